@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Functions for the inline functions and macros that Rust cannot call. The
+ * bindings drop the prefix of their names.
+ */
+
+#include "bindings/bindings_helper.h"
+
+#pragma GCC diagnostic ignored "-Wmissing-declarations"
+#pragma GCC diagnostic ignored "-Wmissing-prototypes"
+
+struct v4l2_fh *v4l2_rust_helper_file_to_v4l2_fh(struct file *file)
+{
+	return file_to_v4l2_fh(file);
+}
+
+void v4l2_rust_helper_init_device_mutex(struct mutex *lock)
+{
+	mutex_init(lock);
+}
+
+struct media_devnode *v4l2_rust_helper_media_devnode_data(struct file *file)
+{
+	return media_devnode_data(file);
+}
+
+bool v4l2_rust_helper_media_devnode_is_registered(struct media_devnode *devnode)
+{
+	return media_devnode_is_registered(devnode);
+}
+
+void v4l2_rust_helper_media_devnode_set_fops(struct media_devnode *devnode,
+					     const struct media_file_operations *fops)
+{
+	/* Pairs with the address dependency of each call through the table. */
+	smp_store_release(&devnode->fops, fops);
+}
+
+void v4l2_rust_helper_set_current_idle(void)
+{
+	set_current_state(TASK_IDLE);
+}
+
+void v4l2_rust_helper_set_current_running(void)
+{
+	__set_current_state(TASK_RUNNING);
+}
+
+int v4l2_rust_helper_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint)
+{
+	return v4l2_ctrl_handler_init(handler, hint);
+}
+
+int v4l2_rust_helper_v4l2_ctrl_s_ctrl(struct v4l2_ctrl *ctrl, s32 value)
+{
+	return v4l2_ctrl_s_ctrl(ctrl, value);
+}
+
+void v4l2_rust_helper_v4l2_device_get(struct v4l2_device *v4l2_dev)
+{
+	v4l2_device_get(v4l2_dev);
+}
+
+struct vb2_buffer *v4l2_rust_helper_vb2_get_buffer(struct vb2_queue *queue, unsigned int index)
+{
+	return vb2_get_buffer(queue, index);
+}
+
+bool v4l2_rust_helper_vb2_is_busy(struct vb2_queue *queue)
+{
+	return vb2_is_busy(queue);
+}
+
+bool v4l2_rust_helper_vb2_is_streaming(struct vb2_queue *queue)
+{
+	return vb2_is_streaming(queue);
+}
+
+void v4l2_rust_helper_vb2_set_plane_payload(struct vb2_buffer *buffer, unsigned long size)
+{
+	vb2_set_plane_payload(buffer, 0, size);
+}
+
+bool v4l2_rust_helper_video_is_registered(struct video_device *vdev)
+{
+	return video_is_registered(vdev);
+}

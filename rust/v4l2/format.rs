@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Image formats.
+//!
+//! C header: `include/uapi/linux/videodev2.h`
+
+use crate::bindings as b;
+
+/// A width and a height.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Size {
+    /// In pixels.
+    pub width: u32,
+    /// In lines.
+    pub height: u32,
+}
+
+/// The sizes from `min` to `max` at distances of `step`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sizes {
+    /// The smallest size.
+    pub min: Size,
+    /// The largest size.
+    pub max: Size,
+    /// The distance between two sizes.
+    pub step: Size,
+}
+
+impl From<Size> for Sizes {
+    /// Just the one size.
+    fn from(size: Size) -> Self {
+        Self {
+            min: size,
+            max: size,
+            step: Size {
+                width: 1,
+                height: 1,
+            },
+        }
+    }
+}
+
+/// A `struct v4l2_fract`. One from user space may have a zero in either place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Fraction {
+    /// Above the line.
+    pub numerator: u32,
+    /// Below the line.
+    pub denominator: u32,
+}
+
+impl Fraction {
+    /// Makes `numerator / denominator`.
+    pub const fn new(numerator: u32, denominator: u32) -> Self {
+        Self {
+            numerator,
+            denominator,
+        }
+    }
+
+    pub(crate) fn from_raw(raw: b::v4l2_fract) -> Self {
+        Self::new(raw.numerator, raw.denominator)
+    }
+
+    pub(crate) fn to_raw(self) -> b::v4l2_fract {
+        b::v4l2_fract {
+            numerator: self.numerator,
+            denominator: self.denominator,
+        }
+    }
+}
+
+/// The code of a pixel format, such as `FourCc(*b"YUYV")`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct FourCc(pub [u8; 4]);
+
+impl FourCc {
+    pub(crate) fn from_raw(raw: u32) -> Self {
+        Self(raw.to_le_bytes())
+    }
+
+    pub(crate) fn to_raw(self) -> u32 {
+        u32::from_le_bytes(self.0)
+    }
+}
+
+/// An `enum v4l2_field`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Field {
+    /// A request leaves the choice to the driver. Unknown values are read as this.
+    #[default]
+    Any = b::v4l2_field_V4L2_FIELD_ANY,
+    /// A progressive frame.
+    None = b::v4l2_field_V4L2_FIELD_NONE,
+    /// The top field alone.
+    Top = b::v4l2_field_V4L2_FIELD_TOP,
+    /// The bottom field alone.
+    Bottom = b::v4l2_field_V4L2_FIELD_BOTTOM,
+    /// Both fields line by line, in the time order of the standard.
+    Interlaced = b::v4l2_field_V4L2_FIELD_INTERLACED,
+    /// The top field, then the bottom one.
+    SeqTb = b::v4l2_field_V4L2_FIELD_SEQ_TB,
+    /// The bottom field, then the top one.
+    SeqBt = b::v4l2_field_V4L2_FIELD_SEQ_BT,
+    /// One field to a buffer, by turns.
+    Alternate = b::v4l2_field_V4L2_FIELD_ALTERNATE,
+    /// Both fields line by line, with the top one the older.
+    InterlacedTb = b::v4l2_field_V4L2_FIELD_INTERLACED_TB,
+    /// Both fields line by line, with the bottom one the older.
+    InterlacedBt = b::v4l2_field_V4L2_FIELD_INTERLACED_BT,
+}
+
+impl Field {
+    pub(crate) fn from_raw(raw: u32) -> Self {
+        use Field::*;
+
+        [
+            None,
+            Top,
+            Bottom,
+            Interlaced,
+            SeqTb,
+            SeqBt,
+            Alternate,
+            InterlacedTb,
+            InterlacedBt,
+        ]
+        .into_iter()
+        .find(|&field| field as u32 == raw)
+        .unwrap_or(Any)
+    }
+}
+
+/// A colour space, which implies its transfer function and its Y'CbCr encoding.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Colorspace {
+    /// Webcams and computer graphics.
+    #[default]
+    Srgb,
+    /// Standard-definition television.
+    Smpte170m,
+    /// High-definition television.
+    Rec709,
+}
+
+/// An `enum v4l2_quantization`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Quantization {
+    /// Full for R'G'B', and limited for Y'CbCr.
+    #[default]
+    Default = b::v4l2_quantization_V4L2_QUANTIZATION_DEFAULT,
+    /// From 0 to 255.
+    Full = b::v4l2_quantization_V4L2_QUANTIZATION_FULL_RANGE,
+    /// From 16 to 235, or to 240 for chroma.
+    Limited = b::v4l2_quantization_V4L2_QUANTIZATION_LIM_RANGE,
+}
+
+impl Colorspace {
+    /// The C values of the colour space, the transfer function and the encoding.
+    pub(crate) fn to_raw(self) -> [u32; 3] {
+        match self {
+            Self::Srgb => [
+                b::v4l2_colorspace_V4L2_COLORSPACE_SRGB,
+                b::v4l2_xfer_func_V4L2_XFER_FUNC_SRGB,
+                b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_601,
+            ],
+            Self::Smpte170m => [
+                b::v4l2_colorspace_V4L2_COLORSPACE_SMPTE170M,
+                b::v4l2_xfer_func_V4L2_XFER_FUNC_709,
+                b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_601,
+            ],
+            Self::Rec709 => [
+                b::v4l2_colorspace_V4L2_COLORSPACE_REC709,
+                b::v4l2_xfer_func_V4L2_XFER_FUNC_709,
+                b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_709,
+            ],
+        }
+    }
+}
+
+/// A `struct v4l2_pix_format`. In a request, the colorimetry is left at its default.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct PixFormat {
+    /// Of the image in one buffer.
+    pub size: Size,
+    /// The pixel format.
+    pub fourcc: FourCc,
+    /// Which fields a buffer holds.
+    pub field: Field,
+    /// The distance between two rows of the first plane.
+    pub bytes_per_line: u32,
+    /// The payload of a buffer.
+    pub size_image: u32,
+    /// What the colours mean.
+    pub colorspace: Colorspace,
+    /// The range of the samples.
+    pub quantization: Quantization,
+}
+
+impl PixFormat {
+    pub(crate) fn from_raw(raw: &b::v4l2_pix_format) -> Self {
+        Self {
+            size: Size {
+                width: raw.width,
+                height: raw.height,
+            },
+            fourcc: FourCc::from_raw(raw.pixelformat),
+            field: Field::from_raw(raw.field),
+            bytes_per_line: raw.bytesperline,
+            size_image: raw.sizeimage,
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn to_raw(self) -> b::v4l2_pix_format {
+        let [colorspace, xfer_func, ycbcr_enc] = self.colorspace.to_raw();
+        b::v4l2_pix_format {
+            width: self.size.width,
+            height: self.size.height,
+            pixelformat: self.fourcc.to_raw(),
+            field: self.field as u32,
+            bytesperline: self.bytes_per_line,
+            sizeimage: self.size_image,
+            colorspace,
+            priv_: b::V4L2_PIX_FMT_PRIV_MAGIC,
+            flags: 0,
+            __bindgen_anon_1: b::v4l2_pix_format__bindgen_ty_1 { ycbcr_enc },
+            quantization: self.quantization as u32,
+            xfer_func,
+        }
+    }
+}

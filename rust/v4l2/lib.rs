@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Safe abstractions for Video4Linux2 drivers.
+//!
+//! A driver describes its device with [`Driver`], creates a [`Registration`], and adds nodes to it.
+//! A video node implements [`vb2::Operations`] for its buffers and [`video::Operations`] for its
+//! ioctls. A sub-device implements [`subdev::Operations`]. Dropping the registration unplugs the
+//! device, which is safe at any moment. `samples/ramp/` is a whole driver.
+//!
+//! Video nodes are single-planar, and their buffers are in `vmalloc` memory.
+//!
+//! # Examples
+//!
+//! ```
+//! use kernel::{device, prelude::*, ThisModule};
+//! use v4l2::{video, Driver, Registration};
+//!
+//! struct Webcam;
+//!
+//! impl Driver for Webcam {
+//!     const NAME: &'static str = "webcam";
+//!     type State = ();
+//! }
+//!
+//! fn plug<N>(module: &'static ThisModule, parent: &device::Device) -> Result<Registration<Webcam>>
+//! where
+//!     N: video::Operations<Driver = Webcam>,
+//! {
+//!     let mut device = Registration::new(module, parent, "Webcam", Ok(Webcam), ())?;
+//!     let node = device.add_video::<N>(fmt!("webcam capture"), &[])?;
+//!     pr_info!("registered as /dev/video{}\n", node.number());
+//!     Ok(device)
+//! }
+//! ```
+
+mod bindings;
+mod compat;
+pub mod ctrl;
+mod device;
+pub mod format;
+pub mod media;
+mod registration;
+pub mod selection;
+pub mod standard;
+pub mod subdev;
+mod text;
+mod thread;
+pub mod vb2;
+pub mod video;
+
+pub use compat::{faux_device, parameter};
+pub use device::{Driver, Locked};
+pub use registration::Registration;

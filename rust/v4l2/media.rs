@@ -1,0 +1,344 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The media controller: entities, pads and links.
+//!
+//! C header: `include/media/media-device.h`
+
+use core::ptr::{self, NonNull};
+use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
+
+use kernel::sync::{new_mutex, Mutex};
+use kernel::types::Opaque;
+use kernel::{container_of, error::to_result, prelude::*};
+
+use crate::device::Identity;
+use crate::{bindings, text};
+
+/// A video node or a sub-device of a [`Registration`](crate::Registration).
+#[derive(Clone, Copy)]
+pub struct Entity {
+    part: usize,
+    number: u16,
+}
+
+impl Entity {
+    pub(crate) fn new(part: usize, number: u16) -> Self {
+        Self { part, number }
+    }
+
+    /// The `N` of `/dev/videoN` or `/dev/v4l-subdevN`.
+    pub fn number(self) -> u16 {
+        self.number
+    }
+
+    /// Names a pad. A video node has just pad 0.
+    pub fn pad(self, index: u16) -> Pad {
+        Pad {
+            part: self.part,
+            index,
+        }
+    }
+}
+
+/// One end of a link.
+#[derive(Clone, Copy)]
+pub struct Pad {
+    pub(crate) part: usize,
+    pub(crate) index: u16,
+}
+
+/// Which way data flows through a pad.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
+pub enum Flow {
+    /// Into the entity.
+    Sink = bindings::MEDIA_PAD_FL_SINK,
+    /// Out of the entity.
+    Source = bindings::MEDIA_PAD_FL_SOURCE,
+}
+
+/// What a sub-device does.
+#[derive(Clone, Copy)]
+#[repr(u32)]
+#[non_exhaustive]
+pub enum Function {
+    /// `MEDIA_ENT_F_CAM_SENSOR`
+    Sensor = bindings::MEDIA_ENT_F_CAM_SENSOR,
+    /// `MEDIA_ENT_F_ATV_DECODER`
+    AnalogDecoder = bindings::MEDIA_ENT_F_ATV_DECODER,
+    /// `MEDIA_ENT_F_PROC_VIDEO_SCALER`
+    Scaler = bindings::MEDIA_ENT_F_PROC_VIDEO_SCALER,
+}
+
+/// The character device of an entity.
+#[derive(Clone, Copy)]
+pub(crate) struct Devnode {
+    /// `MEDIA_INTF_T_*`
+    pub(crate) kind: u32,
+    pub(crate) minor: u32,
+    pub(crate) number: u16,
+}
+
+/// The pads and the interface of a `struct media_entity`, which is part of something else.
+///
+/// # Invariants
+///
+/// - `entity` lives as long as `self`, and has `pads` as its pads.
+/// - `interface` is null or from `media_devnode_create()`. It only changes under a graph's gate.
+pub(crate) struct Vertex {
+    entity: NonNull<bindings::media_entity>,
+    flows: &'static [Flow],
+    _pads: KVec<Opaque<bindings::media_pad>>,
+    interface: AtomicPtr<bindings::media_intf_devnode>,
+}
+
+impl Vertex {
+    /// # Safety
+    ///
+    /// `entity` must be in no graph, be pinned and outlive the result, and not be in use yet.
+    pub(crate) unsafe fn new(
+        entity: *mut bindings::media_entity,
+        flows: &'static [Flow],
+    ) -> Result<Self> {
+        let count = u16::try_from(flows.len())?;
+        let mut pads = KVec::with_capacity(flows.len(), GFP_KERNEL)?;
+        for &flow in flows {
+            pads.push_within_capacity(Opaque::new(bindings::media_pad {
+                flags: flow as c_ulong,
+                ..Default::default()
+            }))?;
+        }
+        // SAFETY: The caller vouches for `entity`. The pads stay where they are on the heap, and
+        // `Opaque` is transparent.
+        to_result(unsafe {
+            bindings::media_entity_pads_init(entity, count, pads.as_mut_ptr().cast())
+        })?;
+        Ok(Self {
+            entity: NonNull::new(entity).ok_or(EINVAL)?,
+            flows,
+            _pads: pads,
+            interface: AtomicPtr::default(),
+        })
+    }
+}
+
+/// A `struct media_device`.
+///
+/// The V4L2 core is never told of it, and this type registers the entities itself. Given a media
+/// device, the core ignores a failure to allocate an interface and later follows the null pointer,
+/// and its `subdev_open()` follows pointers that an unplug clears.
+///
+/// The media core for its part lets ioctls run on while the device is unregistered and freed. So
+/// the node's file operations are wrapped to pass `gate`, and the node keeps the device alive.
+///
+/// # Invariants
+///
+/// - `raw` is initialised. The graph only changes, and the node is only removed, under `gate`.
+/// - Once there is a node, `hooks` is written for good, and the node holds a count of its `owner`,
+///   which contains `self`.
+#[pin_data(PinnedDrop)]
+pub(crate) struct Graph {
+    #[pin]
+    raw: Opaque<bindings::media_device>,
+    #[pin]
+    gate: Mutex<()>,
+    #[pin]
+    hooks: Opaque<Hooks>,
+}
+
+#[repr(C)]
+struct Hooks {
+    /// Comes first, so that a node's `fops` leads here.
+    wrapped: bindings::media_file_operations,
+    original: bindings::media_file_operations,
+    owner: *mut bindings::v4l2_device,
+}
+
+impl Graph {
+    pub(crate) fn new() -> impl PinInit<Self> {
+        pin_init!(Self {
+            // SAFETY: `raw` is valid for writes and pinned, and the call accepts a zeroed one.
+            raw <- Opaque::ffi_init(|raw: *mut bindings::media_device| unsafe {
+                raw.write_bytes(0, 1);
+                bindings::media_device_init(raw);
+            }),
+            gate <- new_mutex!(()),
+            hooks: Opaque::uninit(),
+        })
+    }
+
+    /// Adds an entity, and the interface that leads to it.
+    ///
+    /// # Safety
+    ///
+    /// `vertex` must be in no graph. Even if this fails, it must be passed to [`Self::close`]
+    /// before it is freed.
+    pub(crate) unsafe fn insert(&self, vertex: &Vertex, devnode: Devnode) -> Result {
+        let (raw, entity) = (self.raw.get(), vertex.entity.as_ptr());
+        let _gate = self.gate.lock();
+
+        // SAFETY: Both are valid by the invariants, and the gate keeps out all who read the graph.
+        // A failed registration can leave the entity looking registered, which is put right here.
+        unsafe {
+            (*entity).info.dev.major = bindings::VIDEO_MAJOR;
+            (*entity).info.dev.minor = devnode.minor;
+            to_result(bindings::media_device_register_entity(raw, entity))
+                .inspect_err(|_| (*entity).graph_obj.mdev = ptr::null_mut())?;
+        }
+
+        // SAFETY: `raw` is initialised, and the gate is held.
+        let interface = unsafe {
+            bindings::media_devnode_create(
+                raw,
+                devnode.kind,
+                0,
+                bindings::VIDEO_MAJOR,
+                devnode.minor,
+            )
+        };
+        NonNull::new(interface).ok_or(ENOMEM)?;
+        vertex.interface.store(interface, Relaxed);
+
+        // SAFETY: Both ends were just put into this graph, and the gate is held.
+        let link =
+            unsafe { bindings::media_create_intf_link(entity, &raw mut (*interface).intf, FIXED) };
+        NonNull::new(link).map(drop).ok_or(ENOMEM)
+    }
+
+    /// Links a source pad to a sink pad.
+    pub(crate) fn link(&self, source: (&Vertex, u16), sink: (&Vertex, u16)) -> Result {
+        let _gate = self.gate.lock();
+        let check = |(vertex, pad): (&Vertex, u16), flow| {
+            let entity = vertex.entity.as_ptr();
+            // SAFETY: The entity is valid by the invariants of `Vertex`, and the gate is held.
+            let here = unsafe { (*entity).graph_obj.mdev } == self.raw.get();
+            (here && vertex.flows.get(usize::from(pad)) == Some(&flow))
+                .then_some(entity)
+                .ok_or(EINVAL)
+        };
+        let (from, to) = (check(source, Flow::Source)?, check(sink, Flow::Sink)?);
+        // SAFETY: Both entities are in this graph and have those pads, and the gate is held.
+        to_result(unsafe { bindings::media_create_pad_link(from, source.1, to, sink.1, FIXED) })
+    }
+
+    /// Creates the node.
+    ///
+    /// # Safety
+    ///
+    /// `self` and `identity` must be part of the live device `owner`. [`Self::close`] must be
+    /// called later, and never at the same time.
+    pub(crate) unsafe fn register(
+        &self,
+        owner: *mut bindings::v4l2_device,
+        identity: &Identity,
+    ) -> Result {
+        let raw = self.raw.get();
+        let _gate = self.gate.lock();
+
+        // SAFETY: `raw` is initialised, and with no node nobody reads the fields that are set here.
+        // The parent is alive as long as `identity`.
+        unsafe {
+            if !(*raw).devnode.is_null() {
+                return Err(EEXIST);
+            }
+            (*raw).dev = identity.parent();
+            (*raw).driver_name = text::to_array(format_args!("{}", identity.driver));
+            (*raw).model = identity.card;
+            (*raw).bus_info = identity.bus_info;
+            to_result(bindings::__media_device_register(
+                raw,
+                identity.module.as_ptr(),
+            ))?;
+        }
+
+        // SAFETY: The node exists until `close`, so nothing can release it meanwhile. Nobody reads
+        // `hooks` before the last line publishes it. `owner` is alive, so it can be counted.
+        unsafe {
+            let devnode = (*raw).devnode;
+            let original = *(*devnode).fops;
+            self.hooks.get().write(Hooks {
+                wrapped: bindings::media_file_operations {
+                    ioctl: Some(Self::ioctl::<false>),
+                    compat_ioctl: original.compat_ioctl.and(Some(Self::ioctl::<true>)),
+                    ..original
+                },
+                original,
+                owner,
+            });
+            bindings::v4l2_device_get(owner);
+            (*devnode).release = Some(Self::release);
+            bindings::media_devnode_set_fops(devnode, self.hooks.get().cast());
+        }
+        Ok(())
+    }
+
+    /// Removes the node, if there is one, and takes `vertices` out of the graph.
+    pub(crate) fn close<'a>(&self, vertices: impl Iterator<Item = &'a Vertex>) {
+        let _gate = self.gate.lock();
+        // SAFETY: `raw` is initialised, and the call does nothing if there is no node.
+        unsafe { bindings::media_device_unregister(self.raw.get()) };
+        for vertex in vertices {
+            let interface = vertex.interface.swap(ptr::null_mut(), Relaxed);
+            // SAFETY: Both are valid by the invariants of `Vertex`, and the swap took the only
+            // pointer to the interface. Both calls accept what has already left the graph.
+            unsafe {
+                if !interface.is_null() {
+                    bindings::media_devnode_remove(interface);
+                }
+                bindings::media_device_unregister_entity(vertex.entity.as_ptr());
+            }
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `file` must be an open file of a node that [`Self::register`] has hooked.
+    unsafe extern "C" fn ioctl<const COMPAT: bool>(
+        file: *mut bindings::file,
+        cmd: c_uint,
+        arg: c_ulong,
+    ) -> c_long {
+        // SAFETY: The file holds the node, whose `fops` is the start of `hooks`. By the invariants
+        // the node holds the graph, and `hooks` no longer changes.
+        let (devnode, this, original) = unsafe {
+            let devnode = bindings::media_devnode_data(file);
+            let hooks = (*devnode).fops.cast::<Hooks>();
+            (
+                devnode,
+                &*container_of!(Opaque::cast_from(hooks), Self, hooks),
+                &(*hooks).original,
+            )
+        };
+        let _gate = this.gate.lock();
+        match if COMPAT {
+            original.compat_ioctl
+        } else {
+            original.ioctl
+        } {
+            // SAFETY: These are the arguments that the core gave. The gate keeps the node
+            // registered from the test until the call returns.
+            Some(call) if unsafe { bindings::media_devnode_is_registered(devnode) } => unsafe {
+                call(file, cmd, arg)
+            },
+            _ => EIO.to_errno() as c_long,
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `devnode` must be a node that [`Self::register`] has hooked, and have no users left.
+    unsafe extern "C" fn release(devnode: *mut bindings::media_devnode) {
+        // SAFETY: `fops` is the start of `hooks`, which the count that is given up here kept alive.
+        unsafe { bindings::v4l2_device_put((*(*devnode).fops.cast::<Hooks>()).owner) };
+    }
+}
+
+const FIXED: u32 = bindings::MEDIA_LNK_FL_ENABLED | bindings::MEDIA_LNK_FL_IMMUTABLE;
+
+#[pinned_drop]
+impl PinnedDrop for Graph {
+    fn drop(self: Pin<&mut Self>) {
+        // SAFETY: `raw` is initialised. There is no node, since that would keep `self` alive.
+        unsafe { bindings::media_device_cleanup(self.raw.get()) };
+    }
+}

@@ -1,0 +1,116 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Kernel threads, as far as streams need them.
+//!
+//! C header: `include/linux/kthread.h`
+
+use core::fmt;
+
+use kernel::types::NotThreadSafe;
+use kernel::{error::from_err_ptr, prelude::*};
+
+use crate::{bindings, text};
+
+/// A running thread. Dropping it asks the thread to stop, and waits until it has.
+///
+/// # Invariants
+///
+/// `task` is a kernel thread that has not been stopped, and a reference to it is held. The thread
+/// has the sole use of `body`, which is from `KBox::into_raw()`.
+pub(crate) struct Thread {
+    task: *mut bindings::task_struct,
+    body: *mut (dyn FnMut(&Current) + Send),
+}
+
+// SAFETY: Any thread may stop a kernel thread, and the body is `Send`.
+unsafe impl Send for Thread {}
+
+impl Thread {
+    /// Runs `body` in a new thread, unless that is stopped first. Who stops it also drops `body`.
+    pub(crate) fn spawn<F>(name: fmt::Arguments<'_>, body: F) -> Result<Self>
+    where
+        F: FnMut(&Current) + Send + 'static,
+    {
+        /// # Safety
+        ///
+        /// Must run as a kernel thread that has the sole use of `body`, an `F`.
+        unsafe extern "C" fn run<F: FnMut(&Current)>(body: *mut c_void) -> c_int {
+            // SAFETY: See above. INVARIANT: This is a kernel thread.
+            (unsafe { &mut *body.cast::<F>() })(&Current(NotThreadSafe));
+            0
+        }
+
+        let name: [u8; 16] = text::to_array(name);
+        let body = KBox::into_raw(KBox::new(body, GFP_KERNEL)?);
+        // SAFETY: `body` is an `F` that stays until the thread has stopped. The format takes one
+        // string, and `name` ends in a NUL.
+        let task = from_err_ptr(unsafe {
+            bindings::kthread_create_on_node(
+                Some(run::<F>),
+                body.cast(),
+                bindings::NUMA_NO_NODE,
+                c"%s".as_char_ptr(),
+                name.as_ptr(),
+            )
+        })
+        // SAFETY: On an error `run` is never called, so `body` has no other user.
+        .inspect_err(|_| drop(unsafe { KBox::from_raw(body) }))?;
+
+        // SAFETY: A new thread cannot exit before it is woken. The reference lets it exit by itself.
+        unsafe {
+            bindings::get_task_struct(task);
+            bindings::wake_up_process(task);
+        }
+        Ok(Self { task, body })
+    }
+}
+
+impl Drop for Thread {
+    fn drop(&mut self) {
+        // SAFETY: By the invariants. Once the first call returns, the thread has exited.
+        unsafe {
+            bindings::kthread_stop_put(self.task);
+            drop(KBox::from_raw(self.body));
+        }
+    }
+}
+
+/// A thread's handle on itself.
+///
+/// # Invariants
+///
+/// The current task is a kernel thread.
+pub(crate) struct Current(NotThreadSafe);
+
+impl Current {
+    pub(crate) fn should_stop(&self) -> bool {
+        // SAFETY: By the invariant.
+        unsafe { bindings::kthread_should_stop() }
+    }
+
+    /// Sleeps until [`now`] reaches `deadline`. Returns `false` as soon as the thread should stop.
+    pub(crate) fn sleep_until(&self, mut deadline: i64) -> bool {
+        loop {
+            // SAFETY: The state is set before the test, so a stop cannot slip in unseen, and either
+            // branch sets it back. The call only reads `deadline`.
+            let expired = unsafe {
+                bindings::set_current_idle();
+                if self.should_stop() {
+                    bindings::set_current_running();
+                    return false;
+                }
+                let mode = bindings::hrtimer_mode_HRTIMER_MODE_ABS;
+                bindings::schedule_hrtimeout_range(&mut deadline, 0, mode) == 0
+            };
+            if expired {
+                return true;
+            }
+        }
+    }
+}
+
+/// `CLOCK_MONOTONIC`, in nanoseconds.
+pub(crate) fn now() -> i64 {
+    // SAFETY: The call has no requirements outside of NMI context.
+    unsafe { bindings::ktime_get() }
+}

@@ -1,0 +1,127 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Buffer queues and their streams, on top of videobuf2.
+//!
+//! A queue supports `MMAP`, `USERPTR`, `DMABUF`, `VIDIOC_EXPBUF`, `poll()`, and `read()` or
+//! `write()`. While it streams, a kernel thread runs [`Operations::run`]. Buffers are lent to that
+//! thread alone, so none can be in use when videobuf2 takes them back.
+//!
+//! C header: `include/media/videobuf2-v4l2.h`
+
+mod buffer;
+mod clock;
+mod queue;
+
+use kernel::prelude::*;
+
+use crate::format::PixFormat;
+use crate::{bindings, ctrl, Driver, Locked};
+
+pub use buffer::Buffer;
+pub use clock::{Clock, Tick};
+pub(crate) use queue::Queue;
+pub use queue::{Stream, MAX_BUFFERS, MAX_MEMORY};
+
+/// The direction of a node that user space reads from.
+pub enum Capture {}
+
+/// The direction of a node that user space writes to.
+pub enum Output {}
+
+/// [`Capture`] or [`Output`].
+pub trait Direction: sealed::Sealed + 'static {}
+
+impl Direction for Capture {}
+impl Direction for Output {}
+
+pub(crate) mod sealed {
+    use super::*;
+
+    pub trait Sealed {
+        const TYPE: u32;
+        const IS_OUTPUT: bool = Self::TYPE == Output::TYPE;
+    }
+
+    impl Sealed for Capture {
+        const TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE;
+    }
+
+    impl Sealed for Output {
+        const TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT;
+    }
+}
+
+/// The streaming half of a video node.
+///
+/// # Examples
+///
+/// ```
+/// use kernel::prelude::*;
+/// use v4l2::format::{Field, FourCc, Fraction, PixFormat, Size};
+/// use v4l2::vb2::{self, Capture, Clock, Stream};
+/// use v4l2::{ctrl, Driver, Locked};
+///
+/// struct Blank;
+///
+/// impl Driver for Blank {
+///     const NAME: &'static str = "blank";
+///     type State = ();
+/// }
+///
+/// impl vb2::Operations for Blank {
+///     type Driver = Self;
+///     type Direction = Capture;
+///     type Streamer = ();
+///
+///     fn format(_: &Locked<'_, Self>) -> PixFormat {
+///         PixFormat {
+///             size: Size { width: 16, height: 16 },
+///             fourcc: FourCc(*b"GREY"),
+///             field: Field::None,
+///             bytes_per_line: 16,
+///             size_image: 256,
+///             ..PixFormat::default()
+///         }
+///     }
+///
+///     fn start(_: &mut Locked<'_, Self>, _: &ctrl::Handler) -> Result {
+///         Ok(())
+///     }
+///
+///     fn run(_: &mut (), stream: &Stream<'_, Self>) {
+///         let mut clock = Clock::new(Fraction::new(1, 30));
+///         while let Some(tick) = stream.wait(&mut clock) {
+///             if let Some(mut buffer) = stream.next_buffer() {
+///                 if buffer.write(0, &[16; 256]).is_ok() {
+///                     buffer.complete(tick.count as u32, tick.time);
+///                 }
+///             }
+///         }
+///     }
+/// }
+/// ```
+pub trait Operations: Sized + 'static {
+    /// The device that the node belongs to.
+    type Driver: Driver;
+
+    /// Which way the images go.
+    type Direction: Direction;
+
+    /// What one stream works with. It is dropped after the stream's thread has ended.
+    type Streamer: Send + 'static;
+
+    /// The present format. It should not change while [`Locked::has_buffers`].
+    ///
+    /// Smaller buffers are refused, and a capture buffer's payload is all of `size_image`.
+    fn format(device: &Locked<'_, Self::Driver>) -> PixFormat;
+
+    /// Prepares a stream. After an error, the buffers stay queued for another try.
+    fn start(
+        device: &mut Locked<'_, Self::Driver>,
+        controls: &ctrl::Handler,
+    ) -> Result<Self::Streamer>;
+
+    /// The body of the stream's thread. It must return once [`Stream::wait`] gives `None`, or
+    /// [`Stream::is_stopping`] is true.
+    fn run(streamer: &mut Self::Streamer, stream: &Stream<'_, Self>);
+}

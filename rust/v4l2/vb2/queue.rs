@@ -1,0 +1,360 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The queue, and the callbacks that videobuf2 makes on it.
+
+use core::cell::UnsafeCell;
+use core::marker::PhantomData;
+use core::ptr::NonNull;
+
+use kernel::error::{from_result, to_result};
+use kernel::sync::{new_spinlock, SpinLock};
+use kernel::types::Opaque;
+use kernel::{container_of, prelude::*};
+
+use super::sealed::Sealed as _;
+use super::{Buffer, Clock, Operations, Tick};
+use crate::device::Device;
+use crate::format::Field;
+use crate::thread::{Current, Thread};
+use crate::{bindings, ctrl, Locked};
+
+/// The most buffers that a queue has.
+pub const MAX_BUFFERS: usize = bindings::VB2_MAX_FRAME as usize;
+
+/// The most bytes that the `MMAP` buffers of a queue take together.
+pub const MAX_MEMORY: usize = 256 << 20;
+
+/// One buffer to work on, and one for user space.
+const MIN_BUFFERS: u32 = 2;
+
+/// A buffer that waits for the stream's thread.
+struct Waiting(NonNull<bindings::vb2_v4l2_buffer>);
+
+// SAFETY: An active buffer may be worked on and returned by any thread.
+unsafe impl Send for Waiting {}
+
+/// A `struct vb2_queue`.
+///
+/// # Invariants
+///
+/// - `raw` is initialised, with the lock of `device` as its lock. `device`, `node` and `controls`
+///   outlive the queue's use.
+/// - `waiting` has room for [`MAX_BUFFERS`], and holds active buffers that nobody else has.
+/// - `thread` is only touched under the device's lock, and is set just while the queue streams.
+#[pin_data]
+pub(crate) struct Queue<N: Operations> {
+    #[pin]
+    raw: Opaque<bindings::vb2_queue>,
+    #[pin]
+    waiting: SpinLock<KVec<Waiting>>,
+    thread: UnsafeCell<Option<Thread>>,
+    device: NonNull<Device<N::Driver>>,
+    node: *mut bindings::video_device,
+    controls: *const ctrl::Handler,
+    _operations: PhantomData<fn(N)>,
+}
+
+// SAFETY: `waiting` has its own lock, `raw` and `thread` are under the device's, and the pointers
+// lead to things that are shared between threads by design.
+unsafe impl<N: Operations> Sync for Queue<N> {}
+
+impl<N: Operations> Queue<N> {
+    const OPS: &'static bindings::vb2_ops = &bindings::vb2_ops {
+        queue_setup: Some(Self::queue_setup),
+        buf_prepare: Some(Self::buf_prepare),
+        buf_queue: Some(Self::buf_queue),
+        start_streaming: Some(Self::start_streaming),
+        stop_streaming: Some(Self::stop_streaming),
+        // SAFETY: The rest are optional functions, for which zero is `None`.
+        ..unsafe { core::mem::zeroed() }
+    };
+
+    /// # Safety
+    ///
+    /// `device`, `node` and `controls` must be valid from the first file operation on the queue
+    /// until it is dropped. It must be released, as `vb2_queue_release()` does, before that.
+    pub(crate) unsafe fn new(
+        device: &Device<N::Driver>,
+        node: *mut bindings::video_device,
+        controls: *const ctrl::Handler,
+    ) -> impl PinInit<Self, Error> + '_ {
+        let io_mode = if N::Direction::IS_OUTPUT {
+            bindings::vb2_io_modes_VB2_WRITE
+        } else {
+            bindings::vb2_io_modes_VB2_READ
+        };
+        try_pin_init!(Self {
+            // SAFETY: `raw` is valid for writes and pinned. All that the call demands is set.
+            raw <- Opaque::try_ffi_init(|raw: *mut bindings::vb2_queue| to_result(unsafe {
+                raw.write_bytes(0, 1);
+                (*raw).type_ = N::Direction::TYPE;
+                (*raw).io_modes = io_mode
+                    | bindings::vb2_io_modes_VB2_MMAP
+                    | bindings::vb2_io_modes_VB2_USERPTR
+                    | bindings::vb2_io_modes_VB2_DMABUF;
+                (*raw).dev = device.identity.parent();
+                (*raw).lock = device.raw_lock();
+                (*raw).ops = Self::OPS;
+                (*raw).mem_ops = &raw const bindings::vb2_vmalloc_memops;
+                (*raw).timestamp_flags = bindings::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
+                (*raw).min_reqbufs_allocation = MIN_BUFFERS;
+                (*raw).max_num_buffers = MAX_BUFFERS as u32;
+                bindings::vb2_queue_init(raw)
+            })),
+            waiting <- new_spinlock!(KVec::with_capacity(MAX_BUFFERS, GFP_KERNEL)?),
+            thread: UnsafeCell::new(None),
+            device: device.into(),
+            node,
+            controls,
+            _operations: PhantomData,
+        })
+    }
+
+    pub(crate) fn as_raw(&self) -> *mut bindings::vb2_queue {
+        self.raw.get()
+    }
+
+    /// The number of buffers that `read()` and `write()` use.
+    pub(crate) const fn file_buffers() -> u32 {
+        MIN_BUFFERS
+    }
+
+    /// # Safety
+    ///
+    /// `raw` must be that of a `Queue<N>` in a callback. videobuf2 makes all that this type has
+    /// under the queue's lock, and never one within another or within a driver's ioctl.
+    unsafe fn enter<'a>(raw: *mut bindings::vb2_queue) -> (&'a Self, Locked<'a, N::Driver>) {
+        // SAFETY: By the caller's promise, and by the invariants that lock is the device's.
+        unsafe {
+            let this = &*container_of!(Opaque::cast_from(raw), Self, raw);
+            (this, this.device.as_ref().assume_locked())
+        }
+    }
+
+    /// The buffers that exist. The proof of the lock keeps them from being freed.
+    fn buffers<'a>(
+        &'a self,
+        _: &'a Locked<'_, N::Driver>,
+    ) -> impl Iterator<Item = *mut bindings::vb2_buffer> + 'a {
+        (0..MAX_BUFFERS as u32)
+            // SAFETY: The queue is initialised, and its lock is held.
+            .map(|index| unsafe { bindings::vb2_get_buffer(self.as_raw(), index) })
+            .filter(|buffer| !buffer.is_null())
+    }
+
+    /// Takes back every active buffer: those that wait, and any that the driver has leaked.
+    ///
+    /// # Safety
+    ///
+    /// The stream's thread must not be running.
+    unsafe fn reclaim(&self, device: &Locked<'_, N::Driver>, state: bindings::vb2_buffer_state) {
+        self.waiting.lock().clear();
+        for buffer in self.buffers(device) {
+            // SAFETY: The buffer exists. A `Buffer` cannot outlive the thread, so there is none.
+            unsafe {
+                if (*buffer).state == bindings::vb2_buffer_state_VB2_BUF_STATE_ACTIVE {
+                    bindings::vb2_buffer_done(buffer, state);
+                }
+            }
+        }
+    }
+
+    /// Fails after an unplug. A `read()` that waited for the lock could otherwise start again what
+    /// the unplug has just stopped.
+    fn check_plugged(&self) -> Result {
+        // SAFETY: The node is valid by the invariants.
+        unsafe { bindings::video_is_registered(self.node) }
+            .then_some(())
+            .ok_or(ENODEV)
+    }
+
+    /// # Safety
+    ///
+    /// Only for videobuf2 to call, through [`Self::OPS`].
+    unsafe extern "C" fn queue_setup(
+        raw: *mut bindings::vb2_queue,
+        count: *mut c_uint,
+        planes: *mut c_uint,
+        sizes: *mut c_uint,
+        _devices: *mut *mut bindings::device,
+    ) -> c_int {
+        // SAFETY: This is a callback, and the numbers are the caller's own variables.
+        let ((this, device), count, planes, size, memory) = unsafe {
+            (
+                Self::enter(raw),
+                &mut *count,
+                &mut *planes,
+                &mut *sizes,
+                (*raw).memory,
+            )
+        };
+        from_result(|| {
+            this.check_plugged()?;
+            let needed = N::format(&device).size_image;
+            // `VIDIOC_CREATE_BUFS` comes with a size of its own.
+            if *planes == 0 {
+                (*planes, *size) = (1, needed);
+            }
+            if *planes != 1 || *size < needed || needed == 0 {
+                return Err(EINVAL);
+            }
+            if memory == bindings::vb2_memory_VB2_MEMORY_MMAP {
+                // SAFETY: The buffer exists, and the length of an `MMAP` buffer never changes.
+                let length =
+                    |buffer: *mut bindings::vb2_buffer| unsafe { (*buffer).planes[0].length };
+                let used: usize = this
+                    .buffers(&device)
+                    .map(|buffer| length(buffer) as usize)
+                    .sum();
+                let room = MAX_MEMORY.saturating_sub(used) / *size as usize;
+                *count = (*count).min(room as u32);
+            }
+            if *count == 0 {
+                return Err(ENOMEM);
+            }
+            Ok(0)
+        })
+    }
+
+    /// # Safety
+    ///
+    /// Only for videobuf2 to call, through [`Self::OPS`].
+    unsafe extern "C" fn buf_prepare(buffer: *mut bindings::vb2_buffer) -> c_int {
+        // SAFETY: This is a callback, and the buffer is the caller's to prepare. Buffers are of the
+        // default type, `vb2_v4l2_buffer`, and `queue_setup` gave each one plane.
+        unsafe {
+            let format = N::format(&Self::enter((*buffer).vb2_queue).1);
+            let field = &raw mut (*container_of!(buffer, bindings::vb2_v4l2_buffer, vb2_buf)).field;
+            let bindings::vb2_plane {
+                length, bytesused, ..
+            } = (*buffer).planes[0];
+
+            let is_output = N::Direction::IS_OUTPUT;
+            if length < format.size_image
+                || (is_output && bytesused < format.size_image)
+                || bindings::vb2_plane_vaddr(buffer, 0).is_null()
+            {
+                return EINVAL.to_errno();
+            }
+            if !is_output {
+                bindings::vb2_set_plane_payload(buffer, format.size_image as c_ulong);
+            } else if bytesused > length {
+                return EINVAL.to_errno();
+            }
+
+            *field = match (format.field, Field::from_raw(*field)) {
+                (Field::Alternate, own @ (Field::Top | Field::Bottom)) => own,
+                // `write()` cannot say which field it has, so its two buffers take turns.
+                (Field::Alternate, _) if !is_output || !(*(*buffer).vb2_queue).fileio.is_null() => {
+                    [Field::Top, Field::Bottom][(*buffer).index as usize % 2]
+                }
+                (Field::Alternate, _) => return EINVAL.to_errno(),
+                (field, _) => field,
+            } as u32;
+        }
+        0
+    }
+
+    /// # Safety
+    ///
+    /// Only for videobuf2 to call, through [`Self::OPS`].
+    unsafe extern "C" fn buf_queue(buffer: *mut bindings::vb2_buffer) {
+        // SAFETY: This is a callback that hands over a prepared buffer of the default type.
+        let ((this, _), buffer) = unsafe {
+            let outer = container_of!(buffer, bindings::vb2_v4l2_buffer, vb2_buf);
+            (
+                Self::enter((*buffer).vb2_queue),
+                NonNull::new_unchecked(outer),
+            )
+        };
+        // There is room for every buffer. If one were left out, `reclaim` would still return it.
+        let _ = this.waiting.lock().push_within_capacity(Waiting(buffer));
+    }
+
+    /// # Safety
+    ///
+    /// Only for videobuf2 to call, through [`Self::OPS`].
+    unsafe extern "C" fn start_streaming(raw: *mut bindings::vb2_queue, _count: c_uint) -> c_int {
+        // SAFETY: This is a callback. The thread gets references that are not really static, but
+        // `stop_streaming` ends it before the queue, the device or the controls can go.
+        let ((this, mut device), controls, number) = unsafe {
+            let entered: (&'static Self, _) = Self::enter(raw);
+            let (controls, number) = (&*entered.0.controls, (*entered.0.node).num);
+            (entered, controls, number)
+        };
+        let started = this.check_plugged().and_then(|()| {
+            let (mut streamer, driver) = (N::start(&mut device, controls)?, device.driver());
+            let name = <N::Driver as crate::Driver>::NAME;
+            Thread::spawn(format_args!("{name}/video{number}"), move |thread| {
+                N::run(
+                    &mut streamer,
+                    &Stream {
+                        queue: this,
+                        driver,
+                        thread,
+                    },
+                );
+            })
+        });
+        match started {
+            // SAFETY: The device's lock is held.
+            Ok(thread) => unsafe { *this.thread.get() = Some(thread) },
+            Err(error) => {
+                // SAFETY: There is no thread.
+                unsafe { this.reclaim(&device, bindings::vb2_buffer_state_VB2_BUF_STATE_QUEUED) };
+                return error.to_errno();
+            }
+        }
+        0
+    }
+
+    /// # Safety
+    ///
+    /// Only for videobuf2 to call, through [`Self::OPS`].
+    unsafe extern "C" fn stop_streaming(raw: *mut bindings::vb2_queue) {
+        // SAFETY: This is a callback, so the device's lock is held. Dropping the thread ends it.
+        unsafe {
+            let (this, device) = Self::enter(raw);
+            *this.thread.get() = None;
+            this.reclaim(&device, bindings::vb2_buffer_state_VB2_BUF_STATE_ERROR);
+        }
+    }
+}
+
+/// What the thread of a running stream can reach.
+pub struct Stream<'a, N: Operations> {
+    queue: &'a Queue<N>,
+    driver: &'a N::Driver,
+    thread: &'a Current,
+}
+
+impl<'a, N: Operations> Stream<'a, N> {
+    /// The device's data that needs no lock.
+    pub fn driver(&self) -> &'a N::Driver {
+        self.driver
+    }
+
+    /// The node's controls.
+    pub fn controls(&self) -> &'a ctrl::Handler {
+        // SAFETY: They outlive the queue, by its invariants.
+        unsafe { &*self.queue.controls }
+    }
+
+    /// Takes the buffer that was queued first, if there is one.
+    pub fn next_buffer(&self) -> Option<Buffer<'a, N::Direction>> {
+        let Waiting(raw) = self.queue.waiting.lock().remove(0).ok()?;
+        // SAFETY: By the queue's invariants the buffer is active and was nobody else's. Only
+        // `reclaim` could take it back, and that waits until the thread, and so `'a`, has ended.
+        Some(unsafe { Buffer::new(raw) })
+    }
+
+    /// Sleeps until the next tick of `clock`. Returns `None` as soon as the stream should stop.
+    pub fn wait(&self, clock: &mut Clock) -> Option<Tick> {
+        clock.wait(self.thread)
+    }
+
+    /// Whether the stream should stop, for a thread that has other things to wait for than a clock.
+    pub fn is_stopping(&self) -> bool {
+        self.thread.should_stop()
+    }
+}

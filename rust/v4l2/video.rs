@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Video nodes: `/dev/videoN`.
+//!
+//! C headers: `include/media/v4l2-dev.h`, `include/media/v4l2-ioctl.h`
+
+mod file;
+mod ioctl;
+mod node;
+
+use kernel::error::VTABLE_DEFAULT_ERROR;
+use kernel::prelude::*;
+
+use crate::format::{FourCc, Fraction, PixFormat, Size, Sizes};
+use crate::selection::{self, Rect, Target};
+use crate::standard::Standards;
+use crate::{ctrl, vb2, Locked};
+
+pub use node::Events;
+pub(crate) use node::Node;
+
+/// An input of a capture node, or an output of an output node.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Connector {
+    /// Up to 31 bytes.
+    pub name: &'static str,
+    /// The standards that it supports, if any.
+    pub standards: Standards,
+    /// If not, an input's status is `V4L2_IN_ST_NO_SIGNAL`.
+    pub has_signal: bool,
+}
+
+impl Connector {
+    /// A connector that has a signal, and no standards.
+    pub const fn new(name: &'static str) -> Self {
+        Self {
+            name,
+            standards: Standards::NONE,
+            has_signal: true,
+        }
+    }
+}
+
+/// The proof of the lock, as the operations of the node `N` get it.
+pub type Device<'a, N> = Locked<'a, <N as vb2::Operations>::Driver>;
+
+/// The ioctls of a video node. Those of a method that is left out give `ENOTTY`.
+///
+/// The buffer type has been checked before a method is called. Every other value in a request is
+/// as user space gave it.
+#[vtable]
+pub trait Operations: vb2::Operations {
+    /// What each open file remembers.
+    type File: Default + Send;
+
+    /// Whether files can subscribe to [`Events::source_change`].
+    const SOURCE_CHANGE_EVENTS: bool = false;
+
+    /// `VIDIOC_ENUM_FMT`
+    fn pixel_format(device: &Device<'_, Self>, index: u32) -> Option<FourCc>;
+
+    /// `VIDIOC_ENUM_FRAMESIZES`, for one of the pixel formats.
+    ///
+    /// A range must be the only item. A single size, from [`Sizes::from`], may be one of several.
+    fn frame_sizes(device: &Device<'_, Self>, fourcc: FourCc, index: u32) -> Option<Sizes> {
+        let size = Self::format(device).size;
+        (index == 0 && fourcc == Self::format(device).fourcc).then(|| size.into())
+    }
+
+    /// `VIDIOC_TRY_FMT`. By default, the format is fixed.
+    fn try_format(device: &Device<'_, Self>, _request: &PixFormat) -> PixFormat {
+        Self::format(device)
+    }
+
+    /// `VIDIOC_S_FMT`, when there are no buffers. It should take what [`Self::try_format`] gives.
+    fn set_format(
+        _device: &mut Device<'_, Self>,
+        _file: &mut Self::File,
+        _request: &PixFormat,
+    ) -> Result {
+        Ok(())
+    }
+
+    /// `VIDIOC_ENUMINPUT` or `VIDIOC_ENUMOUTPUT`. By default, there is one camera.
+    fn connector(_device: &Device<'_, Self>, index: u32) -> Option<Connector> {
+        (index == 0).then_some(Connector::new("Camera"))
+    }
+
+    /// `VIDIOC_G_INPUT` or `VIDIOC_G_OUTPUT`
+    fn selected_connector(_device: &Device<'_, Self>) -> u32 {
+        0
+    }
+
+    /// `VIDIOC_S_INPUT` or `VIDIOC_S_OUTPUT`, for a connector that exists and is not selected.
+    fn select_connector(_device: &mut Device<'_, Self>, _index: u32) -> Result {
+        Err(EINVAL)
+    }
+
+    /// `VIDIOC_G_STD`. On a connector with no standards, this and the next two give `ENODATA`
+    /// without a call.
+    fn standard(_device: &Device<'_, Self>) -> Standards {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// `VIDIOC_S_STD`, with at least one standard of the connector and no others.
+    fn set_standard(
+        _device: &mut Device<'_, Self>,
+        _file: &mut Self::File,
+        _wanted: Standards,
+    ) -> Result {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// `VIDIOC_QUERYSTD`
+    fn detect_standard(_device: &Device<'_, Self>) -> Standards {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// `VIDIOC_G_PARM`: the seconds from frame to frame.
+    fn interval(device: &Device<'_, Self>) -> Fraction;
+
+    /// `VIDIOC_ENUM_FRAMEINTERVALS`, for a format that [`Self::try_format`] leaves as it is. By
+    /// default, there is only the present interval.
+    fn frame_interval(
+        device: &Device<'_, Self>,
+        _fourcc: FourCc,
+        _size: Size,
+        index: u32,
+    ) -> Option<Fraction> {
+        (index == 0).then(|| Self::interval(device))
+    }
+
+    /// `VIDIOC_S_PARM`. By default, the interval is fixed.
+    fn set_interval(_device: &mut Device<'_, Self>, _wanted: Fraction) -> Result {
+        Ok(())
+    }
+
+    /// `VIDIOC_G_SELECTION`. The core serves `VIDIOC_G_CROP` and `VIDIOC_CROPCAP` from this.
+    fn selection(_device: &Device<'_, Self>, _target: Target) -> Result<Rect> {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// `VIDIOC_S_SELECTION` and `VIDIOC_S_CROP`. Returns the rectangle that is now in effect.
+    fn set_selection(
+        _device: &mut Device<'_, Self>,
+        _request: &selection::Request,
+    ) -> Result<Rect> {
+        build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// The height of a pixel over its width, for `VIDIOC_CROPCAP`.
+    fn pixel_aspect(_device: &Device<'_, Self>) -> Fraction {
+        Fraction::new(1, 1)
+    }
+
+    /// `VIDIOC_LOG_STATUS`. The values of the controls follow what this prints.
+    fn log_status(_device: &Device<'_, Self>) {}
+
+    /// Takes the new value of a control, which is in its range.
+    ///
+    /// This runs under the lock of the controls, and not always under that of the device.
+    fn set_control(
+        _driver: &Self::Driver,
+        _events: &Events<'_>,
+        _id: ctrl::Id,
+        _value: i32,
+    ) -> Result {
+        Ok(())
+    }
+}

@@ -1,0 +1,366 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The ioctls of a video node, from their C structures to [`Operations`] and back.
+
+use kernel::error::from_result;
+use kernel::prelude::*;
+
+use super::file::Handle;
+use super::{Connector, Device, Node, Operations};
+use crate::bindings::{self as b, file};
+use crate::format::{FourCc, Fraction, PixFormat, Size};
+use crate::selection::{Constraint, Request, Target};
+use crate::standard::Standards;
+use crate::text;
+use crate::vb2::{sealed::Sealed as _, Queue};
+
+/// What an ioctl works with.
+struct Call<'a, N: Operations> {
+    node: &'a Node<N>,
+    device: Device<'a, N>,
+    file: &'a mut N::File,
+}
+
+/// Makes an entry of the table from a method of [`Call`], if the condition holds.
+///
+/// The method gets each argument that C passes by pointer as `&mut`.
+macro_rules! entry {
+    ($method:ident($($value:ident: $value_type:ty),* ; $($place:ident: $place_type:ty),*) if $condition:expr) => {{
+        /// # Safety
+        ///
+        /// Only for the core to call, through the table of a `Node<N>`.
+        unsafe extern "C" fn shim<N: Operations>(
+            file: *mut file,
+            _: *mut c_void,
+            $($value: $value_type,)*
+            $($place: *mut $place_type,)*
+        ) -> c_int {
+            // SAFETY: The core calls this on an open file, and holds the node's lock, which is the
+            // device's, throughout. That lock also guards the file's data. Pointers lead to the
+            // core's own copy of the argument.
+            let (mut call, $($place,)*) = unsafe {
+                let node = Node::<N>::of(file);
+                let call = Call {
+                    node,
+                    device: node.device().assume_locked(),
+                    file: &mut *(*Handle::of(file)).data.get(),
+                };
+                (call, $(&mut *$place,)*)
+            };
+            from_result(|| Call::$method(&mut call, $($value,)* $($place,)*).map(|()| 0))
+        }
+
+        if $condition {
+            Some(shim::<N>)
+        } else {
+            None
+        }
+    }};
+}
+
+impl<N: Operations> Node<N> {
+    const OUT: bool = N::Direction::IS_OUTPUT;
+
+    pub(super) const IOCTL_OPS: &'static b::v4l2_ioctl_ops = &b::v4l2_ioctl_ops {
+        vidioc_querycap: entry!(querycap(; arg: b::v4l2_capability) if true),
+        vidioc_log_status: entry!(log_status(;) if true),
+
+        vidioc_enum_fmt_vid_cap: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if !Self::OUT),
+        vidioc_g_fmt_vid_cap: entry!(g_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_try_fmt_vid_cap: entry!(try_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_s_fmt_vid_cap: entry!(s_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_enum_fmt_vid_out: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::OUT),
+        vidioc_g_fmt_vid_out: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_try_fmt_vid_out: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_s_fmt_vid_out: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_enum_framesizes: entry!(enum_framesizes(; arg: b::v4l2_frmsizeenum) if true),
+        vidioc_enum_frameintervals: entry!(enum_frameintervals(; arg: b::v4l2_frmivalenum) if true),
+        vidioc_g_parm: entry!(g_parm(; arg: b::v4l2_streamparm) if true),
+        vidioc_s_parm: entry!(s_parm(; arg: b::v4l2_streamparm) if true),
+
+        vidioc_enum_input: entry!(enum_input(; arg: b::v4l2_input) if !Self::OUT),
+        vidioc_g_input: entry!(g_connector(; index: c_uint) if !Self::OUT),
+        vidioc_s_input: entry!(s_connector(index: c_uint;) if !Self::OUT),
+        vidioc_enum_output: entry!(enum_output(; arg: b::v4l2_output) if Self::OUT),
+        vidioc_g_output: entry!(g_connector(; index: c_uint) if Self::OUT),
+        vidioc_s_output: entry!(s_connector(index: c_uint;) if Self::OUT),
+
+        vidioc_g_std: entry!(g_std(; id: b::v4l2_std_id) if N::HAS_STANDARD),
+        vidioc_s_std: entry!(s_std(id: b::v4l2_std_id;) if N::HAS_SET_STANDARD),
+        vidioc_querystd: entry!(querystd(; id: b::v4l2_std_id) if N::HAS_DETECT_STANDARD),
+
+        vidioc_g_selection: entry!(g_selection(; arg: b::v4l2_selection) if N::HAS_SELECTION),
+        vidioc_s_selection: entry!(s_selection(; arg: b::v4l2_selection) if N::HAS_SET_SELECTION),
+        vidioc_g_pixelaspect: entry!(g_pixelaspect(kind: c_int; arg: b::v4l2_fract) if true),
+
+        vidioc_reqbufs: Some(b::vb2_ioctl_reqbufs),
+        vidioc_create_bufs: Some(b::vb2_ioctl_create_bufs),
+        vidioc_remove_bufs: Some(b::vb2_ioctl_remove_bufs),
+        vidioc_prepare_buf: Some(b::vb2_ioctl_prepare_buf),
+        vidioc_querybuf: Some(b::vb2_ioctl_querybuf),
+        vidioc_qbuf: Some(b::vb2_ioctl_qbuf),
+        vidioc_dqbuf: Some(b::vb2_ioctl_dqbuf),
+        vidioc_expbuf: Some(b::vb2_ioctl_expbuf),
+        vidioc_streamon: Some(b::vb2_ioctl_streamon),
+        vidioc_streamoff: Some(b::vb2_ioctl_streamoff),
+
+        vidioc_subscribe_event: Some(Self::subscribe_event),
+        vidioc_unsubscribe_event: Some(b::v4l2_event_unsubscribe),
+
+        // SAFETY: The rest are optional functions, for which zero is `None`.
+        ..unsafe { core::mem::zeroed() }
+    };
+
+    /// # Safety
+    ///
+    /// Only for the core to call, through [`Self::IOCTL_OPS`].
+    unsafe extern "C" fn subscribe_event(
+        fh: *mut b::v4l2_fh,
+        sub: *const b::v4l2_event_subscription,
+    ) -> c_int {
+        // SAFETY: These are the arguments that the core gave. A control is only looked for in a
+        // file that has controls.
+        unsafe {
+            match (*sub).type_ {
+                b::V4L2_EVENT_SOURCE_CHANGE if N::SOURCE_CHANGE_EVENTS => {
+                    b::v4l2_src_change_event_subscribe(fh, sub)
+                }
+                _ if (*fh).ctrl_handler.is_null() => EINVAL.to_errno(),
+                _ => b::v4l2_ctrl_subscribe_event(fh, sub),
+            }
+        }
+    }
+}
+
+fn pix(format: &b::v4l2_format) -> PixFormat {
+    // SAFETY: The member is plain numbers, and the core has filled the whole union.
+    PixFormat::from_raw(unsafe { &format.fmt.pix })
+}
+
+impl<N: Operations> Call<'_, N> {
+    fn check_type(kind: u32) -> Result {
+        (kind == N::Direction::TYPE).then_some(()).ok_or(EINVAL)
+    }
+
+    fn querycap(&mut self, arg: &mut b::v4l2_capability) -> Result {
+        let identity = &self.node.device().identity;
+        arg.driver = text::to_array(format_args!("{}", identity.driver));
+        arg.card = identity.card;
+        arg.bus_info = identity.bus_info;
+        Ok(())
+    }
+
+    fn log_status(&mut self) -> Result {
+        N::log_status(&self.device);
+        // SAFETY: The handler is initialised, and the name of a device is a constant string.
+        unsafe {
+            let name = &raw const (*self.node.device().as_raw()).name;
+            b::v4l2_ctrl_handler_log_status(self.node.controls.as_raw(), name.cast());
+        }
+        Ok(())
+    }
+
+    fn enum_fmt(&mut self, arg: &mut b::v4l2_fmtdesc) -> Result {
+        arg.pixelformat = N::pixel_format(&self.device, arg.index)
+            .ok_or(EINVAL)?
+            .to_raw();
+        Ok(())
+    }
+
+    fn g_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
+        arg.fmt.pix = N::format(&self.device).to_raw();
+        Ok(())
+    }
+
+    fn try_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
+        arg.fmt.pix = N::try_format(&self.device, &pix(arg)).to_raw();
+        Ok(())
+    }
+
+    fn s_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
+        // SAFETY: The queue is initialised, and its lock is held.
+        if unsafe { b::vb2_is_busy((*self.node.as_raw()).queue) } {
+            return Err(EBUSY);
+        }
+        N::set_format(&mut self.device, self.file, &pix(arg))?;
+        self.g_fmt(arg)
+    }
+
+    fn enum_framesizes(&mut self, arg: &mut b::v4l2_frmsizeenum) -> Result {
+        let fourcc = FourCc::from_raw(arg.pixel_format);
+        if !(0..)
+            .map_while(|index| N::pixel_format(&self.device, index))
+            .any(|it| it == fourcc)
+        {
+            return Err(EINVAL);
+        }
+        let sizes = N::frame_sizes(&self.device, fourcc, arg.index).ok_or(EINVAL)?;
+        if sizes.min == sizes.max {
+            arg.type_ = b::v4l2_frmsizetypes_V4L2_FRMSIZE_TYPE_DISCRETE;
+            arg.__bindgen_anon_1.discrete = b::v4l2_frmsize_discrete {
+                width: sizes.min.width,
+                height: sizes.min.height,
+            };
+        } else {
+            arg.type_ = b::v4l2_frmsizetypes_V4L2_FRMSIZE_TYPE_STEPWISE;
+            arg.__bindgen_anon_1.stepwise = b::v4l2_frmsize_stepwise {
+                min_width: sizes.min.width,
+                max_width: sizes.max.width,
+                step_width: sizes.step.width,
+                min_height: sizes.min.height,
+                max_height: sizes.max.height,
+                step_height: sizes.step.height,
+            };
+        }
+        Ok(())
+    }
+
+    fn enum_frameintervals(&mut self, arg: &mut b::v4l2_frmivalenum) -> Result {
+        let fourcc = FourCc::from_raw(arg.pixel_format);
+        let size = Size {
+            width: arg.width,
+            height: arg.height,
+        };
+        let request = PixFormat {
+            size,
+            fourcc,
+            ..PixFormat::default()
+        };
+        let nearest = N::try_format(&self.device, &request);
+        if (nearest.size, nearest.fourcc) != (size, fourcc) {
+            return Err(EINVAL);
+        }
+        let interval = N::frame_interval(&self.device, fourcc, size, arg.index).ok_or(EINVAL)?;
+        arg.type_ = b::v4l2_frmivaltypes_V4L2_FRMIVAL_TYPE_DISCRETE;
+        arg.__bindgen_anon_1.discrete = interval.to_raw();
+        Ok(())
+    }
+
+    fn g_parm(&mut self, arg: &mut b::v4l2_streamparm) -> Result {
+        let (capability, timeperframe) =
+            (b::V4L2_CAP_TIMEPERFRAME, N::interval(&self.device).to_raw());
+        if N::Direction::IS_OUTPUT {
+            arg.parm.output = b::v4l2_outputparm {
+                capability,
+                timeperframe,
+                writebuffers: Queue::<N>::file_buffers(),
+                ..Default::default()
+            };
+        } else {
+            arg.parm.capture = b::v4l2_captureparm {
+                capability,
+                timeperframe,
+                readbuffers: Queue::<N>::file_buffers(),
+                ..Default::default()
+            };
+        }
+        Ok(())
+    }
+
+    fn s_parm(&mut self, arg: &mut b::v4l2_streamparm) -> Result {
+        // SAFETY: The members are plain numbers, and the core has filled the whole union.
+        let wanted = unsafe {
+            if N::Direction::IS_OUTPUT {
+                arg.parm.output.timeperframe
+            } else {
+                arg.parm.capture.timeperframe
+            }
+        };
+        N::set_interval(&mut self.device, Fraction::from_raw(wanted))?;
+        self.g_parm(arg)
+    }
+
+    fn connector(&self, index: u32) -> Result<Connector> {
+        N::connector(&self.device, index).ok_or(EINVAL)
+    }
+
+    fn enum_input(&mut self, arg: &mut b::v4l2_input) -> Result {
+        let input = self.connector(arg.index)?;
+        arg.name = text::to_array(format_args!("{}", input.name));
+        arg.type_ = b::V4L2_INPUT_TYPE_CAMERA;
+        arg.std = input.standards.0;
+        arg.capabilities = if input.standards.is_empty() {
+            0
+        } else {
+            b::V4L2_IN_CAP_STD
+        };
+        arg.status = if input.has_signal {
+            0
+        } else {
+            b::V4L2_IN_ST_NO_SIGNAL
+        };
+        Ok(())
+    }
+
+    fn enum_output(&mut self, arg: &mut b::v4l2_output) -> Result {
+        let output = self.connector(arg.index)?;
+        arg.name = text::to_array(format_args!("{}", output.name));
+        arg.type_ = b::V4L2_OUTPUT_TYPE_ANALOG;
+        arg.std = output.standards.0;
+        arg.capabilities = if output.standards.is_empty() {
+            0
+        } else {
+            b::V4L2_OUT_CAP_STD
+        };
+        Ok(())
+    }
+
+    fn g_connector(&mut self, index: &mut c_uint) -> Result {
+        *index = N::selected_connector(&self.device);
+        Ok(())
+    }
+
+    fn s_connector(&mut self, index: c_uint) -> Result {
+        self.connector(index)?;
+        if index != N::selected_connector(&self.device) {
+            N::select_connector(&mut self.device, index)?;
+            self.node.update_standards(&self.device);
+        }
+        Ok(())
+    }
+
+    fn check_standards(&self) -> Result {
+        (!Node::<N>::standards(&self.device).is_empty())
+            .then_some(())
+            .ok_or(ENODATA)
+    }
+
+    fn g_std(&mut self, id: &mut b::v4l2_std_id) -> Result {
+        self.check_standards()?;
+        *id = N::standard(&self.device).0;
+        Ok(())
+    }
+
+    fn s_std(&mut self, id: b::v4l2_std_id) -> Result {
+        self.check_standards()?;
+        N::set_standard(&mut self.device, self.file, Standards(id))
+    }
+
+    fn querystd(&mut self, id: &mut b::v4l2_std_id) -> Result {
+        self.check_standards()?;
+        *id &= N::detect_standard(&self.device).0;
+        Ok(())
+    }
+
+    fn g_selection(&mut self, arg: &mut b::v4l2_selection) -> Result {
+        Self::check_type(arg.type_)?;
+        arg.r = N::selection(&self.device, Target::from_raw(arg.target)?)?.to_raw();
+        Ok(())
+    }
+
+    fn s_selection(&mut self, arg: &mut b::v4l2_selection) -> Result {
+        Self::check_type(arg.type_)?;
+        if arg.flags & !Constraint::FLAGS != 0 {
+            return Err(EINVAL);
+        }
+        let request = Request::from_raw(arg.target, arg.flags, arg.r)?;
+        arg.r = N::set_selection(&mut self.device, &request)?.to_raw();
+        Ok(())
+    }
+
+    fn g_pixelaspect(&mut self, kind: c_int, arg: &mut b::v4l2_fract) -> Result {
+        Self::check_type(kind as u32)?;
+        *arg = N::pixel_aspect(&self.device).to_raw();
+        Ok(())
+    }
+}

@@ -1,0 +1,227 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The memory of a video node, and its registration.
+
+use core::any::TypeId;
+use core::fmt;
+use core::ptr::NonNull;
+
+use kernel::error::{from_result, to_result};
+use kernel::sync::Arc;
+use kernel::types::Opaque;
+use kernel::{container_of, prelude::*};
+
+use super::Operations;
+use crate::ctrl::{self, Control};
+use crate::device::{Device, Part};
+use crate::media::{Devnode, Flow, Vertex};
+use crate::standard::Standards;
+use crate::vb2::{sealed::Sealed as _, Queue};
+use crate::{bindings, text, Locked};
+
+/// A `struct video_device` with its queue and its controls.
+///
+/// # Invariants
+///
+/// `device` outlives the node. From its registration on, the node outlives all files on it, since
+/// they hold the device and that holds the node.
+#[pin_data]
+pub(crate) struct Node<N: Operations> {
+    #[pin]
+    raw: Opaque<bindings::video_device>,
+    #[pin]
+    queue: Queue<N>,
+    #[pin]
+    pub(super) controls: ctrl::Handler,
+    vertex: Vertex,
+    device: NonNull<Device<N::Driver>>,
+}
+
+// SAFETY: The node holds no value of the driver's but in the stream's thread, which is `Send`. The
+// C structures may be freed on any thread.
+unsafe impl<N: Operations> Send for Node<N> {}
+
+// SAFETY: The core and the locks of the queue, the controls and the graph serialise all changes.
+unsafe impl<N: Operations> Sync for Node<N> {}
+
+impl<N: Operations> Node<N> {
+    const CONTROL_OPS: &'static bindings::v4l2_ctrl_ops = &bindings::v4l2_ctrl_ops {
+        g_volatile_ctrl: None,
+        try_ctrl: None,
+        s_ctrl: Some(Self::s_ctrl),
+    };
+
+    /// # Safety
+    ///
+    /// The result must not outlive `device`.
+    pub(crate) unsafe fn new(
+        device: &Device<N::Driver>,
+        name: fmt::Arguments<'_>,
+        controls: &[Control],
+    ) -> Result<Arc<Self>> {
+        let (caps, direction, flows): (_, _, &[_]) = if N::Direction::IS_OUTPUT {
+            let direction = bindings::vfl_devnode_direction_VFL_DIR_TX;
+            (bindings::V4L2_CAP_VIDEO_OUTPUT, direction, &[Flow::Source])
+        } else {
+            let direction = bindings::vfl_devnode_direction_VFL_DIR_RX;
+            (bindings::V4L2_CAP_VIDEO_CAPTURE, direction, &[Flow::Sink])
+        };
+
+        let init = try_pin_init!(&this in Self {
+            // SAFETY: `raw` is valid for writes and pinned. What it points to is static, or is part
+            // of the device or of this node.
+            raw <- Opaque::ffi_init(|raw: *mut bindings::video_device| unsafe {
+                raw.write_bytes(0, 1);
+                (*raw).name = text::to_array(name);
+                (*raw).v4l2_dev = device.as_raw();
+                (*raw).dev_parent = device.identity.parent();
+                (*raw).lock = device.raw_lock();
+                (*raw).vfl_dir = direction;
+                (*raw).device_caps = caps | bindings::V4L2_CAP_STREAMING | bindings::V4L2_CAP_READWRITE;
+                (*raw).fops = Self::FILE_OPS;
+                (*raw).ioctl_ops = Self::IOCTL_OPS;
+                (*raw).release = Some(bindings::video_device_release_empty);
+                (*raw).entity.name = (&raw const (*raw).name).cast();
+                (*raw).entity.obj_type = bindings::media_entity_type_MEDIA_ENTITY_TYPE_VIDEO_DEVICE;
+                (*raw).entity.function = bindings::MEDIA_ENT_F_IO_V4L;
+            }),
+            // SAFETY: The entity is part of this node, was just initialised, and is in no graph.
+            vertex: unsafe { Vertex::new(&raw mut (*Self::raw_of(this)).entity, flows) }?,
+            // SAFETY: `s_ctrl` wants the node, which is whole by the time `register` applies them.
+            controls <- unsafe { ctrl::Handler::new(controls, Self::CONTROL_OPS, this.as_ptr().cast()) },
+            // SAFETY: The other two are part of this node, and the caller vouches for the device.
+            // The queue is only used once `register` succeeds, and `unregister` then releases it.
+            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls) },
+            device: device.into(),
+        });
+        Arc::pin_init(init, GFP_KERNEL)
+    }
+
+    /// # Safety
+    ///
+    /// `this` must point to memory for a node, which need not be initialised.
+    unsafe fn raw_of(this: NonNull<Self>) -> *mut bindings::video_device {
+        // SAFETY: The field lies within that memory.
+        Opaque::cast_into(unsafe { &raw const (*this.as_ptr()).raw })
+    }
+
+    /// Creates the device node.
+    ///
+    /// # Safety
+    ///
+    /// Must be called at most once, after the device has adopted the node. If it succeeds,
+    /// [`Part::unregister`] must follow.
+    pub(crate) unsafe fn register(&self) -> Result<Devnode> {
+        let raw = self.raw.get();
+        self.device()
+            .with_lock(|device| self.update_standards(device));
+        self.controls.apply()?;
+
+        // SAFETY: Nobody else knows of `raw` before the call, and it has all that the core needs.
+        unsafe {
+            (*raw).queue = self.queue.as_raw();
+            if !self.controls.is_empty() {
+                (*raw).ctrl_handler = self.controls.as_raw();
+            }
+            let (kind, module) = (
+                bindings::vfl_devnode_type_VFL_TYPE_VIDEO,
+                self.device().identity.module,
+            );
+            // The core does not free the name when `device_register()` fails.
+            to_result(bindings::__video_register_device(
+                raw,
+                kind,
+                -1,
+                1,
+                module.as_ptr(),
+            ))
+            .inspect_err(|_| bindings::kfree_const((*raw).dev.kobj.name.cast()))?;
+
+            Ok(Devnode {
+                kind: bindings::MEDIA_INTF_T_V4L_VIDEO,
+                minor: (*raw).minor as u32,
+                number: (*raw).num,
+            })
+        }
+    }
+
+    /// # Safety
+    ///
+    /// `file` must be open on a `Node<N>` for `'a`.
+    pub(super) unsafe fn of<'a>(file: *mut bindings::file) -> &'a Self {
+        // SAFETY: The core returns the file's `raw`, and by the invariants the node is alive.
+        unsafe { &*container_of!(Opaque::cast_from(bindings::video_devdata(file)), Self, raw) }
+    }
+
+    pub(super) fn as_raw(&self) -> *mut bindings::video_device {
+        self.raw.get()
+    }
+
+    pub(super) fn device(&self) -> &Device<N::Driver> {
+        // SAFETY: It outlives the node, by the invariants.
+        unsafe { self.device.as_ref() }
+    }
+
+    /// The standards of the selected connector.
+    pub(super) fn standards(device: &Locked<'_, N::Driver>) -> Standards {
+        N::connector(device, N::selected_connector(device))
+            .map_or(Standards::NONE, |it| it.standards)
+    }
+
+    /// Tells the core what to enumerate, and what to let through to [`Operations::set_standard`].
+    pub(super) fn update_standards(&self, device: &Locked<'_, N::Driver>) {
+        // SAFETY: The core only reads this field in ioctls, and their lock is held.
+        unsafe { (*self.raw.get()).tvnorms = Self::standards(device).0 };
+    }
+
+    /// # Safety
+    ///
+    /// `ctrl` must be a control of a `Node<N>`, whose lock is held.
+    unsafe extern "C" fn s_ctrl(ctrl: *mut bindings::v4l2_ctrl) -> c_int {
+        // SAFETY: `new` made the node the `priv` of its controls, and the lock guards `val`.
+        let (this, id, value) =
+            unsafe { (&*(*ctrl).priv_.cast::<Self>(), (*ctrl).id, (*ctrl).val) };
+        let events = Events(&this.raw);
+        from_result(|| {
+            N::set_control(&this.device().driver, &events, ctrl::Id(id), value).map(|()| 0)
+        })
+    }
+}
+
+impl<N: Operations> Part for Node<N> {
+    fn vertex(&self) -> &Vertex {
+        &self.vertex
+    }
+
+    fn queue(&self, id: TypeId) -> Option<*mut bindings::vb2_queue> {
+        (id == TypeId::of::<N>()).then(|| self.queue.as_raw())
+    }
+
+    unsafe fn unregister(&self) {
+        // SAFETY: The node is registered and has a queue. This releases the queue, which `Queue`
+        // then refuses to start again.
+        unsafe { bindings::vb2_video_unregister_device(self.raw.get()) };
+    }
+}
+
+/// Sends events to the files of a node that have subscribed to them.
+pub struct Events<'a>(&'a Opaque<bindings::video_device>);
+
+impl Events<'_> {
+    /// Reports that the signal on an input has come, gone or changed its resolution.
+    pub fn source_change(&self, input: u32) {
+        let mut event = bindings::v4l2_event {
+            type_: bindings::V4L2_EVENT_SOURCE_CHANGE,
+            id: input,
+            ..Default::default()
+        };
+        event.u.src_change.changes = bindings::V4L2_EVENT_SRC_CH_RESOLUTION;
+        // SAFETY: The node is alive. Its list of files is set up before it counts as registered,
+        // and stays so.
+        unsafe {
+            if bindings::video_is_registered(self.0.get()) {
+                bindings::v4l2_event_queue(self.0.get(), &event);
+            }
+        }
+    }
+}

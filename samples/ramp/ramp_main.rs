@@ -1,0 +1,155 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A small but complete capture driver: a grey ramp that scrolls, at a size of the user's choice.
+
+#![forbid(unsafe_code)]
+
+use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use kernel::{faux, prelude::*};
+use v4l2::ctrl::{self, Control, Id};
+use v4l2::format::{Field, FourCc, Fraction, PixFormat, Quantization, Size};
+use v4l2::vb2::{self, Clock, Stream};
+use v4l2::video::{self, Events};
+use v4l2::{format::Sizes, Locked, Registration};
+
+module! {
+    type: RampModule,
+    name: "ramp",
+    description: "Sample V4L2 capture driver in Rust",
+    license: "GPL",
+}
+
+const GREY: FourCc = FourCc(*b"GREY");
+const INTERVAL: Fraction = Fraction::new(1, 30);
+const CONTROLS: &[Control] = &[Control::menu(Id::TEST_PATTERN, &[c"Scrolling", c"Still"])];
+const SIZES: [Size; 2] = [
+    Size {
+        width: 320,
+        height: 240,
+    },
+    Size {
+        width: 640,
+        height: 480,
+    },
+];
+
+struct RampModule {
+    // Fields drop in this order: the node goes before its parent.
+    _device: Registration<Ramp>,
+    _parent: faux::Registration,
+}
+
+impl kernel::Module for RampModule {
+    fn init(module: &'static ThisModule) -> Result<Self> {
+        let parent = faux::Registration::new(c"ramp", None)?;
+        let ramp = Ok(Ramp {
+            still: AtomicBool::new(false),
+        });
+        let mut device =
+            Registration::new(module, v4l2::faux_device(&parent), "Ramp", ramp, SIZES[0])?;
+        device.add_video::<Ramp>(fmt!("ramp"), CONTROLS)?;
+        Ok(Self {
+            _device: device,
+            _parent: parent,
+        })
+    }
+}
+
+/// What the controls and the stream's thread share.
+struct Ramp {
+    still: AtomicBool,
+}
+
+impl v4l2::Driver for Ramp {
+    const NAME: &'static str = "ramp";
+
+    /// The image size is all that the device's lock has to guard.
+    type State = Size;
+}
+
+fn format_of(size: Size) -> PixFormat {
+    PixFormat {
+        size,
+        fourcc: GREY,
+        field: Field::None,
+        bytes_per_line: size.width,
+        size_image: size.width * size.height,
+        quantization: Quantization::Full,
+        ..PixFormat::default()
+    }
+}
+
+#[vtable]
+impl video::Operations for Ramp {
+    type File = ();
+
+    fn pixel_format(_: &Locked<'_, Self>, index: u32) -> Option<FourCc> {
+        (index == 0).then_some(GREY)
+    }
+
+    fn frame_sizes(_: &Locked<'_, Self>, _: FourCc, index: u32) -> Option<Sizes> {
+        SIZES.get(index as usize).map(|&size| size.into())
+    }
+
+    fn try_format(_: &Locked<'_, Self>, request: &PixFormat) -> PixFormat {
+        let [small, large] = SIZES;
+        format_of(if request.size.width < large.width {
+            small
+        } else {
+            large
+        })
+    }
+
+    fn set_format(size: &mut Locked<'_, Self>, _: &mut (), request: &PixFormat) -> Result {
+        **size = Self::try_format(size, request).size;
+        Ok(())
+    }
+
+    fn interval(_: &Locked<'_, Self>) -> Fraction {
+        INTERVAL
+    }
+
+    fn set_control(ramp: &Self, _: &Events<'_>, _: Id, value: i32) -> Result {
+        ramp.still.store(value == 1, Relaxed);
+        Ok(())
+    }
+}
+
+impl vb2::Operations for Ramp {
+    type Driver = Self;
+    type Direction = vb2::Capture;
+
+    /// The size of the image, and room for one row of it.
+    type Streamer = (Size, KVec<u8>);
+
+    fn format(size: &Locked<'_, Self>) -> PixFormat {
+        format_of(**size)
+    }
+
+    fn start(size: &mut Locked<'_, Self>, _: &ctrl::Handler) -> Result<Self::Streamer> {
+        Ok((**size, KVec::from_elem(0, size.width as usize, GFP_KERNEL)?))
+    }
+
+    fn run((size, row): &mut Self::Streamer, stream: &Stream<'_, Self>) {
+        let mut clock = Clock::new(INTERVAL);
+        while let Some(tick) = stream.wait(&mut clock) {
+            // With no buffer to put it in, the frame is lost.
+            let Some(mut buffer) = stream.next_buffer() else {
+                continue;
+            };
+            let shift = if stream.driver().still.load(Relaxed) {
+                0
+            } else {
+                tick.count
+            };
+            for (pixel, value) in row.iter_mut().zip(shift..) {
+                *pixel = value as u8;
+            }
+            // After an error the buffer is dropped, which returns it with the error flag.
+            if (0..size.height as usize).all(|y| buffer.write(y * row.len(), row).is_ok()) {
+                buffer.complete(tick.count as u32, tick.time);
+            }
+        }
+    }
+}
