@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Sizes and rectangles, and their parts along one axis.
+
+use core::fmt;
+
+/// One of the two directions. Every rule holds for each on its own.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Axis {
+    X,
+    Y,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Size {
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+}
+
+impl Size {
+    pub(crate) const fn new(width: u32, height: u32) -> Self {
+        Self { width, height }
+    }
+
+    pub(super) fn along(self, axis: Axis) -> u32 {
+        match axis {
+            Axis::X => self.width,
+            Axis::Y => self.height,
+        }
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.width, self.height)
+    }
+}
+
+/// A rectangle in the video signal, in samples and frame lines.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rect {
+    pub(crate) left: i32,
+    pub(crate) top: i32,
+    pub(crate) width: u32,
+    pub(crate) height: u32,
+}
+
+impl Rect {
+    pub(crate) const fn new(left: i32, top: i32, width: u32, height: u32) -> Self {
+        Self {
+            left,
+            top,
+            width,
+            height,
+        }
+    }
+
+    pub(crate) const fn at_origin(size: Size) -> Self {
+        Self::new(0, 0, size.width, size.height)
+    }
+
+    pub(crate) const fn size(self) -> Size {
+        Size::new(self.width, self.height)
+    }
+
+    /// Counts the offset from the corner of `outer`.
+    pub(crate) fn relative_to(self, outer: Self) -> Self {
+        Self {
+            left: self.left.saturating_sub(outer.left),
+            top: self.top.saturating_sub(outer.top),
+            ..self
+        }
+    }
+
+    /// Undoes [`Self::relative_to`].
+    pub(crate) fn placed_in(self, outer: Self) -> Self {
+        Self {
+            left: self.left.saturating_add(outer.left),
+            top: self.top.saturating_add(outer.top),
+            ..self
+        }
+    }
+
+    pub(super) fn along(self, axis: Axis) -> Span {
+        let start = match axis {
+            Axis::X => self.left,
+            Axis::Y => self.top,
+        };
+        Span {
+            start,
+            len: self.size().along(axis),
+        }
+    }
+
+    pub(super) fn from_spans(x: Span, y: Span) -> Self {
+        Self::new(x.start, y.start, x.len, y.len)
+    }
+}
+
+impl fmt::Display for Rect {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{},{} {}", self.left, self.top, self.size())
+    }
+}
+
+/// The extent of a rectangle along one axis.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Span {
+    pub(super) start: i32,
+    pub(super) len: u32,
+}
+
+impl Span {
+    /// The first position past the span, which need not fit in 32 bits.
+    pub(super) fn end(self) -> i64 {
+        i64::from(self.start) + i64::from(self.len)
+    }
+
+    pub(super) fn contains(self, inner: Self) -> bool {
+        self.start <= inner.start && inner.end() <= self.end()
+    }
+}
