@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-2.0
+
+obj-m := vcrop.o
+
+v4l2-users := drivers/media/test-drivers/vcrop/vcrop_main.o
+v4l2-extra-options := CONFIGFS_FS
+include $(src)/rust/Makefile
+
+vcrop-y := $(v4l2-users) $(v4l2-objs)
+
+# For the fuzzer. This does nothing unless the kernel has CONFIG_KCOV.
+KCOV_INSTRUMENT := y

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The thread that fills capture buffers.
+
+use kernel::prelude::*;
+use v4l2::ctrl;
+use v4l2::format::{Fraction, PixFormat};
+use v4l2::vb2::{self, Clock, Stream, Tick};
+
+use super::Capture;
+use crate::controls::{FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
+use crate::device::{Device, Vcrop};
+use crate::geometry::Field;
+use crate::memory::Kernel;
+use crate::picture::{Insertion, Mode, Renderer, Scene};
+use crate::state::Input;
+
+pub(crate) struct Streamer {
+    renderer: Renderer<Kernel>,
+    /// As it was at the start. Nothing that shapes a buffer can change since.
+    mode: Mode,
+    /// The time from buffer to buffer.
+    interval: Fraction,
+    /// The frame that the renderer holds. Both its fields come from one look at the settings.
+    rendered: Option<u32>,
+}
+
+impl vb2::Operations for Capture {
+    type Driver = Vcrop;
+    type Direction = vb2::Capture;
+    type Streamer = KBox<Streamer>;
+
+    fn format(device: &Device<'_>) -> PixFormat {
+        device.mode(device.capture()).into()
+    }
+
+    fn start(device: &mut Device<'_>, controls: &ctrl::Handler) -> Result<KBox<Streamer>> {
+        if device.driver().live.lock().controls.fail_next_streamon {
+            controls.set(FAIL_NEXT_STREAMON, 0)?;
+            return Err(EIO);
+        }
+        let mode = device.mode(device.capture());
+        let streamer = Streamer {
+            renderer: Renderer::new(mode)?,
+            mode: *mode,
+            interval: mode
+                .buffer_interval(device.interval(device.capture()))
+                .into(),
+            rendered: None,
+        };
+        Ok(KBox::new(streamer, GFP_KERNEL)?)
+    }
+
+    fn run(streamer: &mut KBox<Streamer>, stream: &Stream<'_, Self>) {
+        // The first picture costs the most, so it is drawn before the clock starts.
+        streamer.render(stream.driver(), 0);
+        let mut clock = Clock::new(streamer.interval);
+        while let Some(tick) = stream.wait(&mut clock) {
+            streamer.capture(stream, tick);
+        }
+    }
+}
+
+impl Streamer {
+    /// Fills the next buffer. Without one the frame is lost, and leaves a gap in the sequence.
+    fn capture(&mut self, stream: &Stream<'_, Capture>, tick: Tick) {
+        let (sequence, parity) = self.mode.buffer_at(tick.count);
+        let controls = stream.driver().live.lock().controls;
+        if controls.drops(sequence) {
+            return;
+        }
+        let Some(mut buffer) = stream.next_buffer() else {
+            return;
+        };
+
+        if self.rendered != Some(sequence) {
+            self.rendered = self.render(stream.driver(), sequence).then_some(sequence);
+        }
+        let bytes = &self.renderer.frame()[self.mode.buffer_range(parity)];
+        let filled = buffer.write(0, bytes).is_ok() && self.rendered.is_some();
+        if self.mode.field() == Field::Alternate {
+            buffer.set_field(Field::Only(parity).into());
+        }
+
+        let flagged =
+            controls.flag_next_buffer && stream.controls().set(FLAG_NEXT_BUFFER, 0).is_ok();
+        if filled && !flagged {
+            buffer.complete(sequence, tick.time);
+        } else {
+            buffer.fail(sequence, tick.time);
+        }
+    }
+
+    /// Renders a frame from the settings as they are now, and says whether that worked.
+    fn render(&mut self, driver: &Vcrop, sequence: u32) -> bool {
+        let live = driver.live.lock();
+        let scene = Scene {
+            mode: live.routing.capture,
+            pattern: live.controls.pattern(),
+            adjustment: live.controls.adjustment,
+        };
+        let visible = live.routing.input == Input::Composite && !live.controls.signal_lost;
+        let Some((feed, slot)) = live.source.newest.clone().filter(|_| visible) else {
+            drop(live);
+            return self.renderer.render(&scene, sequence, None).is_some();
+        };
+
+        // While it is the newest, the output thread does not hold this slot.
+        let frame = feed.slots[slot].lock();
+        let (mode, serial) = (live.routing.output, live.source.serial);
+        drop(live);
+        let insertion = Insertion {
+            mode: &mode,
+            frame: &frame,
+            serial,
+            inserter: &mut feed.inserter.lock(),
+        };
+        self.renderer
+            .render(&scene, sequence, Some(insertion))
+            .is_some()
+    }
+}

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Devices at run time: a directory in `/sys/kernel/config/vcrop` for each.
+
+mod attributes;
+mod text;
+
+use kernel::configfs::{self, Group, Subsystem};
+use kernel::str::CString;
+use kernel::sync::{new_mutex, Mutex};
+use kernel::{configfs_attrs, prelude::*};
+use v4l2::standard::Standards;
+
+use crate::device::{Config, Plugged};
+use crate::geometry::Profile;
+
+pub(crate) type Root = Subsystem<Directory>;
+
+/// The devices that are made here get IDs from `first_id` on.
+pub(crate) fn register(module: &'static ThisModule, first_id: u64) -> impl PinInit<Root, Error> {
+    let item_type = configfs_attrs! {
+        container: Subsystem<Directory>,
+        data: Directory,
+        child: Entry,
+        attributes: [],
+    };
+    let directory = try_pin_init!(Directory {
+        module,
+        next_id <- new_mutex!(first_id),
+    });
+    Subsystem::new(c"vcrop", item_type, directory)
+}
+
+#[pin_data]
+pub(crate) struct Directory {
+    module: &'static ThisModule,
+    #[pin]
+    next_id: Mutex<u64>,
+}
+
+#[vtable]
+impl configfs::GroupOperations for Directory {
+    type Child = Entry;
+
+    fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<Entry>, Error>> {
+        let item_type = configfs_attrs! {
+            container: Group<Entry>,
+            data: Entry,
+            attributes: [
+                live: 0,
+                capture_node: 1,
+                output_node: 2,
+                profile: 3,
+                standard: 4,
+                label: 5,
+                output: 6,
+                bounds_625: 7,
+                bounds_525: 8,
+                default_crop_625: 9,
+                default_crop_525: 10,
+                pixel_aspect_625: 11,
+                pixel_aspect_525: 12,
+                can_crop: 13,
+                crop_min: 14,
+                crop_max: 15,
+                crop_step: 16,
+                offset_step: 17,
+                image_min: 18,
+                image_max: 19,
+                image_step: 20,
+                horizontal_factors: 21,
+                vertical_factors: 22,
+            ],
+        };
+
+        let mut next_id = self.next_id.lock();
+        let (module, id) = (self.module, *next_id);
+        *next_id += 1;
+
+        let title = CString::try_from_fmt(fmt!("{}", name))?;
+        let settings = Settings {
+            profile: &Profile::ALL[0],
+            label: Label::cut(name.to_str().map_err(|_| EINVAL)?)?,
+            config: Config {
+                hardware: Profile::ALL[0].hardware,
+                standard: Standards::PAL,
+                output: false,
+            },
+            plugged: None,
+        };
+        let entry = try_pin_init!(Entry {
+            module,
+            id,
+            name: title,
+            settings <- new_mutex!(settings),
+        });
+        Ok(Group::new(name.try_into()?, item_type, entry))
+    }
+}
+
+/// The directory of one device. Removing it drops this, which unplugs the device.
+#[pin_data]
+pub(crate) struct Entry {
+    module: &'static ThisModule,
+    /// Stays the same from one plug to the next, and so does `bus_info`.
+    id: u64,
+    name: CString,
+    #[pin]
+    settings: Mutex<Settings>,
+}
+
+struct Settings {
+    /// The profile that the limits started from.
+    profile: &'static Profile,
+    label: Label,
+    config: Config,
+    plugged: Option<Plugged>,
+}
+
+/// A card name.
+struct Label(CString);
+
+impl Label {
+    /// What fits in `struct v4l2_capability`.
+    const MAX_LEN: usize = 31;
+
+    /// Takes as many whole characters of `text` as fit.
+    fn cut(text: &str) -> Result<Self> {
+        let fits = (0..=Self::MAX_LEN).rev().find_map(|len| text.get(..len));
+        CString::try_from_fmt(fmt!("{}", fits.unwrap_or_default())).map(Self)
+    }
+
+    fn as_str(&self) -> &str {
+        self.0.to_str().unwrap_or_default()
+    }
+}

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The frames on their way from the output node to the capture node.
+//!
+//! There are three slots, so that neither end ever waits for the other: one has the newest frame,
+//! the capture thread may still be reading a second, and the output thread fills the third.
+
+use kernel::prelude::*;
+use kernel::sync::{new_mutex, Arc, Mutex};
+
+use crate::memory::Kernel;
+use crate::picture::{Inserter, Memory, Mode};
+
+pub(crate) const SLOTS: usize = 3;
+
+/// The memory of one output stream.
+#[pin_data]
+pub(crate) struct Feed {
+    #[pin]
+    pub(crate) slots: [Mutex<KVVec<u8>>; SLOTS],
+    /// Only the capture thread uses this, but its size comes from the output's format.
+    #[pin]
+    pub(crate) inserter: Mutex<Inserter<Kernel>>,
+}
+
+impl Feed {
+    pub(crate) fn new(mode: &Mode) -> Result<Arc<Self>> {
+        let this = Arc::pin_init(
+            try_pin_init!(Self {
+                slots <- pin_init::pin_init_array_from_fn(|_| new_mutex!(KVVec::new())),
+                inserter <- new_mutex!(Inserter::new(mode)?),
+            }),
+            GFP_KERNEL,
+        )?;
+        for slot in &this.slots {
+            *slot.lock() = Kernel::array(0, mode.frame_size())?;
+        }
+        Ok(this)
+    }
+}
+
+/// What the output node inserts at the moment.
+#[derive(Clone, Default)]
+pub(crate) struct Source {
+    /// The slot with the newest frame. The output thread leaves it alone.
+    pub(crate) newest: Option<(Arc<Feed>, usize)>,
+    /// Counts the frames of all streams.
+    pub(crate) serial: u64,
+}

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The kernel's allocator, for the renderer.
+
+use kernel::prelude::*;
+
+use crate::picture::Memory;
+
+pub(crate) struct Kernel;
+
+impl Memory for Kernel {
+    type Array<T> = KVVec<T>;
+    type Error = Error;
+
+    fn array<T: Copy>(value: T, len: usize) -> Result<KVVec<T>> {
+        // User space chooses the size and gets the error, so a failure needs no warning.
+        Ok(KVVec::from_elem(value, len, GFP_KERNEL | __GFP_NOWARN)?)
+    }
+}

@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The crop and selection ioctls of the two video nodes.
+//!
+//! Both choose a rectangle of the signal by the same rules. The capture node calls it the crop, and
+//! the output node the compose rectangle.
+
+use kernel::prelude::*;
+use v4l2::selection::{self, Constraint, Request, Target};
+
+use crate::device::Device;
+use crate::geometry::{Fit, Rounding};
+use crate::state::{self, End, Input};
+
+/// What a target is to an end.
+#[derive(PartialEq)]
+enum Role {
+    Active,
+    Default,
+    Bounds,
+}
+
+fn role(device: &Device<'_>, end: End, target: Target) -> Result<Role> {
+    let role = match (end, target) {
+        (End::Capture(_), Target::Crop) | (End::Output, Target::Compose) => Role::Active,
+        (End::Capture(_), Target::CropDefault) | (End::Output, Target::ComposeDefault) => {
+            Role::Default
+        }
+        (End::Capture(_), Target::CropBounds) | (End::Output, Target::ComposeBounds) => {
+            Role::Bounds
+        }
+        _ => return Err(EINVAL),
+    };
+    let can_crop = |end| device.mode(end).geometry().limits().can_crop;
+
+    // `ENODATA` says that another input would do. Where none would, the bounds can still be read.
+    if can_crop(end) {
+        Ok(role)
+    } else if can_crop(End::Capture(Input::Composite)) {
+        Err(ENODATA)
+    } else if role == Role::Active {
+        Err(EINVAL)
+    } else {
+        Ok(role)
+    }
+}
+
+pub(crate) fn get(device: &Device<'_>, end: End, target: Target) -> Result<selection::Rect> {
+    let geometry = device.mode(end).geometry();
+    let window = &geometry.limits().window;
+    let rect = match role(device, end, target)? {
+        Role::Active => geometry.crop(),
+        Role::Default => window.default_crop,
+        Role::Bounds => window.bounds,
+    };
+    Ok(rect.into())
+}
+
+pub(crate) fn set(device: &mut Device<'_>, end: End, request: &Request) -> Result<selection::Rect> {
+    if role(device, end, request.target)? != Role::Active {
+        return Err(EINVAL);
+    }
+    let (mode, rect) = (device.mode(end), request.rect.into());
+    let fit = |fit| mode.geometry().fit_crop(rect, fit).ok_or(ERANGE);
+    let geometry = match request.constraint {
+        Constraint::Nearest => mode.geometry().set_crop(rect, Rounding::Nearest),
+        Constraint::AtLeast => fit(Fit::Around)?,
+        Constraint::AtMost => fit(Fit::Inside)?,
+        Constraint::Exact => fit(Fit::SameSize)?,
+    };
+    let mode = mode.with_geometry(geometry);
+    state::set_mode(device, end, mode)?;
+    Ok(geometry.crop().into())
+}
+
+/// Prints the geometry of `end`, for `VIDIOC_LOG_STATUS`.
+pub(crate) fn log(device: &Device<'_>, end: End) {
+    let (name, mode) = (&device.driver().name, device.mode(end));
+    let (geometry, fourcc) = (mode.geometry(), mode.format().fourcc());
+    let (window, [x, y]) = (&geometry.limits().window, geometry.factors());
+
+    let say = |line: core::fmt::Arguments<'_>| pr_info!("{}: {}\n", &**name, line);
+    say(fmt!("standard: {}", device.standard(end).name()));
+    say(format_args!("frame interval: {} s", device.interval(end)));
+    say(format_args!(
+        "bounds: {}, default: {}",
+        window.bounds, window.default_crop
+    ));
+    say(format_args!("crop: {}", geometry.crop()));
+    say(format_args!(
+        "image: {}, factors: {x} and {y}",
+        geometry.image()
+    ));
+    say(format_args!(
+        "format: {}, {:?}, {} bytes a line",
+        fourcc.escape_ascii(),
+        v4l2::format::Field::from(mode.field()),
+        mode.stride()
+    ));
+}

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The scaler. Its sink pad has the crop, and the image size as the compose rectangle.
+
+use kernel::prelude::*;
+use v4l2::format::Size;
+use v4l2::media::{Flow, Function};
+use v4l2::selection::{self, Constraint, Request, Target};
+use v4l2::subdev::{self, BusCode, BusFormat, Which};
+
+use crate::device::{Device, Vcrop};
+use crate::geometry::{Geometry, Rect, Rounding};
+use crate::state;
+
+pub(crate) const SINK: u16 = 0;
+pub(crate) const SOURCE: u16 = 1;
+
+pub(crate) struct Scaler;
+
+/// The geometry that an ioctl is about. A TRY state follows the signal, as the active one does.
+fn current(device: &Device<'_>, which: &Which<'_, Geometry>) -> Geometry {
+    let active = device.mode(device.capture()).geometry();
+    match which {
+        Which::Active => *active,
+        Which::Try(own) => own.set_signal(active, false),
+    }
+}
+
+fn rectangle(geometry: &Geometry, pad: u32, target: Target) -> Result<selection::Rect> {
+    if pad != SINK.into() {
+        return Err(EINVAL);
+    }
+    let bounds = geometry.limits().window.bounds;
+    let rect = match target {
+        Target::Crop => geometry.crop().relative_to(bounds),
+        Target::CropBounds => Rect::at_origin(bounds.size()),
+        Target::Compose => Rect::at_origin(geometry.image()),
+        Target::ComposeBounds => Rect::at_origin(geometry.image_limits()[1]),
+        _ => return Err(EINVAL),
+    };
+    Ok(rect.into())
+}
+
+#[vtable]
+impl subdev::Operations for Scaler {
+    type Driver = Vcrop;
+    type Try = Geometry;
+
+    const FUNCTION: Function = Function::Scaler;
+    const PADS: &'static [Flow] = &[Flow::Sink, Flow::Source];
+
+    fn open(device: &Device<'_>) -> Geometry {
+        *device.default_geometry(device.capture())
+    }
+
+    fn format(device: &Device<'_>, which: Which<'_, Geometry>, pad: u32) -> BusFormat {
+        let geometry = current(device, &which);
+        if pad == SINK.into() {
+            super::signal_format(&geometry)
+        } else {
+            super::bus_format(&geometry, geometry.image(), geometry.scan().field)
+        }
+    }
+
+    fn frame_sizes(
+        device: &Device<'_>,
+        which: Which<'_, Geometry>,
+        pad: u32,
+        code: BusCode,
+        index: u32,
+    ) -> Option<[Size; 2]> {
+        let geometry = current(device, &which);
+        let sizes = if pad == SINK.into() {
+            [geometry.limits().window.bounds.size(); 2]
+        } else {
+            geometry.image_limits()
+        };
+        (index == 0 && code == BusCode::YUYV8_1X16).then_some(sizes.map(Size::from))
+    }
+
+    fn selection(
+        device: &Device<'_>,
+        which: Which<'_, Geometry>,
+        pad: u32,
+        target: Target,
+    ) -> Result<selection::Rect> {
+        rectangle(&current(device, &which), pad, target)
+    }
+
+    fn set_selection(
+        device: &mut Device<'_>,
+        which: Which<'_, Geometry>,
+        pad: u32,
+        request: &Request,
+    ) -> Result<selection::Rect> {
+        let old = current(device, &which);
+        let rect = Rect::from(request.rect).placed_in(old.limits().window.bounds);
+        // On a sub-device the flags are only advice.
+        let rounding = match request.constraint {
+            Constraint::AtLeast => Rounding::Up,
+            Constraint::AtMost => Rounding::Down,
+            Constraint::Nearest | Constraint::Exact => Rounding::Nearest,
+        };
+        let new = match request.target {
+            Target::Crop if request.keep_config => old.zoom(rect, rounding),
+            Target::Crop => old.set_crop(rect, rounding),
+            Target::Compose => old.set_image(rect.size(), old.scan(), rounding),
+            _ => return Err(EINVAL),
+        };
+        let answer = rectangle(&new, pad, request.target)?;
+
+        match which {
+            Which::Try(own) => *own = new,
+            Which::Active => {
+                let end = device.capture();
+                let mode = device.mode(end).with_geometry(new);
+                state::set_mode(device, end, mode)?;
+            }
+        }
+        Ok(answer)
+    }
+}
