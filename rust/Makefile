@@ -43,6 +43,11 @@ $(obj)/v4l2_bindings.rs: $(v4l2-src)helpers.c $(v4l2-src)bindings/bindgen_parame
 $(obj)/v4l2_helpers.o: $(v4l2-src)helpers.c FORCE
 	$(call if_changed_rule,cc_o_c)
 
+# objtool knows by name which Rust functions do not return, and its list lacks
+# some, such as the panic for a division by zero. A trap after each such call
+# shows it where the code ends. rustc's own switch leaves out just those traps.
+rustflags-$(CONFIG_OBJTOOL) += -Ztrap-unreachable=no -Cllvm-args=-trap-unreachable
+
 RUSTFLAGS_v4l2_crate.o := --crate-name v4l2 --emit=metadata=$(obj)/libv4l2.rmeta
 $(obj)/v4l2_crate.o: export V4L2_BINDINGS := $(abspath $(obj))/v4l2_bindings.rs
 $(obj)/v4l2_crate.o: $(v4l2-src)v4l2/lib.rs $(obj)/v4l2_bindings.rs FORCE

@@ -70,7 +70,7 @@ pub(crate) struct Window {
 /// What a capture chip can do. Any values will do until [`Hardware::check`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Hardware {
-    /// In the order of [`Standard::ALL`].
+    /// For 625 lines, then for 525.
     pub(crate) windows: [Window; 2],
     /// If not, the crop is always the default one.
     pub(crate) can_crop: bool,

@@ -14,8 +14,6 @@ pub(crate) enum Standard {
 }
 
 impl Standard {
-    pub(crate) const ALL: [Self; 2] = [Self::Lines625, Self::Lines525];
-
     /// The time from frame to frame, in seconds.
     pub(crate) const fn interval(self) -> Ratio {
         match self {

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The pixel formats and the picture controls.
+
+use crate::arbitrary::cases;
+use crate::geometry::*;
+use crate::picture::{PixelFormat::*, *};
+use crate::support::*;
+
+/// The bytes of two pixels in the middle of the bar at `index`, in a packed format.
+fn bar(format: PixelFormat, adjustment: Adjustment, index: usize) -> Vec<u8> {
+    let mode = full_mode(&pal("scaler"), format, Field::Interlaced);
+    let scene = Scene {
+        adjustment,
+        ..scene(mode, Pattern::ColourBars)
+    };
+    let pair = mode.stride() as usize / 360;
+    render(&scene, 0, None)[(45 * index + 22) * pair..][..pair].to_vec()
+}
+
+#[test]
+fn the_bars_are_the_corners_of_the_rgb_cube() {
+    for index in 0..8 {
+        let [r, g, b] = [2, 4, 1].map(|bit| if index & bit == 0 { 255 } else { 0 });
+        let near = |format, expected: &[u8]| {
+            let pixel = bar(format, Adjustment::NEUTRAL, index);
+            assert!(
+                largest_difference(&pixel[..expected.len()], expected) <= 1,
+                "{format:?} {index}"
+            );
+        };
+        near(Rgb24, &[r, g, b]);
+        near(Bgr24, &[b, g, r]);
+        near(Xbgr32, &[b, g, r, 255]);
+        let packed = u16::from(r >> 3) << 11 | u16::from(g >> 2) << 5 | u16::from(b >> 3);
+        assert_eq!(
+            bar(Rgb565, Adjustment::NEUTRAL, index)[..2],
+            packed.to_le_bytes()
+        );
+    }
+}
+
+#[test]
+fn yuv_formats_hold_the_samples_of_yuyv() {
+    let frame = |format| {
+        let mode = full_mode(&pal("scaler"), format, Field::Interlaced);
+        render(&scene(mode, Pattern::TestCard), 7, None)
+    };
+    let yuyv = frame(Yuyv);
+    let take = |first: usize, step| {
+        yuyv[first..]
+            .iter()
+            .step_by(step)
+            .copied()
+            .collect::<Vec<u8>>()
+    };
+    // In 4:2:0, a row of chroma is the mean of two rows of the same field.
+    let halve = |plane: Vec<u8>| {
+        let width = plane.len() / 576;
+        let mean = |i: usize| {
+            let upper = (i / width / 2 * 4 + i / width % 2) * width + i % width;
+            (u16::from(plane[upper]) + u16::from(plane[upper + 2 * width])).div_ceil(2) as u8
+        };
+        (0..plane.len() / 2).map(mean).collect::<Vec<u8>>()
+    };
+
+    assert!(frame(Uyvy)
+        .chunks(2)
+        .eq(yuyv.chunks(2).map(|pixel| [pixel[1], pixel[0]])));
+    assert!(frame(Grey) == take(0, 2));
+    assert!(frame(Nv16) == [take(0, 2), take(1, 2)].concat());
+    assert!(frame(Nv12) == [take(0, 2), halve(take(1, 2))].concat());
+    assert!(frame(Yu12) == [take(0, 2), halve(take(1, 4)), halve(take(3, 4))].concat());
+}
+
+#[test]
+fn padding_moves_the_rows_and_is_zero() {
+    for format in PixelFormat::ALL {
+        let tight = full_mode(&pal("halving"), format, Field::Interlaced);
+        let padded = tight.set_format(&Request {
+            size: tight.geometry().image(),
+            format,
+            field: None,
+            stride: 2 * tight.stride(),
+        });
+        let [tight_frame, padded_frame] =
+            [tight, padded].map(|mode| render(&scene(mode, Pattern::TestCard), 0, None));
+        let mut expected = Vec::new();
+        while expected.len() < padded_frame.len() {
+            let in_chroma = format == Yu12 && expected.len() >= 1280 * 400;
+            let row = if in_chroma {
+                320
+            } else {
+                tight.stride() as usize
+            };
+            expected.extend(&tight_frame[expected.len() / 2..][..row]);
+            expected.resize(expected.len() + row, 0);
+        }
+        assert!(padded_frame == expected, "{format:?}");
+    }
+}
+
+#[test]
+fn controls_do_what_the_manual_says() {
+    cases(100, |random| {
+        let adjustment = Adjustment {
+            brightness: random.bits() as u8,
+            contrast: random.bits() as u8,
+            saturation: random.bits() as u8,
+            hue: random.below(361) as i16 - 180,
+        };
+        let index = random.below(8) as usize;
+        let plain: Vec<_> = bar(Yuyv, Adjustment::NEUTRAL, index)
+            .into_iter()
+            .map(f64::from)
+            .collect();
+
+        let luma = (plain[0] - 16.0) * f64::from(adjustment.contrast) / 128.0 + 16.0;
+        let luma = (luma + f64::from(adjustment.brightness) - 128.0).clamp(16.0, 235.0);
+        let (sin, cos) = f64::from(adjustment.hue).to_radians().sin_cos();
+        let (cb, cr) = (plain[1] - 128.0, plain[3] - 128.0);
+        let [cb, cr] = [cb * cos - cr * sin, cb * sin + cr * cos]
+            .map(|it| (it * f64::from(adjustment.saturation) / 128.0 + 128.0).clamp(16.0, 240.0));
+
+        for (got, exact) in bar(Yuyv, adjustment, index)
+            .into_iter()
+            .zip([luma, cb, luma, cr])
+        {
+            assert!(
+                (f64::from(got) - exact).abs() <= 0.51,
+                "{adjustment:?}: {got} for {exact}"
+            );
+        }
+    });
+}

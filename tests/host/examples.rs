@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The worked examples of the manual, and other single cases with known answers.
+
+use crate::geometry::{Rounding::Nearest, *};
+use crate::picture::{Mode, PixelFormat, Request};
+use crate::support::{model, pal};
+
+fn summary(geometry: &Geometry) -> String {
+    format!("{} -> {}", geometry.crop(), geometry.image())
+}
+
+fn s_fmt(geometry: &Geometry, width: u32, height: u32) -> Geometry {
+    geometry.set_image(Size::new(width, height), geometry.scan(), Nearest)
+}
+
+#[test]
+fn scaler() {
+    let mut it = pal("scaler");
+    assert_eq!(summary(&it), "0,0 720x576 -> 720x576");
+    it = it.set_crop(Rect::new(5, 3, 361, 289), Nearest);
+    assert_eq!(summary(&it), "4,2 360x288 -> 360x288");
+    it = it.set_crop(Rect::new(600, 500, 360, 288), Nearest);
+    assert_eq!(summary(&it), "360,288 360x288 -> 360x288");
+    it = it.set_crop(Rect::new(-9, -9, 9999, 9999), Nearest);
+    assert_eq!(summary(&it), "0,0 720x576 -> 720x576");
+    it = s_fmt(&it, 360, 288);
+    assert_eq!(summary(&it), "0,0 720x576 -> 360x288");
+    it = it.set_crop(Rect::new(100, 51, 400, 300), Nearest);
+    assert_eq!(summary(&it), "100,50 400x300 -> 200x150");
+    it = it.set_crop(Rect::new(0, 0, 720, 576), Nearest);
+    assert_eq!(summary(&it), "0,0 720x576 -> 360x288");
+
+    let ntsc = *model("scaler").tv(Standard::Lines525);
+    assert_eq!(
+        summary(&it.set_signal(&ntsc, false)),
+        "0,0 720x480 -> 360x240"
+    );
+    assert_eq!(
+        summary(&it.set_signal(&ntsc, true)),
+        "0,0 720x480 -> 360x288"
+    );
+}
+
+#[test]
+fn halving() {
+    let mut it = pal("halving");
+    assert_eq!(summary(&it), "0,0 640x400 -> 640x400");
+    it = s_fmt(&it, 300, 225);
+    assert_eq!(summary(&it), "0,0 608x224 -> 304x224");
+    it = it.set_crop(Rect::new(0, 0, 608, 456), Nearest);
+    assert_eq!(summary(&it), "0,0 608x384 -> 304x192");
+}
+
+#[test]
+fn overscan_keeps_a_default_crop_default() {
+    let ntsc = *model("overscan").tv(Standard::Lines525);
+    assert_eq!(summary(&pal("overscan")), "132,46 720x576 -> 720x576");
+    assert_eq!(
+        summary(&pal("overscan").set_signal(&ntsc, false)),
+        "122,46 720x480 -> 720x480"
+    );
+}
+
+#[test]
+fn an_image_that_the_scaler_cannot_keep_follows_the_standard() {
+    let ntsc = *model("unscaled").tv(Standard::Lines525);
+    assert_eq!(
+        summary(&pal("unscaled").set_signal(&ntsc, true)),
+        "0,0 720x480 -> 720x480"
+    );
+}
+
+#[test]
+fn the_factor_gives_way_at_the_image_limits() {
+    let small = pal("scaler").set_crop(Rect::new(0, 0, 100, 100), Nearest);
+    let full = s_fmt(&small, 1000, 100).set_crop(Rect::new(0, 0, 720, 576), Nearest);
+    assert_eq!(summary(&full), "0,0 720x576 -> 1920x576");
+    assert_eq!(full.factors(), [Ratio::new(1920, 720), Ratio::ONE]);
+}
+
+#[test]
+fn the_factor_counts_frame_lines() {
+    let scan = Scan {
+        field: Field::Only(Parity::Top),
+        paired_rows: false,
+    };
+    for profile in ["scaler", "unscaled"] {
+        let it = pal(profile).set_image(Size::new(720, 288), scan, Nearest);
+        assert_eq!(
+            (summary(&it).as_str(), it.factors()),
+            ("0,0 720x576 -> 720x288", [Ratio::ONE; 2])
+        );
+    }
+}
+
+fn request(format: PixelFormat, field: Option<Field>, height: u32, stride: u32) -> Request {
+    Request {
+        size: Size::new(100, height),
+        format,
+        field,
+        stride,
+    }
+}
+
+#[test]
+fn interlaced_420_needs_four_rows() {
+    let solve = |field| {
+        let mode = Mode::new(&pal("scaler")).set_format(&request(PixelFormat::Nv12, field, 102, 0));
+        (mode.geometry().image().height, mode.field())
+    };
+    assert_eq!(solve(Some(Field::Interlaced)), (100, Field::Interlaced));
+    assert_eq!(solve(Some(Field::Progressive)), (102, Field::Progressive));
+    assert_eq!(solve(None), (102, Field::Progressive));
+}
+
+#[test]
+fn strides() {
+    for (format, asked, stride, size) in [
+        (PixelFormat::Yuyv, 0, 200, 200 * 20),
+        (PixelFormat::Yuyv, 201, 201, 201 * 20),
+        (PixelFormat::Rgb24, 299, 300, 300 * 20),
+        (PixelFormat::Nv12, 128, 128, 128 * 30),
+        (PixelFormat::Nv16, 0, 100, 100 * 40),
+        (PixelFormat::Yu12, 101, 102, 102 * 30),
+        (PixelFormat::Xbgr32, u32::MAX, 16384, 16384 * 20),
+    ] {
+        let mode = Mode::new(&pal("scaler")).set_format(&request(format, None, 20, asked));
+        assert_eq!(
+            (mode.stride(), mode.buffer_size()),
+            (stride, size),
+            "{format:?}"
+        );
+    }
+}

@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Tests of the driver's own geometry and picture sources, on the host.
+//!
+//! Each property test prints the seed of a case that fails. `VCROP_SEED` moves all the seeds.
+
+// The driver uses some items that the tests do not.
+#[allow(dead_code, unused_imports)]
+#[path = "../../drivers/media/test-drivers/vcrop/geometry/mod.rs"]
+mod geometry;
+#[allow(dead_code, unused_imports)]
+#[path = "../../drivers/media/test-drivers/vcrop/picture/mod.rs"]
+mod picture;
+#[path = "../../drivers/media/test-drivers/vcrop/configfs/text.rs"]
+mod text;
+
+mod arbitrary;
+mod colours;
+mod examples;
+mod frames;
+mod heap;
+mod insertion;
+mod limits;
+mod model;
+mod scaling;
+mod solver;
+mod support;
