@@ -48,7 +48,8 @@ $(obj)/v4l2_helpers.o: $(v4l2-src)helpers.c FORCE
 # shows it where the code ends. rustc's own switch leaves out just those traps.
 rustflags-$(CONFIG_OBJTOOL) += -Ztrap-unreachable=no -Cllvm-args=-trap-unreachable
 
-RUSTFLAGS_v4l2_crate.o := --crate-name v4l2 --emit=metadata=$(obj)/libv4l2.rmeta
+RUSTFLAGS_v4l2_crate.o := --crate-name v4l2 --emit=metadata=$(obj)/libv4l2.rmeta \
+	--cfg linux_$(VERSION)_$(PATCHLEVEL)
 $(obj)/v4l2_crate.o: export V4L2_BINDINGS := $(abspath $(obj))/v4l2_bindings.rs
 $(obj)/v4l2_crate.o: $(v4l2-src)v4l2/lib.rs $(obj)/v4l2_bindings.rs FORCE
 	+$(call if_changed_rule,rustc_o_rs)

@@ -85,3 +85,9 @@ bool v4l2_rust_helper_video_is_registered(struct video_device *vdev)
 {
 	return video_is_registered(vdev);
 }
+
+int v4l2_rust_helper_wait_for_event_or_unplug(struct v4l2_fh *fh)
+{
+	return wait_event_interruptible(fh->wait,
+					v4l2_event_pending(fh) || !video_is_registered(fh->vdev));
+}

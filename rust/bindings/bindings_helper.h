@@ -18,6 +18,7 @@
 /* bindgen cannot evaluate a macro with a cast or a call in it. */
 #define CONSTANT(type, name) const type RUST_CONST_HELPER_##name = name
 
+CONSTANT(unsigned int, VIDIOC_DQEVENT);
 CONSTANT(v4l2_std_id, V4L2_STD_PAL);
 CONSTANT(v4l2_std_id, V4L2_STD_PAL_N);
 CONSTANT(v4l2_std_id, V4L2_STD_PAL_Nc);

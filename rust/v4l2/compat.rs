@@ -1,17 +1,46 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The parts of the `kernel` crate that differ between the supported kernel series.
+//! All that differs between the supported kernel series. `rust/Makefile` sets `linux_7_2`.
 
+use kernel::error::Error;
 use kernel::module_param::ModuleParamAccess;
 use kernel::{device, faux};
 
+use crate::bindings;
+
 /// Reads a module parameter.
 pub fn parameter<T: Copy>(parameter: &ModuleParamAccess<T>) -> T {
-    parameter.value()
+    let value = parameter.value();
+    #[cfg(linux_7_2)]
+    let value = *value;
+    value
 }
 
 /// The device behind a faux registration, to use as a parent.
 pub fn faux_device(registration: &faux::Registration) -> &device::Device {
-    let device: &faux::Device<device::Bound> = registration.as_ref();
-    device.as_ref()
+    #[cfg(not(linux_7_2))]
+    let registration: &faux::Device<device::Bound> = registration.as_ref();
+    registration.as_ref()
+}
+
+/// `ENODATA`: the ioctl does not apply to the selected input or output.
+pub fn enodata() -> Error {
+    Error::from_errno(-(bindings::ENODATA as i32))
+}
+
+/// Brings into scope what `kernel::configfs_attrs!` expects to find there.
+#[cfg(linux_7_2)]
+#[macro_export]
+#[allow(clippy::crate_in_macro_def)]
+macro_rules! use_this_module {
+    () => {
+        use crate::THIS_MODULE;
+    };
+}
+
+/// Brings into scope what `kernel::configfs_attrs!` expects to find there.
+#[cfg(not(linux_7_2))]
+#[macro_export]
+macro_rules! use_this_module {
+    () => {};
 }

@@ -48,6 +48,6 @@ mod thread;
 pub mod vb2;
 pub mod video;
 
-pub use compat::{faux_device, parameter};
+pub use compat::{enodata, faux_device, parameter};
 pub use device::{Driver, Locked};
 pub use registration::Registration;

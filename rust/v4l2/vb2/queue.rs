@@ -222,36 +222,37 @@ impl<N: Operations> Queue<N> {
     unsafe extern "C" fn buf_prepare(buffer: *mut bindings::vb2_buffer) -> c_int {
         // SAFETY: This is a callback, and the buffer is the caller's to prepare. Buffers are of the
         // default type, `vb2_v4l2_buffer`, and `queue_setup` gave each one plane.
-        unsafe {
-            let format = N::format(&Self::enter((*buffer).vb2_queue).1);
-            let field = &raw mut (*container_of!(buffer, bindings::vb2_v4l2_buffer, vb2_buf)).field;
-            let bindings::vb2_plane {
-                length, bytesused, ..
-            } = (*buffer).planes[0];
-
-            let is_output = N::Direction::IS_OUTPUT;
-            if length < format.size_image
-                || (is_output && bytesused < format.size_image)
-                || bindings::vb2_plane_vaddr(buffer, 0).is_null()
-            {
-                return EINVAL.to_errno();
-            }
-            if !is_output {
-                bindings::vb2_set_plane_payload(buffer, format.size_image as c_ulong);
-            } else if bytesused > length {
-                return EINVAL.to_errno();
-            }
-
-            *field = match (format.field, Field::from_raw(*field)) {
-                (Field::Alternate, own @ (Field::Top | Field::Bottom)) => own,
-                // `write()` cannot say which field it has, so its two buffers take turns.
-                (Field::Alternate, _) if !is_output || !(*(*buffer).vb2_queue).fileio.is_null() => {
-                    [Field::Top, Field::Bottom][(*buffer).index as usize % 2]
-                }
-                (Field::Alternate, _) => return EINVAL.to_errno(),
-                (field, _) => field,
-            } as u32;
+        let (format, plane, field, is_mapped, is_file_io, index) = unsafe {
+            let queue = (*buffer).vb2_queue;
+            (
+                N::format(&Self::enter(queue).1),
+                (&raw const (*buffer).planes[0]).read(),
+                &mut (*container_of!(buffer, bindings::vb2_v4l2_buffer, vb2_buf)).field,
+                !bindings::vb2_plane_vaddr(buffer, 0).is_null(),
+                !(*queue).fileio.is_null(),
+                (*buffer).index,
+            )
+        };
+        // Only `VIDIOC_QBUF` on an output says what a buffer holds. `write()` always fills one.
+        let is_described = N::Direction::IS_OUTPUT && !is_file_io;
+        let payload = if is_described {
+            plane.bytesused
+        } else {
+            format.size_image
+        };
+        if !is_mapped || !(format.size_image..=plane.length).contains(&payload) {
+            return EINVAL.to_errno();
         }
+        *field = match (format.field, Field::from_raw(*field)) {
+            (Field::Alternate, _) if !is_described => {
+                [Field::Top, Field::Bottom][index as usize % 2]
+            }
+            (Field::Alternate, own @ (Field::Top | Field::Bottom)) => own,
+            (Field::Alternate, _) => return EINVAL.to_errno(),
+            (field, _) => field,
+        } as u32;
+        // SAFETY: The buffer is the caller's to prepare, and its plane is long enough.
+        unsafe { bindings::vb2_set_plane_payload(buffer, payload as c_ulong) };
         0
     }
 

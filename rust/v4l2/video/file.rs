@@ -126,8 +126,17 @@ impl<N: Operations> Node<N> {
     ///
     /// Only for the core to call, through [`Self::FILE_OPS`].
     unsafe extern "C" fn ioctl(file: *mut bindings::file, cmd: c_uint, arg: c_ulong) -> c_long {
-        // SAFETY: These are the arguments that the core gave.
-        unsafe { Self::report_unplug(file, bindings::video_ioctl2(file, cmd, arg)) }
+        // SAFETY: These are the arguments that the core gave, so the file is open.
+        unsafe {
+            // The core's own wait for an event would sleep through an unplug.
+            if cmd == bindings::VIDIOC_DQEVENT && (*file).f_flags & bindings::O_NONBLOCK == 0 {
+                let error = bindings::wait_for_event_or_unplug(bindings::file_to_v4l2_fh(file));
+                if error != 0 {
+                    return error as c_long;
+                }
+            }
+            Self::report_unplug(file, bindings::video_ioctl2(file, cmd, arg))
+        }
     }
 
     /// # Safety
@@ -139,6 +148,18 @@ impl<N: Operations> Node<N> {
         len: usize,
         at: *mut bindings::loff_t,
     ) -> isize {
+        // SAFETY: The file is open on this node.
+        let this = unsafe { Self::of(file) };
+        // `vb2_fop_read()` refuses this too, but then forgets who owns the queue, and the next file
+        // to be closed would stop the stream.
+        // SAFETY: The queue is initialised, and its lock is held.
+        let has_own_buffers = this.device().with_raw_lock(|| unsafe {
+            let queue = (*this.as_raw()).queue;
+            bindings::vb2_is_busy(queue) && (*queue).fileio.is_null()
+        });
+        if has_own_buffers {
+            return EBUSY.to_errno() as isize;
+        }
         // SAFETY: These are the arguments that the core gave.
         unsafe { Self::report_unplug(file, bindings::vb2_fop_read(file, to, len, at)) }
     }

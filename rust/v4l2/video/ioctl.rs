@@ -322,7 +322,7 @@ impl<N: Operations> Call<'_, N> {
     fn check_standards(&self) -> Result {
         (!Node::<N>::standards(&self.device).is_empty())
             .then_some(())
-            .ok_or(ENODATA)
+            .ok_or_else(crate::enodata)
     }
 
     fn g_std(&mut self, id: &mut b::v4l2_std_id) -> Result {

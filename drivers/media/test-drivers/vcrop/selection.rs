@@ -37,7 +37,7 @@ fn role(device: &Device<'_>, end: End, target: Target) -> Result<Role> {
     if can_crop(end) {
         Ok(role)
     } else if can_crop(End::Capture(Input::Composite)) {
-        Err(ENODATA)
+        Err(v4l2::enodata())
     } else if role == Role::Active {
         Err(EINVAL)
     } else {

@@ -14,6 +14,8 @@ use v4l2::standard::Standards;
 use crate::device::{Config, Plugged};
 use crate::geometry::Profile;
 
+v4l2::use_this_module!();
+
 pub(crate) type Root = Subsystem<Directory>;
 
 /// The devices that are made here get IDs from `first_id` on.
