@@ -1,0 +1,24 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# KSRC is a kernel source tree, for its kselftest harness and runner.
+# "make selftests" at the top builds and installs these tests.
+
+selftests := $(KSRC)/tools/testing/selftests
+
+CFLAGS += -O2 -g -Wall -Werror -I$(selftests)
+LDLIBS += -lpthread
+
+TEST_GEN_PROGS := crop profiles pixels buffers streaming subdev output configfs
+TEST_GEN_PROGS += unplug races module allocations fuzz
+TEST_PROGS := compliance.sh
+LOCAL_HDRS += $(wildcard lib/*.h fuzz/*.h)
+
+include $(selftests)/lib.mk
+
+$(TEST_GEN_PROGS): $(OUTPUT)/device.o $(OUTPUT)/stream.o
+
+$(OUTPUT)/%.o: lib/%.c $(LOCAL_HDRS)
+	$(COMPILE.c) $< -o $@
+
+$(OUTPUT)/fuzz: $(wildcard fuzz/*.c) $(LOCAL_HDRS)
+	$(LINK.c) $(filter-out %.h,$^) -o $@

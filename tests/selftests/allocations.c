@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Each allocation fails in turn. This needs a kernel with fault injection. */
+
+#include "lib/harness.h"
+#include "lib/module.h"
+
+#define SMALL "output=1;bounds_625=0,0 64x64;default_crop_625=0,0 64x64"
+
+FIXTURE(faults) {
+	int fail_nth;
+};
+
+FIXTURE_SETUP(faults)
+{
+	const char *settings[] = {
+		"failslab/ignore-gfp-wait", "failslab/verbose", "fail_page_alloc/ignore-gfp-wait",
+		"fail_page_alloc/ignore-gfp-highmem", "fail_page_alloc/min-order",
+		"fail_page_alloc/verbose",
+	};
+
+	self->fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
+	if (self->fail_nth < 0 || chdir("/sys/kernel/debug") || access("failslab", F_OK))
+		SKIP(return, "no fault injection in this kernel");
+	for (int i = 0; i < COUNT(settings); i++)
+		ASSERT_EQ(0, write_file(settings[i], "0"));
+	/* A page fault of the test's own must not take the failure. */
+	ASSERT_EQ(0, mlockall(MCL_CURRENT | MCL_FUTURE));
+}
+
+FIXTURE_TEARDOWN(faults)
+{
+	close(self->fail_nth);
+}
+
+static void arm(int fail_nth, int nth)
+{
+	char text[16];
+
+	MUST(write(fail_nth, text, sprintf(text, "%d", nth)) > 0);
+}
+
+/* Returns whether the failure has happened. */
+static bool disarm(int fail_nth)
+{
+	char left = 0;
+
+	MUST(pread(fail_nth, &left, 1, 0) == 1);
+	arm(fail_nth, 0);
+	return left == '0';
+}
+
+static void check_device(struct __test_metadata *_metadata, int fd)
+{
+	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
+	ASSERT_EQ(0, set_crop(fd, RECT(10, 20, 32, 32)));
+	EXPECT_TRUE(shows_coordinates(grab(fd), 64, get_crop(fd)));
+	close(fd);
+}
+
+TEST_F(faults, plug)
+{
+	int failures = 0;
+	bool hit = true;
+
+	configure(SMALL);
+	for (int nth = 1; hit; nth++) {
+		int live = open(CONFIGFS "/live", O_WRONLY), error;
+
+		arm(self->fail_nth, nth);
+		error = write(live, "1", 1) < 0 ? errno : 0;
+		hit = disarm(self->fail_nth);
+		close(live);
+
+		/* The faux bus has no way to say why it failed. */
+		ASSERT_TRUE(!error || error == ENOMEM || error == ENODEV)
+			TH_LOG("allocation %d gave errno %d", nth, error);
+		ASSERT_STREQ(error ? "0" : "1", attribute("live"));
+		failures += !!error;
+		ASSERT_EQ(0, set_attribute("live", "0"));
+	}
+	TH_LOG("%d failures", failures);
+	EXPECT_LT(50, failures);
+	ASSERT_EQ(0, set_attribute("live", "1"));
+	check_device(_metadata, open_node(CAPTURE_NODE));
+}
+
+TEST_F(faults, load)
+{
+	int failures = 0;
+	bool hit = true;
+
+	unplug();
+	ASSERT_EQ(0, unload_module());
+	ASSERT_EQ(0, load_module(""));
+	for (int nth = 1; hit; nth++) {
+		int error;
+
+		unload_module();
+		arm(self->fail_nth, nth);
+		error = load_module("");
+		hit = disarm(self->fail_nth);
+		ASSERT_EQ(!error, !access("/sys/module/vcrop", F_OK));
+		ASSERT_TRUE(!error || access("/sys/class/video4linux/video0", F_OK));
+		failures += !!error;
+	}
+	TH_LOG("%d failures", failures);
+	EXPECT_LT(50, failures);
+	check_device(_metadata, open("/dev/video0", O_RDWR));
+}
+
+TEST_F(faults, open)
+{
+	int fd = plug(SMALL);
+
+	for (int node = 0; node < NODES; node++) {
+		char *path = strdup(node_path(node));
+		int failures = 0;
+		bool hit = true;
+
+		for (int nth = 1; hit; nth++) {
+			int file, error;
+
+			arm(self->fail_nth, nth);
+			file = open(path, O_RDWR);
+			error = file < 0 ? errno : 0;
+			hit = disarm(self->fail_nth);
+			ASSERT_TRUE(!error || error == ENOMEM);
+			failures += !!error;
+			close(file);
+		}
+		EXPECT_LT(0, failures);
+	}
+	check_device(_metadata, fd);
+}
+
+TEST_F(faults, reqbufs)
+{
+	int fd = plug(SMALL), failures = 0;
+	bool hit = true;
+
+	for (int nth = 1; hit; nth++) {
+		struct v4l2_requestbuffers request = { 3, CAPTURE, V4L2_MEMORY_MMAP };
+		int error;
+
+		arm(self->fail_nth, nth);
+		error = call(fd, VIDIOC_REQBUFS, &request);
+		hit = disarm(self->fail_nth);
+		ASSERT_TRUE(error ? error == ENOMEM : request.count >= 2);
+		ASSERT_EQ(error ? 0 : EBUSY, set_size(fd, 64, 64));
+		failures += !!error;
+		ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_MMAP, 0));
+	}
+	EXPECT_LT(4, failures);
+	check_device(_metadata, fd);
+}
+
+TEST_F(faults, streamon)
+{
+	int fd = plug(SMALL);
+
+	for (int node = CAPTURE_NODE; node <= OUTPUT_NODE; node++) {
+		int end = open_node(node), type = buffer_type(end), failures = 0;
+		struct stream stream;
+		bool hit = true;
+
+		ASSERT_EQ(0, set_format(end, 32, 32, V4L2_PIX_FMT_NV12, V4L2_FIELD_NONE));
+		stream = map_buffers(end, 2);
+		for (int nth = 1; hit; nth++) {
+			int error;
+
+			for (int i = 0; i < 2; i++)
+				ASSERT_EQ(0, queue(&stream, i));
+			arm(self->fail_nth, nth);
+			error = call(end, VIDIOC_STREAMON, &type);
+			hit = disarm(self->fail_nth);
+			ASSERT_TRUE(!error || error == ENOMEM);
+			failures += !!error;
+
+			/* Both buffers must be back in the queue, in their order. */
+			ASSERT_EQ(0, stream_on(end));
+			for (int i = 0; i < 2; i++) {
+				struct v4l2_buffer buffer = dequeue(&stream);
+
+				ASSERT_EQ(i, buffer.index);
+				ASSERT_EQ(0, buffer.flags & V4L2_BUF_FLAG_ERROR);
+			}
+			ASSERT_EQ(0, stream_off(end));
+		}
+		EXPECT_LT(7, failures);
+		finish(&stream);
+	}
+	ASSERT_EQ(0, set_format(fd, 64, 64, YUYV, V4L2_FIELD_NONE));
+	check_device(_metadata, fd);
+}
+
+TEST_HARNESS_MAIN

@@ -1,0 +1,139 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The attributes of a device that is made at run time. */
+
+#include <dirent.h>
+
+#include "lib/harness.h"
+
+static struct v4l2_capability capability(int fd)
+{
+	struct v4l2_capability cap;
+
+	MUST(!call(fd, VIDIOC_QUERYCAP, &cap));
+	return cap;
+}
+
+TEST(defaults)
+{
+	configure("");
+	EXPECT_STREQ("scaler", attribute("profile"));
+	EXPECT_STREQ("pal", attribute("standard"));
+	EXPECT_STREQ("selftest", attribute("label"));
+	EXPECT_STREQ("0", attribute("output"));
+	EXPECT_STREQ("0", attribute("live"));
+	EXPECT_STREQ("", attribute("capture_node"));
+	ASSERT_EQ(0, set_attribute("live", "1"));
+	EXPECT_EQ(0, strncmp("video", attribute("capture_node"), 5));
+	EXPECT_STREQ("", attribute("output_node"));
+}
+
+TEST(any_case_and_margins)
+{
+	int fd = plug("profile= OverScan\r\n;standard=\tNTSC \r\n;output= 1\r\n;label= My Card \r\n");
+
+	EXPECT_STREQ("overscan", attribute("profile"));
+	EXPECT_STREQ("122,46 720x480 -> 720x480", geometry(fd));
+	EXPECT_STREQ("My Card", (char *)capability(fd).card);
+	EXPECT_EQ(OUTPUT, buffer_type(open_node(OUTPUT_NODE)));
+	EXPECT_LT(atoi(attribute("capture_node") + 5), atoi(attribute("output_node") + 5));
+}
+
+TEST(bus_info_outlasts_a_replug)
+{
+	struct v4l2_capability first = capability(plug(""));
+
+	ASSERT_EQ(0, set_attribute("live", "0"));
+	ASSERT_EQ(0, set_attribute("live", "1"));
+	EXPECT_EQ(0, memcmp(first.bus_info, capability(open_node(CAPTURE_NODE)).bus_info, 32));
+	EXPECT_NE(0, memcmp(first.bus_info, capability(plug("")).bus_info, 32));
+}
+
+TEST(every_setting_reads_back_and_is_busy_while_live)
+{
+	int count = 0;
+	struct dirent *entry;
+	DIR *dir;
+
+	configure("profile=halving");
+	dir = opendir(CONFIGFS);
+	while ((entry = readdir(dir))) {
+		const char *name = entry->d_name;
+		char *value;
+
+		if (name[0] == '.' || strstr(name, "_node") || !strcmp(name, "live"))
+			continue;
+		value = strdup(attribute(name));
+		EXPECT_EQ(0, set_attribute(name, value));
+		EXPECT_STREQ(value, attribute(name));
+
+		logged("");
+		EXPECT_EQ(EINVAL, set_attribute(name, "\1"));
+		EXPECT_TRUE(logged(name));
+
+		ASSERT_EQ(0, set_attribute("live", "1"));
+		EXPECT_EQ(EBUSY, set_attribute(name, value));
+		EXPECT_STREQ(value, attribute(name));
+		ASSERT_EQ(0, set_attribute("live", "0"));
+		count++;
+	}
+	EXPECT_EQ(20, count);
+}
+
+TEST(values_past_a_maximum)
+{
+	const char *cases[][2] = {
+		{ "bounds_625", "0,0 4098x576" }, { "bounds_525", "0,1 720x480" },
+		{ "image_max", "99999999999x16" }, { "crop_min", "14x16" },
+		{ "offset_step", "258x2" }, { "pixel_aspect_625", "5/1" },
+		{ "vertical_factors", "17:1" }, { "label", "A name of just thirty-two bytes!" },
+		{ "live", "2" },
+	};
+
+	configure("");
+	for (int i = 0; i < COUNT(cases); i++) {
+		char *before = strdup(attribute(cases[i][0]));
+
+		logged("");
+		EXPECT_EQ(EINVAL, set_attribute(cases[i][0], cases[i][1]));
+		EXPECT_TRUE(logged(cases[i][0]));
+		EXPECT_STREQ(before, attribute(cases[i][0]));
+	}
+}
+
+TEST(limits_that_contradict_each_other)
+{
+	const char *cases[][2] = {
+		{ "bounds_625=0,0 640x480", "default_crop_625" },
+		{ "image_min=2000x16", "image_min" },
+		{ "image_min=400x16;horizontal_factors=1:1 2:1", "horizontal_factors" },
+	};
+
+	for (int i = 0; i < COUNT(cases); i++) {
+		configure(cases[i][0]);
+		logged("");
+		EXPECT_EQ(EINVAL, set_attribute("live", "1"));
+		EXPECT_TRUE(logged(cases[i][1]));
+		EXPECT_STREQ("0", attribute("live"));
+	}
+}
+
+TEST(custom_hardware)
+{
+	int fd = plug("bounds_625=-16,-8 1024x600;default_crop_625=0,0 960x576;"
+		      "pixel_aspect_625=4/3;crop_min=64x32;crop_step=8x4;offset_step=4x2;"
+		      "image_step=8x2;horizontal_factors=1:1 3:2 4:1");
+
+	EXPECT_STREQ("-16,-8 1024x600", rect_text(cropcap(fd).bounds));
+	EXPECT_EQ(4, cropcap(fd).pixelaspect.numerator);
+	EXPECT_EQ(0, set_crop(fd, RECT(-99, 7, 1, 1)));
+	EXPECT_STREQ("-16,6 64x32 -> 64x32", geometry(fd));
+	EXPECT_EQ(0, set_crop(fd, RECT(7, 7, 500, 300)));
+	EXPECT_EQ(0, set_size(fd, 320, 100));
+	EXPECT_STREQ("8,6 480x300 -> 320x100", geometry(fd));
+
+	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
+	ASSERT_EQ(0, set_size(fd, 480, 300));
+	EXPECT_TRUE(shows_coordinates(grab(fd), 960, get_crop(fd)));
+}
+
+TEST_HARNESS_MAIN

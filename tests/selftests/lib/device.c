@@ -1,0 +1,303 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include <glob.h>
+#include <sys/ioctl.h>
+#include <sys/klog.h>
+#include <time.h>
+
+#include "device.h"
+
+const char *const profiles[] = { "scaler", "overscan", "halving", "unscaled", "uncropped" };
+
+const uint32_t pixel_formats[] = {
+	V4L2_PIX_FMT_YUYV,  V4L2_PIX_FMT_UYVY,	 V4L2_PIX_FMT_NV12,   V4L2_PIX_FMT_NV16,
+	V4L2_PIX_FMT_YUV420, V4L2_PIX_FMT_GREY,	 V4L2_PIX_FMT_RGB565, V4L2_PIX_FMT_RGB24,
+	V4L2_PIX_FMT_BGR24, V4L2_PIX_FMT_XBGR32,
+};
+
+void must(bool holds, const char *condition, const char *file, int line)
+{
+	if (holds)
+		return;
+	fprintf(stderr, "# %s:%d: not true: %s (errno %d)\n", file, line, condition, errno);
+	abort();
+}
+
+/* The last eight results stay valid. */
+static char *scratch(void)
+{
+	static char buffers[8][256];
+	static unsigned int next;
+
+	return buffers[next++ % COUNT(buffers)];
+}
+
+int write_file(const char *path, const char *text)
+{
+	int fd = open(path, O_WRONLY), error = 0;
+
+	if (fd < 0)
+		return errno;
+	if (write(fd, text, strlen(text)) < 0)
+		error = errno;
+	close(fd);
+	return error;
+}
+
+const char *read_file(const char *path)
+{
+	int fd = open(path, O_RDONLY);
+	char *text = scratch();
+	ssize_t len = read(fd, text, 255);
+
+	MUST(len >= 0);
+	text[len - (len && text[len - 1] == '\n')] = 0;
+	close(fd);
+	return text;
+}
+
+static const char *attribute_path(const char *name)
+{
+	char *path = scratch();
+
+	sprintf(path, CONFIGFS "/%s", name);
+	return path;
+}
+
+int set_attribute(const char *name, const char *value)
+{
+	return write_file(attribute_path(name), value);
+}
+
+const char *attribute(const char *name)
+{
+	return read_file(attribute_path(name));
+}
+
+/* The harness runs each test in a child, so this follows the last of them. */
+static void __attribute__((destructor)) clean_up(void)
+{
+	unplug();
+}
+
+void unplug(void)
+{
+	rmdir(CONFIGFS);
+}
+
+void configure(const char *settings)
+{
+	char *copy = strdupa(settings), *value;
+
+	unplug();
+	if (mkdir(CONFIGFS, 0755)) {
+		fprintf(stderr, "# These tests need root, configfs mounted, and vcrop loaded.\n");
+		MUST(false);
+	}
+	while ((value = strsep(&copy, ";")) && *value) {
+		const char *name = strsep(&value, "=");
+
+		MUST(!set_attribute(name, value));
+	}
+}
+
+int plug(const char *settings)
+{
+	configure(settings);
+	MUST(!set_attribute("live", "1"));
+	return open_node(CAPTURE_NODE);
+}
+
+const char *node_path(enum node node)
+{
+	const char *video = attribute(node == OUTPUT_NODE ? "output_node" : "capture_node");
+	char *path = scratch(), pattern[128];
+	glob_t found;
+
+	sprintf(path, "/dev/%s", video);
+	if (node <= OUTPUT_NODE)
+		return path;
+
+	sprintf(pattern, "/sys/class/video4linux/%s/device/%s", video,
+		node == MEDIA_NODE ? "media*" : "video4linux/v4l-subdev*");
+	MUST(!glob(pattern, 0, NULL, &found));
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		sprintf(path, "/dev%s", strrchr(found.gl_pathv[i], '/'));
+		if (node == MEDIA_NODE)
+			break;
+		sprintf(pattern, "%s/name", found.gl_pathv[i]);
+		if (strstr(read_file(pattern), node == SENSOR_NODE ? "sensor" : "scaler"))
+			break;
+	}
+	globfree(&found);
+	return path;
+}
+
+int open_node(enum node node)
+{
+	int fd = open(node_path(node), O_RDWR);
+
+	MUST(fd >= 0);
+	return fd;
+}
+
+bool logged(const char *text)
+{
+	enum { READ_AND_CLEAR = 4 };
+	static char log[1 << 16];
+	int len = klogctl(READ_AND_CLEAR, log, sizeof(log) - 1);
+
+	MUST(len >= 0);
+	log[len] = 0;
+	return strstr(log, text);
+}
+
+int call(int fd, unsigned long request, void *arg)
+{
+	return ioctl(fd, request, arg) ? errno : 0;
+}
+
+uint32_t buffer_type(int fd)
+{
+	struct v4l2_capability cap = {};
+
+	call(fd, VIDIOC_QUERYCAP, &cap);
+	return cap.device_caps & V4L2_CAP_VIDEO_OUTPUT ? OUTPUT : CAPTURE;
+}
+
+struct v4l2_cropcap cropcap(int fd)
+{
+	struct v4l2_cropcap cap = { .type = buffer_type(fd) };
+
+	MUST(!call(fd, VIDIOC_CROPCAP, &cap));
+	return cap;
+}
+
+struct v4l2_rect get_crop(int fd)
+{
+	struct v4l2_crop crop = { .type = buffer_type(fd) };
+
+	MUST(!call(fd, VIDIOC_G_CROP, &crop));
+	return crop.c;
+}
+
+int set_crop(int fd, struct v4l2_rect rect)
+{
+	return call(fd, VIDIOC_S_CROP, &(struct v4l2_crop){ buffer_type(fd), rect });
+}
+
+int set_selection(int fd, uint32_t target, uint32_t flags, struct v4l2_rect *rect)
+{
+	struct v4l2_selection sel = { buffer_type(fd), target, flags, *rect };
+	int error = call(fd, VIDIOC_S_SELECTION, &sel);
+
+	*rect = sel.r;
+	return error;
+}
+
+int set_pad_selection(int fd, uint32_t which, uint32_t target, uint32_t flags,
+		      struct v4l2_rect rect)
+{
+	struct v4l2_subdev_selection sel = { which, 0, target, flags, rect };
+
+	return call(fd, VIDIOC_SUBDEV_S_SELECTION, &sel);
+}
+
+struct v4l2_rect pad_selection(int fd, uint32_t which, uint32_t target)
+{
+	struct v4l2_subdev_selection sel = { which, 0, target };
+
+	MUST(!call(fd, VIDIOC_SUBDEV_G_SELECTION, &sel));
+	return sel.r;
+}
+
+struct v4l2_pix_format get_format(int fd)
+{
+	struct v4l2_format format = { .type = buffer_type(fd) };
+
+	MUST(!call(fd, VIDIOC_G_FMT, &format));
+	return format.fmt.pix;
+}
+
+int set_pix(int fd, struct v4l2_pix_format pix)
+{
+	return call(fd, VIDIOC_S_FMT, &(struct v4l2_format){ buffer_type(fd), { pix } });
+}
+
+int set_format(int fd, uint32_t width, uint32_t height, uint32_t fourcc, uint32_t field)
+{
+	return set_pix(fd, (struct v4l2_pix_format){ width, height, fourcc, field });
+}
+
+int set_size(int fd, uint32_t width, uint32_t height)
+{
+	struct v4l2_pix_format pix = get_format(fd);
+
+	return set_format(fd, width, height, pix.pixelformat, pix.field);
+}
+
+v4l2_std_id get_std(int fd)
+{
+	v4l2_std_id id;
+
+	MUST(!call(fd, VIDIOC_G_STD, &id));
+	return id;
+}
+
+int set_std(int fd, v4l2_std_id id)
+{
+	return call(fd, VIDIOC_S_STD, &id);
+}
+
+int set_input(int fd, int input)
+{
+	return call(fd, VIDIOC_S_INPUT, &input);
+}
+
+int get_control(int fd, uint32_t id)
+{
+	struct v4l2_control control = { id };
+
+	MUST(!call(fd, VIDIOC_G_CTRL, &control));
+	return control.value;
+}
+
+int set_control(int fd, uint32_t id, int value)
+{
+	return call(fd, VIDIOC_S_CTRL, &(struct v4l2_control){ id, value });
+}
+
+const char *rect_text(struct v4l2_rect rect)
+{
+	char *text = scratch();
+
+	sprintf(text, "%d,%d %ux%u", rect.left, rect.top, rect.width, rect.height);
+	return text;
+}
+
+const char *geometry(int fd)
+{
+	struct v4l2_pix_format pix = get_format(fd);
+	char *text = (char *)rect_text(get_crop(fd));
+
+	sprintf(text + strlen(text), " -> %ux%u", pix.width, pix.height);
+	return text;
+}
+
+int64_t now(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_MONOTONIC, &time);
+	return time.tv_sec * 1000000000LL + time.tv_nsec;
+}
+
+/* SplitMix64 */
+uint32_t random_below(uint64_t *state, uint64_t limit)
+{
+	uint64_t z = *state += 0x9e3779b97f4a7c15;
+
+	z = (z ^ z >> 30) * 0xbf58476d1ce4e5b9;
+	z = (z ^ z >> 27) * 0x94d049bb133111eb;
+	return (z >> 32) % limit;
+}

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+
+#include "stream.h"
+
+int request_buffers(int fd, uint32_t memory, unsigned int count)
+{
+	struct v4l2_requestbuffers request = { count, buffer_type(fd), memory };
+
+	return call(fd, VIDIOC_REQBUFS, &request);
+}
+
+int stream_on(int fd)
+{
+	return call(fd, VIDIOC_STREAMON, &(int){ buffer_type(fd) });
+}
+
+int stream_off(int fd)
+{
+	return call(fd, VIDIOC_STREAMOFF, &(int){ buffer_type(fd) });
+}
+
+static struct v4l2_buffer describe(struct stream *stream, unsigned int index)
+{
+	return (struct v4l2_buffer){
+		.index = index,
+		.type = stream->type,
+		.memory = V4L2_MEMORY_MMAP,
+		.bytesused = stream->pix.sizeimage,
+		.field = V4L2_FIELD_TOP + index % 2,
+	};
+}
+
+struct stream map_buffers(int fd, unsigned int count)
+{
+	struct stream stream = { fd, buffer_type(fd), get_format(fd), count };
+
+	MUST(!request_buffers(fd, V4L2_MEMORY_MMAP, count));
+	for (unsigned int i = 0; i < count; i++) {
+		struct v4l2_buffer buffer = describe(&stream, i);
+
+		MUST(!call(fd, VIDIOC_QUERYBUF, &buffer));
+		stream.data[i] = mmap(NULL, stream.pix.sizeimage, PROT_READ | PROT_WRITE,
+				      MAP_SHARED, fd, buffer.m.offset);
+		MUST(stream.data[i] != MAP_FAILED);
+	}
+	return stream;
+}
+
+struct stream start_capture(int fd, unsigned int count)
+{
+	struct stream stream = map_buffers(fd, count);
+
+	for (unsigned int i = 0; i < count; i++)
+		MUST(!queue(&stream, i));
+	MUST(!stream_on(fd));
+	return stream;
+}
+
+void finish(struct stream *stream)
+{
+	MUST(!stream_off(stream->fd));
+	for (unsigned int i = 0; i < stream->count; i++)
+		munmap(stream->data[i], stream->pix.sizeimage);
+	MUST(!request_buffers(stream->fd, V4L2_MEMORY_MMAP, 0));
+}
+
+int queue(struct stream *stream, unsigned int index)
+{
+	struct v4l2_buffer buffer = describe(stream, index);
+
+	return call(stream->fd, VIDIOC_QBUF, &buffer);
+}
+
+struct v4l2_buffer dequeue(struct stream *stream)
+{
+	struct v4l2_buffer buffer = describe(stream, 0);
+
+	MUST(!call(stream->fd, VIDIOC_DQBUF, &buffer));
+	MUST(buffer.bytesused == stream->pix.sizeimage);
+	return buffer;
+}
+
+struct v4l2_buffer cycle(struct stream *stream)
+{
+	struct v4l2_buffer buffer = dequeue(stream);
+
+	MUST(!queue(stream, buffer.index));
+	return buffer;
+}
+
+/* Dequeues a good buffer, and queues it again once it is copied. */
+static uint8_t *copy_next(struct stream *stream, int64_t *time)
+{
+	struct v4l2_buffer buffer = dequeue(stream);
+	uint8_t *copy = malloc(buffer.bytesused);
+
+	MUST(copy && !(buffer.flags & V4L2_BUF_FLAG_ERROR));
+	memcpy(copy, stream->data[buffer.index], buffer.bytesused);
+	MUST(!queue(stream, buffer.index));
+	*time = timestamp(&buffer);
+	return copy;
+}
+
+uint8_t *fresh_frame(struct stream *stream)
+{
+	int64_t start = now(), time;
+
+	for (;;) {
+		uint8_t *copy = copy_next(stream, &time);
+
+		if (time > start)
+			return copy;
+		free(copy);
+	}
+}
+
+uint8_t *grab(int fd)
+{
+	struct stream stream = start_capture(fd, 2);
+	uint8_t *copy = copy_next(&stream, &(int64_t){ 0 });
+
+	finish(&stream);
+	return copy;
+}
+
+int64_t timestamp(const struct v4l2_buffer *buffer)
+{
+	return buffer->timestamp.tv_sec * 1000000000LL + buffer->timestamp.tv_usec * 1000;
+}
+
+int coordinate_x(const uint8_t *pair)
+{
+	return pair[0] - 64 + (pair[1] - 64) * 32;
+}
+
+int coordinate_y(const uint8_t *pair)
+{
+	return coordinate_x(pair + 2);
+}
+
+bool shows_coordinates(const uint8_t *frame, uint32_t stride, struct v4l2_rect rect)
+{
+	for (int y = 0; y < rect.height; y++) {
+		for (int x = 0; x < rect.width; x += 2) {
+			const uint8_t *pair = frame + y * stride + 2 * x;
+
+			if (coordinate_x(pair) != rect.left + x || coordinate_y(pair) != rect.top + y)
+				return false;
+		}
+	}
+	return true;
+}
+
+bool all_equal(const uint8_t *bytes, size_t len, uint8_t value)
+{
+	return !len || (bytes[0] == value && !memcmp(bytes, bytes + 1, len - 1));
+}

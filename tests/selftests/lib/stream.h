@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Streaming with MMAP buffers, and reading the patterns. */
+
+#ifndef VCROP_STREAM_H
+#define VCROP_STREAM_H
+
+#include "device.h"
+
+struct stream {
+	int fd;
+	uint32_t type;
+	struct v4l2_pix_format pix;
+	unsigned int count;
+	uint8_t *data[VIDEO_MAX_FRAME];
+};
+
+int request_buffers(int fd, uint32_t memory, unsigned int count);
+int stream_on(int fd);
+int stream_off(int fd);
+
+/* Allocates and maps buffers. */
+struct stream map_buffers(int fd, unsigned int count);
+/* Also queues them all, and starts capturing. */
+struct stream start_capture(int fd, unsigned int count);
+/* Stops, unmaps and frees. */
+void finish(struct stream *stream);
+
+int queue(struct stream *stream, unsigned int index);
+struct v4l2_buffer dequeue(struct stream *stream);
+/* Takes a buffer and puts it back. With more than two, its bytes last for a frame or so. */
+struct v4l2_buffer cycle(struct stream *stream);
+/* Returns a copy of a frame that was captured wholly after the call began. */
+uint8_t *fresh_frame(struct stream *stream);
+/* Returns a copy of the first frame of a new stream. */
+uint8_t *grab(int fd);
+
+int64_t timestamp(const struct v4l2_buffer *buffer);
+
+/* Whether a YUYV frame is that part of the active picture of the Coordinates pattern. */
+bool shows_coordinates(const uint8_t *frame, uint32_t stride, struct v4l2_rect rect);
+/* The position that a pair of YUYV pixels of the Coordinates pattern spells. */
+int coordinate_x(const uint8_t *pair);
+int coordinate_y(const uint8_t *pair);
+
+bool all_equal(const uint8_t *bytes, size_t len, uint8_t value);
+
+#endif

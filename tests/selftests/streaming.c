@@ -1,0 +1,220 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The pace of a stream, who owns it, and the fault controls. */
+
+#include <glob.h>
+
+#include "lib/harness.h"
+
+static int plug_small(const char *settings)
+{
+	int fd = plug(settings);
+
+	MUST(!set_crop(fd, RECT(0, 0, 64, 48)));
+	return fd;
+}
+
+TEST(timestamps_follow_the_exact_rate)
+{
+	for (int ntsc = 0; ntsc < 2; ntsc++) {
+		int fd = plug_small(ntsc ? "standard=ntsc" : "");
+		double period = ntsc ? 1001e9 / 30000 : 1e9 / 25;
+		int64_t start = now();
+		struct stream stream = start_capture(fd, 8);
+		struct v4l2_buffer first = cycle(&stream), buffer;
+
+		EXPECT_TRUE(first.flags & V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC);
+		EXPECT_LT(start, timestamp(&first));
+		for (int i = 0; i < 30; i++) {
+			int64_t elapsed;
+
+			buffer = cycle(&stream);
+			elapsed = (buffer.sequence - first.sequence) * period;
+			EXPECT_GE(1000, llabs(timestamp(&buffer) - timestamp(&first) - elapsed));
+			EXPECT_GE(now(), timestamp(&buffer));
+		}
+	}
+}
+
+TEST(sequence_numbers_show_drops)
+{
+	struct stream stream = start_capture(plug_small(""), 2);
+	uint32_t last;
+
+	EXPECT_EQ(0, dequeue(&stream).sequence);
+	last = dequeue(&stream).sequence;
+	sleep(1);
+	ASSERT_EQ(0, queue(&stream, 0));
+	EXPECT_LT(last + 10, dequeue(&stream).sequence);
+
+	finish(&stream);
+	stream = start_capture(stream.fd, 2);
+	EXPECT_EQ(0, dequeue(&stream).sequence);
+}
+
+static int stream_threads(void)
+{
+	int count = 0;
+	glob_t found;
+
+	MUST(!glob("/proc/[0-9]*/comm", 0, NULL, &found));
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		char name[16] = "";
+		int fd = open(found.gl_pathv[i], O_RDONLY);
+
+		count += read(fd, name, 6) == 6 && !strcmp(name, "vcrop/");
+		close(fd);
+	}
+	return count;
+}
+
+TEST(an_idle_device_has_no_thread)
+{
+	int fd = plug_small("");
+	struct stream stream;
+
+	EXPECT_EQ(0, stream_threads());
+	stream = start_capture(fd, 2);
+	EXPECT_EQ(1, stream_threads());
+	ASSERT_EQ(0, stream_off(stream.fd));
+	while (stream_threads())
+		usleep(10000);
+}
+
+static long vmalloc_kibibytes(void)
+{
+	char text[4096] = "";
+	int fd = open("/proc/meminfo", O_RDONLY);
+
+	MUST(read(fd, text, sizeof(text) - 1) > 0);
+	close(fd);
+	return atol(strstr(text, "VmallocUsed:") + strlen("VmallocUsed:"));
+}
+
+TEST(memory_is_as_stated_and_stays_flat)
+{
+	int fd = plug("");
+	struct stream stream;
+	long idle, start;
+
+	sleep(1);
+	idle = vmalloc_kibibytes();
+	stream = start_capture(fd, 4);
+	cycle(&stream);
+	start = vmalloc_kibibytes();
+	/* Four buffers, and two and a half frames to work in. */
+	EXPECT_GE(810 * 13 / 2 + 256, start - idle);
+	for (int i = 0; i < 100; i++)
+		cycle(&stream);
+	EXPECT_GE(start + 64, vmalloc_kibibytes());
+}
+
+TEST(a_second_opener_cannot_disturb_the_stream)
+{
+	struct stream stream = start_capture(plug_small(""), 4);
+	uint32_t last = cycle(&stream).sequence;
+	int other = open_node(CAPTURE_NODE);
+	char byte;
+
+	EXPECT_EQ(EBUSY, request_buffers(other, V4L2_MEMORY_MMAP, 2));
+	EXPECT_EQ(EBUSY, request_buffers(other, V4L2_MEMORY_MMAP, 0));
+	EXPECT_EQ(EBUSY, stream_off(other));
+	EXPECT_EQ(EBUSY, read(other, &byte, 1) < 0 ? errno : 0);
+	close(other);
+	for (int i = 0; i < 8; i++) {
+		struct v4l2_buffer buffer = cycle(&stream);
+
+		EXPECT_LT(last, buffer.sequence);
+		EXPECT_EQ(0, buffer.flags & V4L2_BUF_FLAG_ERROR);
+		last = buffer.sequence;
+	}
+}
+
+TEST(a_refused_read_leaves_the_owner_its_queue)
+{
+	struct stream stream = start_capture(plug_small(""), 4);
+	char byte;
+
+	EXPECT_EQ(EBUSY, read(stream.fd, &byte, 1) < 0 ? errno : 0);
+	EXPECT_EQ(EBUSY, stream_off(open_node(CAPTURE_NODE)));
+	close(open_node(CAPTURE_NODE));
+	EXPECT_EQ(0, cycle(&stream).flags & V4L2_BUF_FLAG_ERROR);
+}
+
+TEST(drop_every_nth_frame)
+{
+	const uint32_t expected[] = { 0, 1, 3, 4, 6, 7 };
+	int fd = plug_small("");
+	struct stream stream;
+
+	ASSERT_EQ(0, set_control(fd, CID_DROP_EVERY, 3));
+	stream = start_capture(fd, COUNT(expected));
+	for (int i = 0; i < COUNT(expected); i++)
+		EXPECT_EQ(expected[i], dequeue(&stream).sequence);
+}
+
+TEST(flag_the_next_buffer)
+{
+	int fd = plug_small("");
+	struct stream stream;
+
+	ASSERT_EQ(0, set_control(fd, CID_FLAG_NEXT_BUFFER, 1));
+	stream = start_capture(fd, 3);
+	for (int i = 0; i < 3; i++)
+		EXPECT_EQ(i ? 0 : V4L2_BUF_FLAG_ERROR, dequeue(&stream).flags & V4L2_BUF_FLAG_ERROR);
+	EXPECT_EQ(0, get_control(fd, CID_FLAG_NEXT_BUFFER));
+}
+
+TEST(fail_the_next_streamon)
+{
+	int fd = plug_small("");
+	struct stream stream = map_buffers(fd, 2);
+
+	ASSERT_EQ(0, queue(&stream, 1));
+	ASSERT_EQ(0, set_control(fd, CID_FAIL_NEXT_STREAMON, 1));
+	EXPECT_EQ(EIO, stream_on(fd));
+	EXPECT_EQ(0, get_control(fd, CID_FAIL_NEXT_STREAMON));
+	ASSERT_EQ(0, stream_on(fd));
+	EXPECT_EQ(1, dequeue(&stream).index);
+}
+
+TEST(lose_the_signal)
+{
+	struct v4l2_event_subscription sub = { V4L2_EVENT_SOURCE_CHANGE, COMPOSITE };
+	struct pollfd ready = { plug_small(""), POLLPRI };
+	struct stream stream = start_capture(ready.fd, 3);
+
+	ASSERT_EQ(0, call(ready.fd, VIDIOC_SUBSCRIBE_EVENT, &sub));
+	for (int lost = 1; lost >= 0; lost--) {
+		struct v4l2_input input = { COMPOSITE };
+		struct v4l2_event event;
+		v4l2_std_id id;
+
+		EXPECT_EQ(0, poll(&ready, 1, 0));
+		ASSERT_EQ(0, set_control(ready.fd, CID_LOSE_SIGNAL, lost));
+		ASSERT_EQ(1, poll(&ready, 1, 0));
+		ASSERT_EQ(0, call(ready.fd, VIDIOC_DQEVENT, &event));
+		EXPECT_EQ(V4L2_EVENT_SOURCE_CHANGE, event.type);
+		EXPECT_EQ(V4L2_EVENT_SRC_CH_RESOLUTION, event.u.src_change.changes);
+
+		ASSERT_EQ(0, call(ready.fd, VIDIOC_ENUMINPUT, &input));
+		EXPECT_EQ(lost ? V4L2_IN_ST_NO_SIGNAL : 0, input.status);
+		ASSERT_EQ(0, call(ready.fd, VIDIOC_QUERYSTD, &id));
+		EXPECT_EQ(lost ? V4L2_STD_UNKNOWN : V4L2_STD_PAL, id);
+		EXPECT_EQ(lost ? 240 : 128, fresh_frame(&stream)[1]);
+	}
+}
+
+TEST(control_events)
+{
+	struct v4l2_event_subscription sub = { V4L2_EVENT_CTRL, V4L2_CID_TEST_PATTERN };
+	struct v4l2_event event;
+	int fd = plug("");
+
+	ASSERT_EQ(0, call(fd, VIDIOC_SUBSCRIBE_EVENT, &sub));
+	ASSERT_EQ(0, set_control(open_node(CAPTURE_NODE), sub.id, COORDINATES));
+	ASSERT_EQ(0, call(fd, VIDIOC_DQEVENT, &event));
+	EXPECT_EQ(COORDINATES, event.u.ctrl.value);
+	EXPECT_EQ(ERANGE, set_control(fd, sub.id, COORDINATES + 1));
+}
+
+TEST_HARNESS_MAIN
