@@ -2,8 +2,8 @@
 
 //! All that differs between the supported kernel series. `rust/Makefile` sets `linux_7_2`.
 
-use kernel::error::Error;
 use kernel::module_param::ModuleParamAccess;
+use kernel::prelude::*;
 use kernel::{device, faux};
 
 use crate::bindings;
@@ -26,6 +26,21 @@ pub fn faux_device(registration: &faux::Registration) -> &device::Device {
 /// `ENODATA`: the ioctl does not apply to the selected input or output.
 pub fn enodata() -> Error {
     Error::from_errno(-(bindings::ENODATA as i32))
+}
+
+/// Runs an initialiser.
+///
+/// # Safety
+///
+/// `slot` must be valid for writes, and must not move once this has succeeded.
+pub(crate) unsafe fn init_in_place<T>(slot: *mut T, init: impl PinInit<T, Error>) -> Result {
+    // SAFETY: By the caller's promise.
+    unsafe {
+        #[cfg(linux_7_2)]
+        return init.__pinned_init(slot);
+        #[cfg(not(linux_7_2))]
+        pin_init::raw_try_init(slot, init)
+    }
 }
 
 /// Brings into scope what `kernel::configfs_attrs!` expects to find there.

@@ -35,6 +35,7 @@
 
 mod bindings;
 mod compat;
+mod configfs;
 pub mod ctrl;
 mod device;
 pub mod format;
@@ -49,5 +50,6 @@ pub mod vb2;
 pub mod video;
 
 pub use compat::{enodata, faux_device, parameter};
+pub use configfs::configfs_subsystem;
 pub use device::{Driver, Locked};
 pub use registration::Registration;

@@ -71,7 +71,22 @@ fn assert_scales(random: &mut Random, bounds: Size, crop: Rect, size: Size) {
     let (field, fields) = random.pick(&[(Field::Progressive, 1), (Field::Interlaced, 2)]);
     let start = signal_of(bounds);
     let source = full_mode(&start, Yuyv, Field::Progressive);
-    let noise = random.bytes(source.frame_size());
+    let mut noise = random.bytes(source.frame_size());
+    // Flat stretches take a short cut. Stripes that repeat with each pair must not.
+    let (run, striped) = (4 * random.pick(&[1, 1, 7, 24, 4096]), random.one_in(2));
+    for row in noise.chunks_mut(2 * bounds.width as usize) {
+        for stretch in row.chunks_mut(run).filter(|_| run > 4) {
+            let pair = [
+                stretch[0],
+                stretch[1],
+                stretch[if striped { 2 } else { 0 }],
+                stretch[3],
+            ];
+            stretch
+                .chunks_mut(4)
+                .for_each(|it| it.copy_from_slice(&pair));
+        }
+    }
 
     let capture = scene(mode(&start, crop, size, Yuyv, field), Pattern::TestCard);
     let frame = render(&capture, 0, Some((&source, &noise)));

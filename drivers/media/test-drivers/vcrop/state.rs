@@ -91,7 +91,7 @@ impl End {
 #[derive(Default)]
 pub(crate) struct ChosenSizes([Option<Size>; 4]);
 
-/// The part of the state that streams need.
+/// The part of the state that the capture stream needs.
 #[derive(Clone, Copy)]
 pub(crate) struct Routing {
     pub(crate) input: Input,
@@ -165,9 +165,16 @@ impl State {
     }
 }
 
-/// Shows the state to the streams, which follow it from their next frame on.
-fn publish(device: &Device<'_>) {
+/// Shows the state to the capture stream, which follows it from its next frame on.
+pub(crate) fn publish(device: &Device<'_>) {
     device.driver().live.lock().routing = device.routing();
+}
+
+/// A stream that starts later gets the state then.
+fn changed(device: &Device<'_>) {
+    if device.is_streaming::<Capture>() {
+        publish(device);
+    }
 }
 
 pub(crate) fn set_input(device: &mut Device<'_>, input: Input) -> Result {
@@ -175,17 +182,17 @@ pub(crate) fn set_input(device: &mut Device<'_>, input: Input) -> Result {
         return Err(EBUSY);
     }
     device.input = input;
-    publish(device);
     Ok(())
 }
 
 /// Takes `mode`, unless that would not suit buffers that are allocated.
+#[inline(always)]
 pub(crate) fn set_mode(device: &mut Device<'_>, end: End, mode: Mode) -> Result {
     if !mode.same_buffers(device.mode(end)) && end.has_buffers(device) {
         return Err(EBUSY);
     }
     device.modes[end.index()] = mode;
-    publish(device);
+    changed(device);
     Ok(())
 }
 
@@ -236,6 +243,6 @@ pub(crate) fn set_standard(
             .set_signal(device.default_geometry(end), keep_image);
         device.modes[end.index()] = mode.with_geometry(geometry);
     }
-    publish(device);
+    changed(device);
     Ok(())
 }

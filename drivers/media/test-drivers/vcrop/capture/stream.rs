@@ -13,7 +13,7 @@ use crate::device::{Device, Vcrop};
 use crate::geometry::Field;
 use crate::memory::Kernel;
 use crate::picture::{Insertion, Mode, Renderer, Scene};
-use crate::state::Input;
+use crate::state::{self, Input};
 
 pub(crate) struct Streamer {
     renderer: Renderer<Kernel>,
@@ -39,6 +39,7 @@ impl vb2::Operations for Capture {
             controls.set(FAIL_NEXT_STREAMON, 0)?;
             return Err(EIO);
         }
+        state::publish(device);
         let mode = device.mode(device.capture());
         let streamer = Streamer {
             renderer: Renderer::new(mode)?,

@@ -30,7 +30,7 @@ pub(crate) fn register(module: &'static ThisModule, first_id: u64) -> impl PinIn
         module,
         next_id <- new_mutex!(first_id),
     });
-    Subsystem::new(c"vcrop", item_type, directory)
+    v4l2::configfs_subsystem(c"vcrop", item_type, directory)
 }
 
 #[pin_data]

@@ -64,6 +64,7 @@ pub(super) struct Rules<'a> {
 
 impl<'a> Rules<'a> {
     /// Returns `None` if the limits leave no crop size or no image size.
+    #[inline(always)]
     pub(super) fn new(limits: &'a Limits, axis: Axis, scan: Scan) -> Option<Self> {
         let bounds = limits.window.bounds.along(axis);
         let default = limits.window.default_crop.along(axis);
@@ -129,6 +130,7 @@ impl<'a> Rules<'a> {
     }
 
     /// Moves the crop as near to `request` as it can get. The image follows.
+    #[inline(always)]
     pub(super) fn set_crop(
         &self,
         old: Setting,
@@ -230,6 +232,7 @@ impl<'a> Rules<'a> {
     }
 
     /// The setting whose image is nearest to `crop` times `factor`.
+    #[inline(always)]
     fn scaled(&self, crop: Span, factor: Ratio) -> Setting {
         let num = u64::from(crop.len) * u64::from(factor.num());
         let den = u64::from(self.lines_per_row) * u64::from(factor.den());
@@ -247,11 +250,13 @@ impl<'a> Rules<'a> {
     }
 
     /// The crop of size `len` at the legal offset nearest to `start`.
+    #[inline(always)]
     fn place(&self, start: i32, len: u32) -> Span {
         self.place_rounded(start, len, (self.offset_step - 1) / 2)
     }
 
     /// Rounds `start + bias` down to a legal offset, then slides the crop into reach.
+    #[inline(always)]
     fn place_rounded(&self, start: i32, len: u32, bias: u32) -> Span {
         let offset = i64::from(start) - i64::from(self.reach.start) + i64::from(bias);
         let offset = offset.clamp(0, self.reach.len.saturating_sub(len).into()) as u32;

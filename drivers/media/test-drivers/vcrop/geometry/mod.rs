@@ -6,6 +6,8 @@
 //! [`Geometry`] of each standard. From there on, a request goes into a method of [`Geometry`] and a
 //! whole new valid one, or an error, comes out.
 //!
+//! The path of a plain crop is inlined throughout, since calls are dear in an emulated guest.
+//!
 //! This module uses `core` alone, so that the host tests can build it.
 
 mod axis;

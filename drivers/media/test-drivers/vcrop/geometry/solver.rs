@@ -75,6 +75,7 @@ impl Geometry {
     }
 
     /// Takes the legal crop nearest to `request`, and scales the image by the present factor.
+    #[inline(always)]
     pub(crate) fn set_crop(&self, request: Rect, rounding: Rounding) -> Self {
         Self::solve(&self.limits, self.scan, |rules, axis| {
             rules.set_crop(self.setting(axis), request.along(axis), rounding)
@@ -139,6 +140,7 @@ impl Geometry {
         }
     }
 
+    #[inline(always)]
     fn solve(
         limits: &Limits,
         scan: Scan,

@@ -34,6 +34,7 @@ pub(super) struct Steps {
 }
 
 impl Steps {
+    #[inline(always)]
     pub(super) fn new(min: u32, max: u32, step: u32) -> Option<Self> {
         let min = min.max(1).checked_next_multiple_of(step)?;
         let max = max - max % step;
@@ -61,6 +62,7 @@ impl Steps {
         (self.min / self.step..=self.max / self.step).map(move |n| n * self.step)
     }
 
+    #[inline(always)]
     pub(super) fn round(self, size: u32, rounding: Rounding) -> u32 {
         let size = size.clamp(self.min, self.max);
         match rounding {
@@ -71,6 +73,7 @@ impl Steps {
     }
 
     /// The size nearest to `num / den`, and the smaller of two that are as near.
+    #[inline(always)]
     pub(super) fn nearest_to_fraction(self, num: u64, den: u64) -> u32 {
         let step = u64::from(self.step);
         let count = (2 * num + den * step - 1) / (2 * den * step);

@@ -10,13 +10,19 @@ use core::ops::Range;
 use super::swar::{self, Sum, Word, BLEND_BITS, SUM_BITS};
 use crate::geometry::gcd;
 
-/// The inputs of one output.
+/// The inputs of one output, and the weight of the first. The last takes what the others leave.
+///
+/// It is one integer so that it costs one load.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tap {
-    pub(super) first: u16,
-    pub(super) last: u16,
-    /// The weight of the first input. The last takes what the others leave.
-    pub(super) weight: u32,
+pub(super) struct Tap(u64);
+
+/// The most inputs that an output has. With more than two, there is also the weight of an input
+/// that lies wholly within an output.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Reach {
+    Two,
+    Three(Word),
+    Many(Word),
 }
 
 /// The map from one number of samples to another.
@@ -24,19 +30,22 @@ pub(super) struct Tap {
 pub(super) struct Filter {
     from: u64,
     to: u64,
-    /// The weight of an input that lies wholly within an output. It is `None` if no output has
-    /// more than two inputs, and [`swar::blend`] can do the work.
-    inner: Option<u32>,
+    pub(super) reach: Reach,
 }
 
 impl Filter {
     pub(super) fn new(from: u32, to: u32) -> Self {
-        let wide = from > to + gcd(from, to);
-        let (from, to) = (u64::from(from), u64::from(to));
+        // At worst, an output starts this near to the end of an input.
+        let overhang = gcd(from, to);
+        let inner = (u64::from(to) << SUM_BITS) / u64::from(from);
         Self {
-            from,
-            to,
-            inner: wide.then(|| ((to << SUM_BITS) / from) as u32),
+            from: from.into(),
+            to: to.into(),
+            reach: match (from - overhang).div_ceil(to) {
+                0 | 1 => Reach::Two,
+                2 => Reach::Three(inner),
+                _ => Reach::Many(inner),
+            },
         }
     }
 
@@ -46,10 +55,6 @@ impl Filter {
 
     pub(super) fn shrinks(self) -> bool {
         self.to < self.from
-    }
-
-    pub(super) fn inner_weight(self) -> Option<u32> {
-        self.inner
     }
 
     pub(super) fn outputs(self) -> usize {
@@ -67,53 +72,70 @@ impl Filter {
             let (first, past) = (centre / (2 * to), centre % (2 * to));
             (first, (first + 1).min(from - 1), 2 * to - past, 2 * to)
         };
-        let weight = match self.inner {
-            Some(_) => (share << SUM_BITS) / whole,
-            None => ((share << BLEND_BITS) + whole / 2) / whole,
+        let weight = match self.reach {
+            Reach::Two => ((share << BLEND_BITS) + whole / 2) / whole,
+            _ => (share << SUM_BITS) / whole,
         };
-        Tap {
-            first: first as u16,
-            last: last as u16,
-            weight: weight as u32,
-        }
+        Tap(weight << 32).with_inputs(first as usize, last as usize)
     }
 
     /// The inputs that some `outputs` depend on.
     pub(super) fn inputs_of(self, outputs: Range<usize>) -> Range<usize> {
-        self.tap(outputs.start).first.into()..usize::from(self.tap(outputs.end - 1).last) + 1
+        self.tap(outputs.start).first()..self.tap(outputs.end - 1).last() + 1
     }
 
     /// The outputs that depend on some `inputs`, and perhaps a few more.
     pub(super) fn outputs_of(self, inputs: Range<usize>) -> Range<usize> {
         let (from, to) = (self.from as usize, self.to as usize);
-        let reach = usize::from(to > from);
-        inputs.start.saturating_sub(reach) * to / from
-            ..((inputs.end + reach) * to).div_ceil(from).min(to)
+        let margin = usize::from(to > from);
+        inputs.start.saturating_sub(margin) * to / from
+            ..((inputs.end + margin) * to).div_ceil(from).min(to)
     }
 }
 
 impl Tap {
-    /// Blends the two inputs of a filter that has no inner weight.
-    #[inline(always)]
-    pub(super) fn blend(self, input: impl Fn(usize) -> Word) -> Word {
-        swar::blend(
-            input(self.first.into()),
-            input(self.last.into()),
-            self.weight,
-        )
+    pub(super) fn with_inputs(self, first: usize, last: usize) -> Self {
+        Self(self.weight() << 32 | (last as u64) << 16 | first as u64)
     }
 
-    /// Averages the inputs, which lie `spacing` apart, of a filter with this `inner` weight.
     #[inline(always)]
-    pub(super) fn average(self, inner: u32, spacing: usize, input: impl Fn(usize) -> Word) -> Word {
-        let mut sum = Sum::new();
-        let (mut at, mut weight, mut left) =
-            (usize::from(self.first), self.weight, 1u32 << SUM_BITS);
-        while at < self.last.into() {
-            sum.add(input(at), weight);
-            (at, weight, left) = (at + spacing, inner, left.wrapping_sub(weight));
+    pub(super) fn first(self) -> usize {
+        (self.0 & 0xffff) as usize
+    }
+
+    #[inline(always)]
+    pub(super) fn last(self) -> usize {
+        (self.0 >> 16 & 0xffff) as usize
+    }
+
+    #[inline(always)]
+    fn weight(self) -> Word {
+        self.0 >> 32
+    }
+
+    /// For [`Reach::Two`], from the first and the last input.
+    #[inline(always)]
+    pub(super) fn two(self, first: Word, last: Word) -> Word {
+        swar::blend(first, last, self.weight())
+    }
+
+    /// For [`Reach::Three`]. Where the second input is also the last, its two weights add up.
+    #[inline(always)]
+    pub(super) fn three(self, inner: Word, first: Word, second: Word, last: Word) -> Word {
+        Sum::new()
+            .add(first, self.weight())
+            .add(second, inner)
+            .finish(last)
+    }
+
+    /// For [`Reach::Many`], from inputs that lie `spacing` apart.
+    #[inline(always)]
+    pub(super) fn many(self, inner: Word, spacing: usize, input: impl Fn(usize) -> Word) -> Word {
+        let mut sum = Sum::new().add(input(self.first()), self.weight());
+        let mut at = self.first() + spacing;
+        while at < self.last() {
+            (sum, at) = (sum.add(input(at), inner), at + spacing);
         }
-        sum.add(input(at), left);
-        sum.finish()
+        sum.finish(input(at))
     }
 }

@@ -12,6 +12,7 @@
 mod colour;
 mod filter;
 mod format;
+mod horizontal;
 mod insert;
 mod memory;
 mod mode;
@@ -22,6 +23,7 @@ mod render;
 mod scaler;
 mod signal;
 mod swar;
+mod vertical;
 
 pub(crate) use colour::Adjustment;
 pub(crate) use format::PixelFormat;

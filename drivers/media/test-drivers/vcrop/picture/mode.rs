@@ -126,6 +126,7 @@ impl Mode {
     }
 
     /// Takes the result of a request to [`Self::geometry`]. Padding lasts as long as the width.
+    #[inline(always)]
     pub(crate) fn with_geometry(&self, geometry: Geometry) -> Self {
         let same_width = geometry.image().width == self.geometry.image().width;
         Self::with_stride(
@@ -136,6 +137,7 @@ impl Mode {
     }
 
     /// Whether buffers made for this mode also suit `other`.
+    #[inline(always)]
     pub(crate) fn same_buffers(&self, other: &Self) -> bool {
         let key = |mode: &Self| {
             (
@@ -148,6 +150,7 @@ impl Mode {
         key(self) == key(other)
     }
 
+    #[inline(always)]
     fn with_stride(geometry: Geometry, format: PixelFormat, stride: u32) -> Self {
         let tight = format.tight_stride(geometry.image().width);
         // The chroma planes of YU12 have half the stride.

@@ -135,6 +135,7 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
         self
     }
 
+    #[inline(always)]
     pub(super) fn row(&self, y: usize, bytes: &Range<usize>) -> &[u8] {
         &self.bytes[self.locate(y, bytes)]
     }
@@ -143,6 +144,7 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
         Plane::new(&self.bytes, self.start, self.stride)
     }
 
+    #[inline(always)]
     fn locate(&self, y: usize, bytes: &Range<usize>) -> Range<usize> {
         let row = self.start + y * self.stride;
         row + bytes.start..row + bytes.end
@@ -150,6 +152,7 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
 }
 
 impl<B: DerefMut<Target = [u8]>> Plane<B> {
+    #[inline(always)]
     pub(super) fn row_mut(&mut self, y: usize, bytes: &Range<usize>) -> &mut [u8] {
         let range = self.locate(y, bytes);
         &mut self.bytes[range]

@@ -19,69 +19,108 @@ pub(super) const SUM_BITS: u32 = 24;
 const BYTE_IN_16: Word = 0x00ff_00ff_00ff_00ff;
 const BYTE_IN_32: Word = 0x0000_00ff_0000_00ff;
 
-/// Reads up to eight bytes. Those that are missing are zero.
+/// Reads eight bytes, or the four that may be left at the end of a row.
 #[inline(always)]
 pub(super) fn load(bytes: &[u8]) -> Word {
-    let mut word = [0; 8];
-    word[..bytes.len()].copy_from_slice(bytes);
-    Word::from_le_bytes(word)
+    match (bytes.first_chunk(), bytes.first_chunk()) {
+        (Some(&word), _) => Word::from_le_bytes(word),
+        (_, Some(&half)) => u32::from_le_bytes(half).into(),
+        _ => 0,
+    }
 }
 
-/// Writes as much of `word` as fits.
+/// Writes eight bytes, or the four that may be left at the end of a row.
 #[inline(always)]
 pub(super) fn store(bytes: &mut [u8], word: Word) {
-    bytes.copy_from_slice(&word.to_le_bytes()[..bytes.len()]);
+    if let Some(bytes) = bytes.first_chunk_mut() {
+        *bytes = word.to_le_bytes();
+    } else if let Some(bytes) = bytes.first_chunk_mut() {
+        *bytes = (word as u32).to_le_bytes();
+    }
+}
+
+#[inline(always)]
+fn blend_even(a: Word, b: Word, weight: Word) -> Word {
+    let (a, b) = (a & BYTE_IN_16, b & BYTE_IN_16);
+    // Borrows between the lanes of the difference cancel out in the sum.
+    let base = b << BLEND_BITS | 0x0080_0080_0080_0080;
+    a.wrapping_sub(b).wrapping_mul(weight).wrapping_add(base) & !BYTE_IN_16
 }
 
 /// Takes `weight` of each sample of `a`, and the rest from `b`.
 #[inline(always)]
-pub(super) fn blend(a: Word, b: Word, weight: u32) -> Word {
-    let half = |a: Word, b: Word| {
-        let (a, b) = (a & BYTE_IN_16, b & BYTE_IN_16);
-        // Borrows between the lanes of the difference cancel out in the sum.
-        (a.wrapping_sub(b).wrapping_mul(weight.into()))
-            .wrapping_add(b << BLEND_BITS | 0x0080_0080_0080_0080)
-            & !BYTE_IN_16
-    };
-    half(a, b) >> 8 | half(a >> 8, b >> 8)
+pub(super) fn blend(a: Word, b: Word, weight: Word) -> Word {
+    blend_even(a, b, weight) >> 8 | blend_even(a >> 8, b >> 8, weight)
 }
 
-/// A weighted sum of words, whose weights add up to one in the end.
-pub(super) struct Sum([Word; 4]);
+/// A weighted mean of words.
+#[derive(Clone, Copy)]
+pub(super) struct Sum {
+    lanes: [Word; 4],
+    /// The weight that is not given out yet. It may go below zero, if the last word is one that
+    /// was added before.
+    left: Word,
+}
 
 impl Sum {
     #[inline(always)]
     pub(super) fn new() -> Self {
-        Self([0x0080_0000_0080_0000; 4])
-    }
-
-    #[inline(always)]
-    pub(super) fn add(&mut self, word: Word, weight: u32) {
-        for (i, lanes) in self.0.iter_mut().enumerate() {
-            *lanes = lanes.wrapping_add((word >> (8 * i) & BYTE_IN_32).wrapping_mul(weight.into()));
+        Self {
+            lanes: [0x0080_0000_0080_0000; 4],
+            left: 1 << SUM_BITS,
         }
     }
 
     #[inline(always)]
-    pub(super) fn finish(self) -> Word {
-        let [a, b, c, d] = self.0.map(|lanes| lanes & BYTE_IN_32 << SUM_BITS);
-        a >> 24 | b >> 16 | c >> 8 | d
+    pub(super) fn add(self, word: Word, weight: Word) -> Self {
+        let [a, b, c, d] = self.lanes;
+        let add =
+            |lanes: Word, word: Word| lanes.wrapping_add((word & BYTE_IN_32).wrapping_mul(weight));
+        Self {
+            lanes: [
+                add(a, word),
+                add(b, word >> 8),
+                add(c, word >> 16),
+                add(d, word >> 24),
+            ],
+            left: self.left.wrapping_sub(weight),
+        }
+    }
+
+    /// Adds `word` with the weight that is left.
+    #[inline(always)]
+    pub(super) fn finish(self, word: Word) -> Word {
+        const WHOLE: Word = BYTE_IN_32 << SUM_BITS;
+
+        let [a, b, c, d] = self.add(word, self.left).lanes;
+        (a & WHOLE) >> 24 | (b & WHOLE) >> 16 | (c & WHOLE) >> 8 | d & WHOLE
     }
 }
 
-/// Turns the rows of a block into its columns.
+/// Exchanges the samples of `a` that lie `SIDE` above `mask` with those of `b` that lie in it.
 #[inline(always)]
-pub(super) fn transpose(mut block: Block) -> Block {
-    // Swaps the off-diagonal quarters of every square of twice `side` samples.
-    let mut swap = |side: usize, mask: Word, rows: [usize; 4]| {
-        for row in rows {
-            let differ = (block[row] >> (8 * side) ^ block[row + side]) & mask;
-            block[row] ^= differ << (8 * side);
-            block[row + side] ^= differ;
-        }
-    };
-    swap(1, BYTE_IN_16, [0, 2, 4, 6]);
-    swap(2, 0x0000_ffff_0000_ffff, [0, 1, 4, 5]);
-    swap(4, 0x0000_0000_ffff_ffff, [0, 1, 2, 3]);
-    block
+fn exchange<const SIDE: u32>(a: Word, b: Word, mask: Word) -> (Word, Word) {
+    let differ = (a >> (8 * SIDE) ^ b) & mask;
+    (a ^ differ << (8 * SIDE), b ^ differ)
+}
+
+/// Turns the rows of a block into its columns: first in squares of two, then of four, then of eight.
+#[inline(always)]
+pub(super) fn transpose([a, b, c, d, e, f, g, h]: Block) -> Block {
+    const PAIRS: Word = 0x0000_ffff_0000_ffff;
+    const QUADS: Word = 0x0000_0000_ffff_ffff;
+
+    let (a, b) = exchange::<1>(a, b, BYTE_IN_16);
+    let (c, d) = exchange::<1>(c, d, BYTE_IN_16);
+    let (e, f) = exchange::<1>(e, f, BYTE_IN_16);
+    let (g, h) = exchange::<1>(g, h, BYTE_IN_16);
+    let (a, c) = exchange::<2>(a, c, PAIRS);
+    let (b, d) = exchange::<2>(b, d, PAIRS);
+    let (e, g) = exchange::<2>(e, g, PAIRS);
+    let (f, h) = exchange::<2>(f, h, PAIRS);
+    let (a, e) = exchange::<4>(a, e, QUADS);
+    let (b, f) = exchange::<4>(b, f, QUADS);
+    let (c, g) = exchange::<4>(c, g, QUADS);
+    let (d, h) = exchange::<4>(d, h, QUADS);
+    [a, b, c, d, e, f, g, h]
 }
