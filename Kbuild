@@ -7,6 +7,3 @@ v4l2-extra-options := CONFIGFS_FS
 include $(src)/rust/Makefile
 
 vcrop-y := $(v4l2-users) $(v4l2-objs)
-
-# For the fuzzer. This does nothing unless the kernel has CONFIG_KCOV.
-KCOV_INSTRUMENT := y

@@ -16,16 +16,14 @@
 
 #ifdef __BINDGEN__
 /* bindgen cannot evaluate a macro with a cast or a call in it. */
-#define CONSTANT(type, name) const type RUST_CONST_HELPER_##name = name
-
-CONSTANT(unsigned int, VIDIOC_DQEVENT);
-CONSTANT(v4l2_std_id, V4L2_STD_PAL);
-CONSTANT(v4l2_std_id, V4L2_STD_PAL_N);
-CONSTANT(v4l2_std_id, V4L2_STD_PAL_Nc);
-CONSTANT(v4l2_std_id, V4L2_STD_PAL_M);
-CONSTANT(v4l2_std_id, V4L2_STD_PAL_60);
-CONSTANT(v4l2_std_id, V4L2_STD_SECAM);
-CONSTANT(v4l2_std_id, V4L2_STD_NTSC);
-CONSTANT(v4l2_std_id, V4L2_STD_525_60);
-CONSTANT(v4l2_std_id, V4L2_STD_625_50);
+const unsigned int RUST_CONST_HELPER_VIDIOC_DQEVENT = VIDIOC_DQEVENT;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL = V4L2_STD_PAL;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL_N = V4L2_STD_PAL_N;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL_Nc = V4L2_STD_PAL_Nc;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL_M = V4L2_STD_PAL_M;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL_60 = V4L2_STD_PAL_60;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_SECAM = V4L2_STD_SECAM;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_NTSC = V4L2_STD_NTSC;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_525_60 = V4L2_STD_525_60;
+const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_625_50 = V4L2_STD_625_50;
 #endif

@@ -232,15 +232,15 @@ impl<'a, T: Driver> Locked<'a, T> {
 
     /// Whether a video node with the operations `N` has buffers allocated.
     pub fn has_buffers<N: 'static>(&self) -> bool {
-        // SAFETY: The queue is alive as long as its part, and the lock that guards it is held.
         self.queues::<N>()
+            // SAFETY: The queue is alive as long as its part, and the lock that guards it is held.
             .any(|queue| unsafe { bindings::vb2_is_busy(queue) })
     }
 
     /// Whether a video node with the operations `N` is streaming.
     pub fn is_streaming<N: 'static>(&self) -> bool {
-        // SAFETY: The queue is alive as long as its part, and the lock that guards it is held.
         self.queues::<N>()
+            // SAFETY: The queue is alive as long as its part, and the lock that guards it is held.
             .any(|queue| unsafe { bindings::vb2_is_streaming(queue) })
     }
 

@@ -101,7 +101,7 @@ impl video::Operations for Ramp {
         })
     }
 
-    fn set_format(size: &mut Locked<'_, Self>, _: &mut (), request: &PixFormat) -> Result {
+    fn set_format(size: &mut Locked<'_, Self>, (): &mut (), request: &PixFormat) -> Result {
         **size = Self::try_format(size, request).size;
         Ok(())
     }

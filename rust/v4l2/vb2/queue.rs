@@ -199,12 +199,10 @@ impl<N: Operations> Queue<N> {
                 return Err(EINVAL);
             }
             if memory == bindings::vb2_memory_VB2_MEMORY_MMAP {
-                // SAFETY: The buffer exists, and the length of an `MMAP` buffer never changes.
-                let length =
-                    |buffer: *mut bindings::vb2_buffer| unsafe { (*buffer).planes[0].length };
                 let used: usize = this
                     .buffers(&device)
-                    .map(|buffer| length(buffer) as usize)
+                    // SAFETY: The buffer exists, and the length of an `MMAP` one never changes.
+                    .map(|buffer| unsafe { (*buffer).planes[0].length } as usize)
                     .sum();
                 let room = MAX_MEMORY.saturating_sub(used) / *size as usize;
                 *count = (*count).min(room as u32);

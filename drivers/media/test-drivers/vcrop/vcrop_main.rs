@@ -59,7 +59,7 @@ macro_rules! parameter {
         let value: i64 = v4l2::parameter(&module_parameters::$name);
         usize::try_from(value)
             .ok()
-            .filter(|&value| value <= $max)
+            .filter(|value| (0..=$max).contains(value))
             .ok_or_else(|| {
                 pr_err!(
                     "{}={} is out of range: it must be 0 to {}\n",

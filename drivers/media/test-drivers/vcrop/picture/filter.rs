@@ -95,7 +95,7 @@ impl Filter {
 
 impl Tap {
     pub(super) fn with_inputs(self, first: usize, last: usize) -> Self {
-        Self(self.weight() << 32 | (last as u64) << 16 | first as u64)
+        Self((self.weight() << 32) | ((last as u64) << 16) | first as u64)
     }
 
     #[inline(always)]
@@ -105,7 +105,7 @@ impl Tap {
 
     #[inline(always)]
     pub(super) fn last(self) -> usize {
-        (self.0 >> 16 & 0xffff) as usize
+        ((self.0 >> 16) & 0xffff) as usize
     }
 
     #[inline(always)]

@@ -182,11 +182,18 @@ fn flat_run(strip: &[Block]) -> usize {
         return 0;
     };
     // The two pairs of pixels must be the same, and so must the two lumas of a pair.
-    let uneven = |word: &Word| (word ^ word >> 32) & 0xffff_ffff | (word ^ word >> 16) & 0xff;
+    let uneven =
+        |word: &Word| ((word ^ (word >> 32)) & 0xffff_ffff) | ((word ^ (word >> 16)) & 0xff);
     if first.iter().any(|word| uneven(word) != 0) {
         return 0;
     }
-    let differs = |block: &Block| block.iter().zip(first).fold(0, |bits, (a, b)| bits | a ^ b) != 0;
+    let differs = |block: &Block| {
+        block
+            .iter()
+            .zip(first)
+            .fold(0, |bits, (a, b)| bits | (a ^ b))
+            != 0
+    };
     strip.iter().position(differs).unwrap_or(strip.len())
 }
 

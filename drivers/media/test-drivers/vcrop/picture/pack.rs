@@ -45,7 +45,7 @@ impl Packer<'_> {
             PixelFormat::Grey => self.plane(0, luma),
             PixelFormat::Rgb565 => self.plane(0, |pair| {
                 let [[a, b], [c, d]] = to_rgb(pair).map(|[r, g, b]| {
-                    (u16::from(r >> 3) << 11 | u16::from(g >> 2) << 5 | u16::from(b >> 3))
+                    ((u16::from(r >> 3) << 11) | (u16::from(g >> 2) << 5) | u16::from(b >> 3))
                         .to_le_bytes()
                 });
                 [a, b, c, d]
@@ -119,8 +119,13 @@ impl Unpacker<'_> {
             PixelFormat::Rgb565 => self.plane(0, |_, [a, b, c, d]| {
                 from_rgb([[a, b], [c, d]].map(|pixel| {
                     let pixel = u16::from_le_bytes(pixel);
-                    let [r, g, b] = [pixel >> 11, pixel >> 5 & 0x3f, pixel & 0x1f];
-                    [r << 3 | r >> 2, g << 2 | g >> 4, b << 3 | b >> 2].map(|value| value as u8)
+                    let [r, g, b] = [pixel >> 11, (pixel >> 5) & 0x3f, pixel & 0x1f];
+                    [
+                        (r << 3) | (r >> 2),
+                        (g << 2) | (g >> 4),
+                        (b << 3) | (b >> 2),
+                    ]
+                    .map(|value| value as u8)
                 }))
             }),
             PixelFormat::Rgb24 => self.plane(0, |_, [r0, g0, b0, r1, g1, b1]| {

@@ -43,14 +43,14 @@ pub(super) fn store(bytes: &mut [u8], word: Word) {
 fn blend_even(a: Word, b: Word, weight: Word) -> Word {
     let (a, b) = (a & BYTE_IN_16, b & BYTE_IN_16);
     // Borrows between the lanes of the difference cancel out in the sum.
-    let base = b << BLEND_BITS | 0x0080_0080_0080_0080;
+    let base = (b << BLEND_BITS) | 0x0080_0080_0080_0080;
     a.wrapping_sub(b).wrapping_mul(weight).wrapping_add(base) & !BYTE_IN_16
 }
 
 /// Takes `weight` of each sample of `a`, and the rest from `b`.
 #[inline(always)]
 pub(super) fn blend(a: Word, b: Word, weight: Word) -> Word {
-    blend_even(a, b, weight) >> 8 | blend_even(a >> 8, b >> 8, weight)
+    (blend_even(a, b, weight) >> 8) | blend_even(a >> 8, b >> 8, weight)
 }
 
 /// A weighted mean of words.
@@ -93,15 +93,15 @@ impl Sum {
         const WHOLE: Word = BYTE_IN_32 << SUM_BITS;
 
         let [a, b, c, d] = self.add(word, self.left).lanes;
-        (a & WHOLE) >> 24 | (b & WHOLE) >> 16 | (c & WHOLE) >> 8 | d & WHOLE
+        ((a & WHOLE) >> 24) | ((b & WHOLE) >> 16) | ((c & WHOLE) >> 8) | (d & WHOLE)
     }
 }
 
 /// Exchanges the samples of `a` that lie `SIDE` above `mask` with those of `b` that lie in it.
 #[inline(always)]
 fn exchange<const SIDE: u32>(a: Word, b: Word, mask: Word) -> (Word, Word) {
-    let differ = (a >> (8 * SIDE) ^ b) & mask;
-    (a ^ differ << (8 * SIDE), b ^ differ)
+    let differ = ((a >> (8 * SIDE)) ^ b) & mask;
+    (a ^ (differ << (8 * SIDE)), b ^ differ)
 }
 
 /// Turns the rows of a block into its columns: first in squares of two, then of four, then of eight.

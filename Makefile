@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-2.0
+#
+# "make help" lists the targets. Kbuild reads the file Kbuild, not this one.
+
+.NOTPARALLEL:
+.PHONY: all modules_install run test test-debug test-install test-series lint fuzz bench \
+	selftests deb rustdoc htmldocs clean help
+
+export KERNEL_SERIES
+
+ifneq ($(filter modules_install,$(MAKECMDGOALS)),)
+KDIR ?= /lib/modules/$(shell uname -r)/build
+endif
+
+ifdef KDIR
+
+kbuild = $(MAKE) -C $(KDIR) M=$(CURDIR) MO=$(CURDIR)/build/kdir \
+	$(if $(LLVM),,$(shell grep -sqx CONFIG_CC_IS_CLANG=y $(KDIR)/.config && echo LLVM=1))
+
+all:
+	@scripts/check-kdir $(KDIR)
+	@mkdir -p build/kdir
+	+$(kbuild) modules
+	cp build/kdir/vcrop.ko build/vcrop.ko
+
+# Kbuild leaves out depmod for a tree that has no System.map.
+modules_install: all
+	+$(kbuild) modules_install
+	PATH="$$PATH:/sbin" depmod -b $(or $(INSTALL_MOD_PATH),/) \
+		$$(cat $(KDIR)/include/config/kernel.release)
+
+else
+
+all:
+	@scripts/setup
+	@out=$$(scripts/kbuild .) && cp "$$out/vcrop.ko" build/vcrop.ko
+	@echo 'vcrop: built build/vcrop.ko'
+
+endif
+
+run:
+	@scripts/vm -- scripts/guest/demo
+
+test:
+	@tests/run lint host crate docs guest clients scripts
+
+test-debug:
+	@tests/run debug
+
+test-install:
+	@tests/run install
+
+test-series:
+	@tests/run series
+
+lint:
+	@tests/run lint
+
+CALLS ?= 200000
+SEED ?= $(shell date +%s)
+
+fuzz:
+	@tests/fuzz $(SEED) $(CALLS)
+
+bench:
+	@tests/bench/run
+
+selftests:
+	@scripts/selftests
+
+deb:
+	@scripts/deb
+
+rustdoc:
+	@scripts/rustdoc
+
+htmldocs:
+	@scripts/setup-root python3-sphinx
+	@scripts/enter sphinx-build -q -n -W --keep-going -d build/doctrees Documentation build/html
+	@echo 'vcrop: built build/html/index.html'
+
+clean:
+	rm -rf build
+
+help:
+	@echo 'all              build/vcrop.ko for the stock kernel, or with KDIR= for your own'
+	@echo 'modules_install  install it for the kernel in KDIR (default: the running one)'
+	@echo 'run              boot, negotiate a crop, and leave two pictures in build/'
+	@echo 'test             lints, host tests, and guest tests on the stock kernel'
+	@echo 'test-debug       the guest tests on a kernel with KASAN, lockdep and kmemleak'
+	@echo 'test-install     modules_install, and the DKMS package in a clean root'
+	@echo 'test-series      the kselftests on the other kernel series'
+	@echo 'lint             the lints alone'
+	@echo 'fuzz             the ioctl fuzzer on the debug kernel; takes CALLS= and SEED='
+	@echo 'bench            costs beside vivid and swscale'
+	@echo 'selftests        install the kselftests in build/kselftest'
+	@echo 'deb              build/vcrop-dkms_VERSION_all.deb'
+	@echo 'rustdoc          the reference of the v4l2 crate, in build/rustdoc'
+	@echo 'htmldocs         the manual, in build/html'
+	@echo 'clean            remove build/, but not the cache'
+	@echo
+	@echo 'KERNEL_SERIES= chooses the stock kernel, and VCROP_CACHE= where it is kept.'
