@@ -102,7 +102,9 @@ class Output(ClientTest):
         self.ctl("-c test_pattern=1")
         pattern = self.grab()
         self.clip = f"{raw} -s {size} -i clip"
-        player = self.start(f"{FFMPEG} -v error -re -stream_loop -1 {self.clip} -f v4l2 {self.output}")
+        player = self.start(
+            f"{FFMPEG} -v error -re -stream_loop -1 {self.clip} -f v4l2 {self.output}"
+        )
         while (frame := self.grab()) == pattern:
             self.assertIsNone(player.poll())
             time.sleep(0.5)

@@ -32,7 +32,7 @@ fn the_bars_are_the_corners_of_the_rgb_cube() {
         near(Rgb24, &[r, g, b]);
         near(Bgr24, &[b, g, r]);
         near(Xbgr32, &[b, g, r, 255]);
-        let packed = u16::from(r >> 3) << 11 | u16::from(g >> 2) << 5 | u16::from(b >> 3);
+        let packed = (u16::from(r >> 3) << 11) | (u16::from(g >> 2) << 5) | u16::from(b >> 3);
         assert_eq!(
             bar(Rgb565, Adjustment::NEUTRAL, index)[..2],
             packed.to_le_bytes()

@@ -12,7 +12,7 @@ FIXTURE(faults) {
 
 FIXTURE_SETUP(faults)
 {
-	const char *settings[] = {
+	static const char *const settings[] = {
 		"failslab/ignore-gfp-wait", "failslab/verbose", "fail_page_alloc/ignore-gfp-wait",
 		"fail_page_alloc/ignore-gfp-highmem", "fail_page_alloc/min-order",
 		"fail_page_alloc/verbose",
@@ -71,8 +71,8 @@ TEST_F(faults, plug)
 		hit = disarm(self->fail_nth);
 		close(live);
 
-		/* The faux bus has no way to say why it failed. */
-		ASSERT_TRUE(!error || error == ENOMEM || error == ENODEV)
+		/* The faux bus hides the cause, and a device without a name is invalid. */
+		ASSERT_TRUE(!error || error == ENOMEM || error == ENODEV || error == EINVAL)
 			TH_LOG("allocation %d gave errno %d", nth, error);
 		ASSERT_STREQ(error ? "0" : "1", attribute("live"));
 		failures += !!error;

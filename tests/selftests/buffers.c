@@ -33,7 +33,7 @@ static int queue_user(int fd, void *bytes, uint32_t length)
 
 TEST(userptr_at_any_alignment)
 {
-	static uint8_t space[3 * 4096] __attribute__((aligned(4096)));
+	static _Alignas(4096) uint8_t space[3 * 4096];
 	const int offsets[] = { 0, 1, 7, 4095 };
 	int fd = plug_small();
 

@@ -125,7 +125,7 @@ TEST(flags)
 		char *before = strdup(geometry(fd));
 		int error = set_selection(fd, V4L2_SEL_TGT_CROP, cases[i].flags, &rect);
 
-		ASSERT_EQ(cases[i].answer ? 0 : ERANGE, error);
+		ASSERT_EQ(ERANGE * !cases[i].answer, error);
 		if (error) {
 			EXPECT_STREQ(before, geometry(fd));
 		} else {

@@ -18,22 +18,55 @@ FIXTURE_VARIANT(hardware) {
 	bool fixed;
 };
 
-/* The display aspects are those of the default crop, whatever the image size. */
-#define HARDWARE(profile, standard, ...)					\
-	FIXTURE_VARIANT_ADD(hardware, profile##_##standard) {			\
-		"profile=" #profile ";standard=" #standard, __VA_ARGS__		\
-	}
+FIXTURE_VARIANT_ADD(hardware, scaler_pal) {
+	"profile=scaler;standard=pal",
+	"0,0 720x576", "0,0 720x576", "360x288", "0.5 0.5", "1.366"
+};
 
-HARDWARE(scaler, pal, "0,0 720x576", "0,0 720x576", "360x288", "0.5 0.5", "1.366");
-HARDWARE(scaler, ntsc, "0,0 720x480", "0,0 720x480", "360x240", "0.5 0.5", "1.364");
-HARDWARE(overscan, pal, "124,14 736x608", "132,46 720x576", "360x288", "0.5 0.5", "1.366");
-HARDWARE(overscan, ntsc, "114,20 736x506", "122,46 720x480", "360x240", "0.5 0.5", "1.364");
-HARDWARE(halving, pal, "0,0 640x400", "0,0 640x400", "320x192", "0.5 0.5", "1.821");
-HARDWARE(halving, ntsc, "0,0 640x400", "0,0 640x400", "320x192", "0.5 0.5", "1.515");
-HARDWARE(unscaled, pal, "0,0 720x576", "0,0 720x576", "360x288", "1 1", "1.366");
-HARDWARE(unscaled, ntsc, "0,0 720x480", "0,0 720x480", "360x240", "1 1", "1.364");
-HARDWARE(uncropped, pal, "0,0 720x576", "0,0 720x576", "360x288", "0.5 0.5", "1.366", true);
-HARDWARE(uncropped, ntsc, "0,0 720x480", "0,0 720x480", "360x240", "0.5 0.5", "1.364", true);
+FIXTURE_VARIANT_ADD(hardware, scaler_ntsc) {
+	"profile=scaler;standard=ntsc",
+	"0,0 720x480", "0,0 720x480", "360x240", "0.5 0.5", "1.364"
+};
+
+FIXTURE_VARIANT_ADD(hardware, overscan_pal) {
+	"profile=overscan;standard=pal",
+	"124,14 736x608", "132,46 720x576", "360x288", "0.5 0.5", "1.366"
+};
+
+FIXTURE_VARIANT_ADD(hardware, overscan_ntsc) {
+	"profile=overscan;standard=ntsc",
+	"114,20 736x506", "122,46 720x480", "360x240", "0.5 0.5", "1.364"
+};
+
+FIXTURE_VARIANT_ADD(hardware, halving_pal) {
+	"profile=halving;standard=pal",
+	"0,0 640x400", "0,0 640x400", "320x192", "0.5 0.5", "1.821"
+};
+
+FIXTURE_VARIANT_ADD(hardware, halving_ntsc) {
+	"profile=halving;standard=ntsc",
+	"0,0 640x400", "0,0 640x400", "320x192", "0.5 0.5", "1.515"
+};
+
+FIXTURE_VARIANT_ADD(hardware, unscaled_pal) {
+	"profile=unscaled;standard=pal",
+	"0,0 720x576", "0,0 720x576", "360x288", "1 1", "1.366"
+};
+
+FIXTURE_VARIANT_ADD(hardware, unscaled_ntsc) {
+	"profile=unscaled;standard=ntsc",
+	"0,0 720x480", "0,0 720x480", "360x240", "1 1", "1.364"
+};
+
+FIXTURE_VARIANT_ADD(hardware, uncropped_pal) {
+	"profile=uncropped;standard=pal",
+	"0,0 720x576", "0,0 720x576", "360x288", "0.5 0.5", "1.366", true
+};
+
+FIXTURE_VARIANT_ADD(hardware, uncropped_ntsc) {
+	"profile=uncropped;standard=ntsc",
+	"0,0 720x480", "0,0 720x480", "360x240", "0.5 0.5", "1.364", true
+};
 
 FIXTURE_SETUP(hardware)
 {
@@ -141,13 +174,14 @@ TEST(each_input_keeps_its_own_settings)
 TEST(the_camera_has_no_standard_and_no_crop)
 {
 	int fd = plug("");
+	v4l2_std_id id;
 
 	ASSERT_EQ(0, set_input(fd, CAMERA));
 	EXPECT_EQ(ENODATA, call(fd, VIDIOC_CROPCAP, &(struct v4l2_cropcap){ CAPTURE }));
 	EXPECT_EQ(ENODATA, call(fd, VIDIOC_G_CROP, &(struct v4l2_crop){ CAPTURE }));
 	EXPECT_EQ(ENODATA, set_crop(fd, RECT(0, 0, 100, 100)));
 	EXPECT_EQ(ENODATA, set_std(fd, V4L2_STD_PAL));
-	EXPECT_EQ(ENODATA, call(fd, VIDIOC_G_STD, &(v4l2_std_id){ 0 }));
+	EXPECT_EQ(ENODATA, call(fd, VIDIOC_G_STD, &id));
 	EXPECT_EQ(ENODATA, call(fd, VIDIOC_ENUMSTD, &(struct v4l2_standard){}));
 
 	ASSERT_EQ(0, set_format(fd, 100, 100, YUYV, V4L2_FIELD_INTERLACED));

@@ -80,16 +80,6 @@ TEST(an_idle_device_has_no_thread)
 		usleep(10000);
 }
 
-static long vmalloc_kibibytes(void)
-{
-	char text[4096] = "";
-	int fd = open("/proc/meminfo", O_RDONLY);
-
-	MUST(read(fd, text, sizeof(text) - 1) > 0);
-	close(fd);
-	return atol(strstr(text, "VmallocUsed:") + strlen("VmallocUsed:"));
-}
-
 TEST(memory_is_as_stated_and_stays_flat)
 {
 	int fd = plug("");

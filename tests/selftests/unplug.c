@@ -141,7 +141,7 @@ TEST(five_hundred_unplugs_under_streaming_clients)
 		ASSERT_EQ(0, set_attribute("live", "1"));
 		for (int node = 0; node < NODES; node++) {
 			clients[node].node = node;
-			strcpy(clients[node].path, node_path(node));
+			sprintf(clients[node].path, "%.31s", node_path(node));
 			clients[node].fd = open(clients[node].path, O_RDWR);
 		}
 		for (int node = 0; node < NODES; node++)

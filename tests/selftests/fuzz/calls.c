@@ -193,7 +193,7 @@ static void start_stream(struct step *step, int fd, struct v4l2_buffer buffer)
 		call(fd, VIDIOC_QBUF, &copy);
 	}
 	make(step, fd, VIDIOC_STREAMON, &buffer.type);
-	if (!step->error)
+	if (!below(3) && !step->error)
 		poll(&(struct pollfd){ fd, POLLIN | POLLOUT }, 1, 60);
 }
 

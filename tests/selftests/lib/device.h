@@ -94,6 +94,7 @@ const char *geometry(int fd);
 
 /* CLOCK_MONOTONIC in nanoseconds. */
 int64_t now(void);
+long vmalloc_kibibytes(void);
 /* A number below the limit, from a generator that the caller seeds. */
 uint32_t random_below(uint64_t *state, uint64_t limit);
 

@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * One measurement in the guest, of any V4L2 capture driver. It prints a number.
+ *
+ * measure frame FOURCC WIDTH HEIGHT still|pan NODE...  microseconds of CPU for a frame
+ * measure copy                                         microseconds to copy a PAL frame
+ * measure crop NODE                                    microseconds for an S_CROP
+ * measure drops NODE...                                frames that were lost or late
+ * measure period SECONDS NODE                          nanoseconds from frame to frame
+ * measure memory FOURCC WIDTH HEIGHT NODE...           KiB that streaming takes
+ */
+
+#include <time.h>
+
+#include "../selftests/lib/stream.h"
+
+#define BUFFERS 4
+#define FRAMES 40
+#define PAL_PERIOD 40000000
+#define MAX_NODES 64
+
+static struct stream streams[MAX_NODES];
+
+static int64_t own_cpu(void)
+{
+	struct timespec time;
+
+	clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
+	return time.tv_sec * 1000000000LL + time.tv_nsec;
+}
+
+/* The time that all tasks have run. Unlike /proc/stat, this is not sampled. */
+static int64_t all_cpu(void)
+{
+	FILE *file;
+	int64_t sum = 0;
+	long long time;
+	char line[1024];
+
+	/* A task's time is added when it leaves the CPU. */
+	usleep(1);
+	file = fopen("/proc/schedstat", "r");
+	MUST(file);
+	while (fgets(line, sizeof(line), file))
+		if (sscanf(line, "cpu%*d %*d %*d %*d %*d %*d %*d %lld", &time) == 1)
+			sum += time;
+	fclose(file);
+	return sum;
+}
+
+static int open_pal(const char *path, const char *fourcc, int width, int height, bool cropped)
+{
+	int fd = open(path, O_RDWR);
+	struct v4l2_rect crop;
+	struct v4l2_pix_format pix;
+
+	MUST(fd >= 0 && !set_std(fd, V4L2_STD_PAL));
+	crop = cropped ? RECT(0, 0, 640, 512) : cropcap(fd).defrect;
+	pix = (struct v4l2_pix_format){ width, height, 0, V4L2_FIELD_INTERLACED };
+	memcpy(&pix.pixelformat, fourcc, 4);
+
+	/* Either call may adjust what the other has set. */
+	for (int i = 0; i < 2; i++)
+		MUST(!set_crop(fd, crop) && !set_pix(fd, pix));
+	MUST(!memcmp(&pix, (struct v4l2_pix_format[]){ get_format(fd) }, 4 * sizeof(uint32_t)));
+	MUST(get_crop(fd).width == crop.width && get_crop(fd).height == crop.height);
+	return fd;
+}
+
+static void start_all(char **paths, int count, char **format, bool cropped)
+{
+	MUST(count >= 1 && count <= MAX_NODES);
+	for (int i = 0; i < count; i++) {
+		int fd = open_pal(paths[i], format[0], atoi(format[1]), atoi(format[2]), cropped);
+
+		streams[i] = map_buffers(fd, BUFFERS);
+		for (int buffer = 0; buffer < BUFFERS; buffer++)
+			MUST(!queue(&streams[i], buffer));
+	}
+	for (int i = 0; i < count; i++)
+		MUST(!stream_on(streams[i].fd));
+}
+
+static double frame_cost(char **args, int count)
+{
+	bool pan = !strcmp(args[3], "pan");
+	int64_t start = 0;
+
+	start_all(args + 4, count, args, pan);
+	for (int frame = -2 * BUFFERS; frame < FRAMES; frame++) {
+		int offset = (2 * frame) & 62;
+		struct v4l2_crop crop = { CAPTURE, { offset, offset, 640, 512 } };
+
+		if (!frame)
+			start = all_cpu();
+		for (int i = 0; i < count; i++) {
+			if (pan)
+				MUST(!call(streams[i].fd, VIDIOC_S_CROP, &crop));
+			cycle(&streams[i]);
+		}
+	}
+	return (all_cpu() - start) / 1000.0 / FRAMES / count;
+}
+
+static double copy_cost(void)
+{
+	static uint8_t frames[1 + BUFFERS][720 * 576 * 2];
+	int64_t spent = 0;
+
+	memset(frames, 1, sizeof(frames));
+	for (int i = 0; i < FRAMES; i++) {
+		int64_t start = own_cpu();
+
+		memcpy(frames[1 + i % BUFFERS], frames[0], sizeof(frames[0]));
+		spent += own_cpu() - start;
+	}
+	MUST(frames[BUFFERS][1]);
+	return spent / 1000.0 / FRAMES;
+}
+
+static double crop_cost(const char *path)
+{
+	int fd = open_pal(path, "YUYV", 720, 576, false), calls = 5000;
+	int64_t start = now();
+
+	for (int i = 0; i < calls; i++) {
+		struct v4l2_crop crop = { CAPTURE, { i % 64, i % 32, 300 + i % 256, 200 + i % 128 } };
+
+		MUST(!call(fd, VIDIOC_S_CROP, &crop));
+	}
+	return (now() - start) / 1000.0 / calls;
+}
+
+/* A driver may hide a late frame by catching up, so this also counts against the wall clock. */
+static double drops(char **paths, int count)
+{
+	int got[MAX_NODES] = {}, last[MAX_NODES] = {}, lost = 0, frames = 75;
+	struct pollfd ready[MAX_NODES];
+	int64_t start;
+
+	start_all(paths, count, (char *[]){ "YUYV", "720", "576" }, false);
+	for (int i = 0; i < count; i++)
+		ready[i] = (struct pollfd){ streams[i].fd, POLLIN };
+
+	/* The first two seconds are for settling down. */
+	start = now() + 2000000000LL;
+	while (now() < start + (int64_t)frames * PAL_PERIOD) {
+		MUST(poll(ready, count, 1000) >= 0);
+		for (int i = 0; i < count; i++) {
+			int sequence;
+
+			if (!ready[i].revents)
+				continue;
+			sequence = cycle(&streams[i]).sequence;
+			if (now() > start) {
+				got[i]++;
+				lost += sequence - last[i] - 1;
+			}
+			last[i] = sequence;
+		}
+	}
+	for (int i = 0; i < count; i++)
+		lost += got[i] < frames - 2;
+	return lost;
+}
+
+/* From arrival times, not the driver's timestamps: the least delayed frame near each end. */
+static double period(int seconds, const char *path)
+{
+	struct stream stream = start_capture(open(path, O_RDWR), BUFFERS);
+	struct v4l2_streamparm parm = { CAPTURE };
+	struct v4l2_fract *interval = &parm.parm.capture.timeperframe;
+	double nominal, best[2] = { 1e30, 1e30 }, at[2] = {};
+	int frames;
+
+	MUST(!call(stream.fd, VIDIOC_G_PARM, &parm));
+	nominal = 1e9 * interval->numerator / interval->denominator;
+	frames = seconds * 1e9 / nominal + 30;
+	for (int sequence = 0; sequence < frames;) {
+		double delay;
+		int end;
+
+		sequence = cycle(&stream).sequence;
+		delay = now() - sequence * nominal;
+		end = sequence >= frames - 30;
+		if ((end || sequence < 30) && delay < best[end]) {
+			best[end] = delay;
+			at[end] = sequence;
+		}
+	}
+	return nominal + (best[1] - best[0]) / (at[1] - at[0]);
+}
+
+static double memory(char **args, int count)
+{
+	long before = vmalloc_kibibytes();
+
+	start_all(args + 3, count, args, false);
+	for (int i = 0; i < count; i++)
+		cycle(&streams[i]);
+	return vmalloc_kibibytes() - before;
+}
+
+int main(int argc, char **argv)
+{
+	const char *what = argc > 1 ? argv[1] : "";
+	double result;
+
+	if (!strcmp(what, "frame") && argc > 6)
+		result = frame_cost(argv + 2, argc - 6);
+	else if (!strcmp(what, "copy"))
+		result = copy_cost();
+	else if (!strcmp(what, "crop") && argc == 3)
+		result = crop_cost(argv[2]);
+	else if (!strcmp(what, "drops"))
+		result = drops(argv + 2, argc - 2);
+	else if (!strcmp(what, "period") && argc == 4)
+		result = period(atoi(argv[2]), argv[3]);
+	else if (!strcmp(what, "memory") && argc > 5)
+		result = memory(argv + 2, argc - 5);
+	else
+		return 2;
+	printf("%.2f\n", result);
+	return 0;
+}

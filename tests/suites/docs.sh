@@ -1,0 +1,8 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154 # tests/run sets the variables
+#
+# The manual builds, and its commands do what it says.
+
+check Sphinx make -s htmldocs
+count 'commands in the guest' '^ok ' '^not ok ' scripts/vm -- tests/manual guest
+count 'commands on the host' '^ok ' '^not ok ' tests/manual host

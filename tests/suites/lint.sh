@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154 # tests/run sets the variables
+#
+# Formatters and linters, with warnings denied.
+
+scripts/setup-root @tests
+
+mapfile -t rust < <(sources '*.rs')
+mapfile -t c < <(sources '*.[ch]')
+mapfile -t shell < <(sources '*' | xargs grep -lE '^#!/bin/(ba|busybox )?sh|^# shellcheck shell=')
+
+clippy_for_kernel() {
+	scripts/kbuild --name "clippy-$1" "$2" CLIPPY=1 KRUSTFLAGS=-Dwarnings modules
+}
+
+clippy_for_host() {
+	scripts/enter clippy-driver --edition 2021 -Dwarnings -Funsafe_code --emit=metadata \
+		--out-dir build/host "$@"
+}
+
+all_have_spdx() {
+	! sources '*' | grep -vE '^COPYING$|\.png$' | xargs grep -L 'SPDX-License-Identifier: GPL-2.0' | grep .
+}
+
+check rustfmt scripts/enter rustfmt --check "${rust[@]}"
+check 'Clippy on the driver' clippy_for_kernel vcrop .
+check 'Clippy on the sample' clippy_for_kernel ramp samples/ramp
+check 'Clippy on the host tests' clippy_for_host --test tests/host/main.rs
+check 'Clippy on the benchmark' clippy_for_host tests/bench/scaler.rs
+check checkpatch scripts/enter "$kernel/source/scripts/checkpatch.pl" --no-tree --quiet --show-types \
+	--file "${c[@]}"
+check shellcheck scripts/enter shellcheck --external-sources "${shell[@]}"
+check 'ruff check' scripts/enter ruff check
+check 'ruff format' scripts/enter ruff format --check
+check mypy scripts/enter mypy --strict --cache-dir build/mypy scripts Documentation
+check 'SPDX lines' all_have_spdx
