@@ -45,7 +45,7 @@ test:
 	@tests/run lint host crate docs guest clients scripts
 
 test-debug:
-	@tests/run debug
+	@tests/run debug-faults debug debug-clients
 
 test-install:
 	@tests/run install

@@ -55,7 +55,7 @@ where
 {
     let buffer = stream.next_buffer();
 
-    // lifetime may not live long enough
+    // E0521
     #[cfg(misuse = "keep_a_buffer_after_the_stream")]
     {
         *kept = buffer;
@@ -83,7 +83,7 @@ fn ioctl(kept: &mut &'static u32, device: &Locked<'_, Counter>) {
         *kept = count;
     }
 
-    // E0594
+    // E0596
     #[cfg(misuse = "change_the_state_in_a_query")]
     {
         **device = 1;

@@ -27,8 +27,7 @@
 //!     N: video::Operations<Driver = Webcam>,
 //! {
 //!     let mut device = Registration::new(module, parent, "Webcam", Ok(Webcam), ())?;
-//!     let node = device.add_video::<N>(fmt!("webcam capture"), &[])?;
-//!     pr_info!("registered as /dev/video{}\n", node.number());
+//!     device.add_video::<N>(fmt!("webcam capture"), &[])?;
 //!     Ok(device)
 //! }
 //! ```

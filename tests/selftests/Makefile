@@ -10,7 +10,8 @@ LDLIBS += -lpthread
 
 TEST_GEN_PROGS := crop profiles pixels buffers streaming subdev output configfs
 TEST_GEN_PROGS += unplug races module allocations fuzz
-TEST_PROGS := compliance.sh
+TEST_PROGS := compliance.sh formats.sh
+TEST_FILES := lib/compliance-lib.sh
 LOCAL_HDRS += $(wildcard lib/*.h fuzz/*.h)
 
 include $(selftests)/lib.mk

@@ -1,64 +1,13 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 #
-# v4l2-compliance on every node of every profile, over the inputs, and over the
-# formats. Most of a run is waiting for frames, so two go on at a time.
+# v4l2-compliance on every node of every profile, and over the inputs.
 
-# shellcheck source=/dev/null
-. "$(dirname "$0")/../kselftest/ktap_helpers.sh"
-
-configfs=/sys/kernel/config/vcrop
-logs=$(mktemp -d)
-trap 'rmdir "$configfs"/compliance-*; rm -r "$logs"' EXIT
-
-# With -f, the tool remarks on each crop that changes the image size. The
-# specification demands that change, and the tool does not count it as a failure.
-remark='Format resolution changed after changing to (min|max) crop'
-
-# comply NAME PROFILE STANDARD NODE OPTION...
-comply() {
-	local device=$configfs/compliance-$1 node
-
-	mkdir "$device"
-	echo "$2" >"$device/profile"
-	echo "$3" >"$device/standard"
-	echo 1 >"$device/output"
-	echo 1 >"$device/live"
-	if [ "$4" = media ]; then
-		node=(/sys/class/video4linux/"$(<"$device/capture_node")"/device/media*)
-		node=(-m "/dev/${node[0]##*/}")
-	else
-		node=(-d "/dev/$(<"$device/$4_node")")
-	fi
-	v4l2-compliance --no-progress "${node[@]}" "${@:5}" >"$logs/$1" 2>&1
-	echo "exit status $?" >>"$logs/$1"
-}
-
-# judge NAME [TEXT THAT MUST BE IN THE LOG]...
-judge() {
-	local log=$logs/$1 status=0 text
-
-	grep -E 'fail:|warn:|FAIL' "$log" | grep -vE "$remark" | sed 's/^/# /' | grep . && status=1
-	tail -n 2 "$log" | grep -q 'Failed: 0, Warnings: 0$' || status=1
-	for text in 'exit status 0' "${@:2}"; do
-		grep -qE "$text\$" "$log" || { ktap_print_msg "missing: $text" && status=1; }
-	done
-	ktap_print_msg "$(grep Total "$log" | tail -n 1); remarks: $(grep -cE "$remark" "$log")"
-	if [ "$status" -eq 0 ]; then
-		ktap_test_pass "$1"
-	else
-		ktap_test_fail "$1"
-	fi
-}
+# shellcheck source=tests/selftests/lib/compliance-lib.sh
+. "$(dirname "$0")/compliance-lib.sh"
 
 ktap_print_header
-ktap_set_plan 10
-
-comply formats-pal scaler pal capture -f2 &
-comply formats-ntsc scaler ntsc capture -f2
-wait
-judge formats-pal 'Format XR24, Frame Size 1920x1152@25.00 Hz:'
-judge formats-ntsc 'Format XR24, Frame Size 1920x1152@29.97 Hz:'
+ktap_set_plan 8
 
 comply inputs scaler pal capture -a -s5 &
 comply scaler-pal scaler pal media -s5

@@ -6,8 +6,10 @@
 other=7.2
 [ "$series" != "$other" ] || other=7.3
 
-export KERNEL_SERIES=$other
 scripts/selftests
-kselftests "Linux $other" ''
+export KERNEL_SERIES=$other
+scripts/setup
+# The long walk through the formats is about the driver's own code.
+kselftests "Linux $other" '' --skip vcrop:formats.sh
 check "the sample on Linux $other" scripts/kbuild samples/ramp
 export KERNEL_SERIES=$series

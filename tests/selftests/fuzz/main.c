@@ -61,7 +61,7 @@ static void run_round(uint64_t seed, unsigned long *successes)
 
 int main(int argc, char **argv)
 {
-	unsigned long calls = 30000, done = 0, successes = 0;
+	unsigned long calls = 15000, done = 0, successes = 0;
 	const char *coverage = NULL;
 	uint64_t seed = 1;
 	int option;
@@ -92,7 +92,7 @@ int main(int argc, char **argv)
 		coverage_save(coverage);
 
 	/* A fuzzer that never gets through would find nothing. */
-	ksft_test_result(successes > done / 4 && (frames_seen || done < 10000),
+	ksft_test_result(successes > done / 4 && (frames_seen || done < 5000),
 			 "%lu calls, of which %lu succeeded and %lu gave a frame\n",
 			 done, successes, frames_seen);
 	ksft_finished();

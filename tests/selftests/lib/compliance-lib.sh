@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash
+#
+# Running v4l2-compliance on a device of its own. Most of a run is waiting for
+# frames, so the tests let two go on at a time.
+
+# shellcheck source=/dev/null
+. "$(dirname "$0")/../kselftest/ktap_helpers.sh"
+
+configfs=/sys/kernel/config/vcrop
+logs=$(mktemp -d)
+trap 'rmdir "$configfs"/compliance-*; rm -r "$logs"' EXIT
+
+# With -f, the tool remarks on each crop that changes the image size. The
+# specification demands that change, and the tool does not count it as a failure.
+remark='Format resolution changed after changing to (min|max) crop'
+
+# comply NAME PROFILE STANDARD NODE OPTION...
+comply() {
+	local device=$configfs/compliance-$1 node
+
+	mkdir "$device"
+	echo "$2" >"$device/profile"
+	echo "$3" >"$device/standard"
+	echo 1 >"$device/output"
+	echo 1 >"$device/live"
+	if [ "$4" = media ]; then
+		node=(/sys/class/video4linux/"$(<"$device/capture_node")"/device/media*)
+		node=(-m "/dev/${node[0]##*/}")
+	else
+		node=(-d "/dev/$(<"$device/$4_node")")
+	fi
+	v4l2-compliance --no-progress "${node[@]}" "${@:5}" >"$logs/$1" 2>&1
+	echo "exit status $?" >>"$logs/$1"
+}
+
+# judge NAME [TEXT THAT MUST BE IN THE LOG]...
+judge() {
+	local log=$logs/$1 status=0 text
+
+	grep -E 'fail:|warn:|FAIL' "$log" | grep -vE "$remark" | sed 's/^/# /' | grep . && status=1
+	tail -n 2 "$log" | grep -q 'Failed: 0, Warnings: 0$' || status=1
+	for text in 'exit status 0' "${@:2}"; do
+		grep -qE "$text\$" "$log" || { ktap_print_msg "missing: $text" && status=1; }
+	done
+	ktap_print_msg "$(grep Total "$log" | tail -n 1); remarks: $(grep -cE "$remark" "$log")"
+	if [ "$status" -eq 0 ]; then
+		ktap_test_pass "$1"
+	else
+		ktap_test_fail "$1"
+	fi
+}
