@@ -7,7 +7,7 @@ use std::fmt::Debug;
 use crate::arbitrary::cases;
 use crate::geometry::*;
 use crate::model::Axis;
-use crate::text::{self, Text};
+use crate::text::{self, Label, Text};
 
 fn read<T: Text>(bytes: &[u8]) -> Option<T> {
     text::trim(bytes).and_then(T::parse)
@@ -60,6 +60,14 @@ fn malformed_values_are_refused() {
         ),
         (None, None, None)
     );
+}
+
+#[test]
+fn a_label_keeps_its_case_and_whole_characters() {
+    assert_eq!(read::<Label>(b" My Card\r\n").unwrap().as_str(), "My Card");
+    assert_eq!(Label::cut(&"é".repeat(16)).as_str(), "é".repeat(15));
+    assert_eq!(read::<Label>("é".repeat(16).as_bytes()), None);
+    assert_eq!(read::<Label>(b"two\nlines"), None);
 }
 
 #[test]

@@ -40,6 +40,7 @@ impl v4l2::Driver for Vcrop {
 pub(crate) type Device<'a> = v4l2::Locked<'a, Vcrop>;
 
 /// What a device is made from.
+#[derive(Clone, Copy)]
 pub(crate) struct Config {
     pub(crate) hardware: Hardware,
     pub(crate) standard: Standards,

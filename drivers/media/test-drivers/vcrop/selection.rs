@@ -6,6 +6,7 @@
 //! the output node the compose rectangle.
 
 use kernel::prelude::*;
+use v4l2::format::Fraction;
 use v4l2::selection::{self, Constraint, Request, Target};
 
 use crate::device::Device;
@@ -71,6 +72,11 @@ pub(crate) fn set(device: &mut Device<'_>, end: End, request: &Request) -> Resul
     let mode = mode.with_geometry(geometry);
     state::set_mode(device, end, mode)?;
     Ok(geometry.crop().into())
+}
+
+pub(crate) fn pixel_aspect(device: &Device<'_>, end: End) -> Fraction {
+    let limits = device.mode(end).geometry().limits();
+    limits.window.pixel_aspect.into()
 }
 
 /// Prints the geometry of `end`, for `VIDIOC_LOG_STATUS`.

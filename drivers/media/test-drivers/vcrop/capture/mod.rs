@@ -124,13 +124,7 @@ impl video::Operations for Capture {
     }
 
     fn pixel_aspect(device: &Device<'_>) -> Fraction {
-        device
-            .mode(device.capture())
-            .geometry()
-            .limits()
-            .window
-            .pixel_aspect
-            .into()
+        selection::pixel_aspect(device, device.capture())
     }
 
     fn log_status(device: &Device<'_>) {

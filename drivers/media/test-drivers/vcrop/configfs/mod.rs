@@ -6,11 +6,11 @@ mod attributes;
 mod text;
 
 use kernel::configfs::{self, Group, Subsystem};
-use kernel::str::CString;
 use kernel::sync::{new_mutex, Mutex};
 use kernel::{configfs_attrs, prelude::*};
 use v4l2::standard::Standards;
 
+use self::text::Label;
 use crate::device::{Config, Plugged};
 use crate::geometry::Profile;
 
@@ -79,22 +79,21 @@ impl configfs::GroupOperations for Directory {
         let (module, id) = (self.module, *next_id);
         *next_id += 1;
 
-        let title = CString::try_from_fmt(fmt!("{}", name))?;
+        let label = Label::cut(name.to_str().map_err(|_| EINVAL)?);
         let settings = Settings {
             profile: &Profile::ALL[0],
-            label: Label::cut(name.to_str().map_err(|_| EINVAL)?)?,
+            label,
             config: Config {
                 hardware: Profile::ALL[0].hardware,
                 standard: Standards::PAL,
                 output: false,
             },
-            plugged: None,
         };
         let entry = try_pin_init!(Entry {
             module,
             id,
-            name: title,
-            settings <- new_mutex!(settings),
+            name: label,
+            inner <- new_mutex!(Inner { settings, plugged: None }),
         });
         Ok(Group::new(name.try_into()?, item_type, entry))
     }
@@ -106,33 +105,21 @@ pub(crate) struct Entry {
     module: &'static ThisModule,
     /// Stays the same from one plug to the next, and so does `bus_info`.
     id: u64,
-    name: CString,
+    /// That of the directory, for the log.
+    name: Label,
     #[pin]
-    settings: Mutex<Settings>,
+    inner: Mutex<Inner>,
 }
 
+struct Inner {
+    settings: Settings,
+    plugged: Option<Plugged>,
+}
+
+#[derive(Clone, Copy)]
 struct Settings {
     /// The profile that the limits started from.
     profile: &'static Profile,
     label: Label,
     config: Config,
-    plugged: Option<Plugged>,
-}
-
-/// A card name.
-struct Label(CString);
-
-impl Label {
-    /// What fits in `struct v4l2_capability`.
-    const MAX_LEN: usize = 31;
-
-    /// Takes as many whole characters of `text` as fit.
-    fn cut(text: &str) -> Result<Self> {
-        let fits = (0..=Self::MAX_LEN).rev().find_map(|len| text.get(..len));
-        CString::try_from_fmt(fmt!("{}", fits.unwrap_or_default())).map(Self)
-    }
-
-    fn as_str(&self) -> &str {
-        self.0.to_str().unwrap_or_default()
-    }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Hardware limits as text. This module uses `core` alone, so that the host tests can build it.
+//! Settings as text. This module uses `core` alone, so that the host tests can build it.
 
 use core::fmt::{self, Write};
 
@@ -115,5 +115,43 @@ impl Text for Factors {
                 let space = if index == 0 { "" } else { " " };
                 write!(to, "{space}{}:{}", factor.den(), factor.num())
             })
+    }
+}
+
+/// A card name that fits in `struct v4l2_capability`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Label {
+    bytes: [u8; Self::MAX_LEN],
+    len: usize,
+}
+
+impl Label {
+    const MAX_LEN: usize = 31;
+
+    /// Takes as many whole characters of `text` as fit.
+    pub(crate) fn cut(text: &str) -> Self {
+        let len = (0..=Self::MAX_LEN)
+            .rfind(|&len| text.is_char_boundary(len))
+            .unwrap_or(0);
+        let mut bytes = [0; Self::MAX_LEN];
+        bytes[..len].copy_from_slice(&text.as_bytes()[..len]);
+        Self { bytes, len }
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        core::str::from_utf8(&self.bytes[..self.len]).unwrap_or_default()
+    }
+}
+
+impl Text for Label {
+    const FORM: &'static str = "must be 1 to 31 bytes of printable UTF-8";
+
+    fn parse(text: &str) -> Option<Self> {
+        let fits = (1..=Self::MAX_LEN).contains(&text.len());
+        (fits && !text.contains(char::is_control)).then(|| Self::cut(text))
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        to.write_str(self.as_str())
     }
 }

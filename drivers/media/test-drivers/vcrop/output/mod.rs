@@ -83,13 +83,7 @@ impl video::Operations for Output {
     }
 
     fn pixel_aspect(device: &Device<'_>) -> Fraction {
-        device
-            .mode(End::Output)
-            .geometry()
-            .limits()
-            .window
-            .pixel_aspect
-            .into()
+        selection::pixel_aspect(device, End::Output)
     }
 
     fn log_status(device: &Device<'_>) {
