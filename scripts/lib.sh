@@ -27,6 +27,19 @@ usage() {
 	sed -n '4,/^$/s/^# \{0,1\}//p' "$0"
 }
 
+# try COMMAND...
+#
+# Sets $status. Unlike "||", this leaves "set -e" on within a function.
+try() {
+	set +e
+	(
+		set -e
+		"$@"
+	)
+	status=$?
+	set -e
+}
+
 # step TITLE COMMAND...
 #
 # Runs a long command with its output in a log, which is shown if it fails.
@@ -40,14 +53,13 @@ step() {
 	(
 		# The time-out of a read, unlike sleep, leaves no child behind.
 		exec 3<> <(:)
-		while ! read -r -t 30 -u 3 && kill -0 $$ 2>/dev/null; do
-			say "  $((SECONDS - start)) s: $(tail -n 1 "$log" | cut -c 1-70)"
+		for ((tick = 1; ; tick++)); do
+			read -r -t 1 -u 3 || kill -0 $$ 2>/dev/null || exit
+			((tick % 30)) || say "  $((SECONDS - start)) s: $(tail -n 1 "$log" | cut -c 1-70)"
 		done
 	) >/dev/null &
 	ticker=$!
-	# A background job keeps "set -e", which "||" would turn off in a function.
-	"$@" >"$log" 2>&1 </dev/null &
-	wait $! || status=$?
+	try "$@" >"$log" 2>&1 </dev/null
 	kill "$ticker" 2>/dev/null || true
 	wait "$ticker" 2>/dev/null || true
 	if [ "$status" -ne 0 ]; then
