@@ -84,6 +84,7 @@ TEST_F(faults, plug)
 	check_device(_metadata, open_node(CAPTURE_NODE));
 }
 
+/* A device is made at load just as it is above, where each try is much cheaper. */
 TEST_F(faults, load)
 {
 	int failures = 0;
@@ -91,20 +92,22 @@ TEST_F(faults, load)
 
 	unplug();
 	ASSERT_EQ(0, unload_module());
-	ASSERT_EQ(0, load_module(""));
+	ASSERT_EQ(0, load_module("devices=0"));
 	for (int nth = 1; hit; nth++) {
 		int error;
 
 		unload_module();
 		arm(self->fail_nth, nth);
-		error = load_module("");
+		error = load_module("devices=0");
 		hit = disarm(self->fail_nth);
 		ASSERT_EQ(!error, !access("/sys/module/vcrop", F_OK));
-		ASSERT_TRUE(!error || access("/sys/class/video4linux/video0", F_OK));
+		ASSERT_EQ(!error, !access("/sys/kernel/config/vcrop", F_OK));
 		failures += !!error;
 	}
 	TH_LOG("%d failures", failures);
-	EXPECT_LT(50, failures);
+	EXPECT_LT(10, failures);
+	ASSERT_EQ(0, unload_module());
+	ASSERT_EQ(0, load_module(""));
 	check_device(_metadata, open("/dev/video0", O_RDWR));
 }
 
@@ -154,39 +157,60 @@ TEST_F(faults, reqbufs)
 	check_device(_metadata, fd);
 }
 
+/* Fails the nth allocation. Returns whether there was one. */
+static bool start_with_a_fault(int fail_nth, struct stream *stream, int nth, int *error)
+{
+	arm(fail_nth, nth);
+	*error = call(stream->fd, VIDIOC_STREAMON, &stream->type);
+	return disarm(fail_nth);
+}
+
+/* kvrealloc() outlives one failure by trying again, so this fails all that pass a budget. */
+static bool start_on_a_budget(int fail_nth, struct stream *stream, int nth, int *error)
+{
+	int fd = open("/proc/self/make-it-fail", O_WRONLY);
+	char bytes[16];
+
+	sprintf(bytes, "%d", nth * 500);
+	MUST(!write_file("failslab/task-filter", "1") && !write_file("failslab/times", "-1"));
+	MUST(!write_file("failslab/space", bytes) && !write_file("failslab/probability", "100"));
+	MUST(write(fd, "1", 1) == 1);
+	*error = call(stream->fd, VIDIOC_STREAMON, &stream->type);
+	MUST(write(fd, "0", 1) == 1 && !write_file("failslab/probability", "0"));
+	close(fd);
+	return *error;
+}
+
 TEST_F(faults, streamon)
 {
 	int fd = plug(SMALL);
 
-	for (int node = CAPTURE_NODE; node <= OUTPUT_NODE; node++) {
-		int end = open_node(node), type = buffer_type(end), failures = 0;
+	for (int i = 0; i < 4; i++) {
+		int end = open_node(i % 2 ? OUTPUT_NODE : CAPTURE_NODE), failures = 0, error;
 		struct stream stream;
 		bool hit = true;
 
 		ASSERT_EQ(0, set_format(end, 32, 32, V4L2_PIX_FMT_NV12, V4L2_FIELD_NONE));
 		stream = map_buffers(end, 2);
 		for (int nth = 1; hit; nth++) {
-			int error;
-
-			for (int i = 0; i < 2; i++)
-				ASSERT_EQ(0, queue(&stream, i));
-			arm(self->fail_nth, nth);
-			error = call(end, VIDIOC_STREAMON, &type);
-			hit = disarm(self->fail_nth);
+			for (int index = 0; index < 2; index++)
+				ASSERT_EQ(0, queue(&stream, index));
+			hit = (i < 2 ? start_with_a_fault : start_on_a_budget)(self->fail_nth, &stream,
+									       nth, &error);
 			ASSERT_TRUE(!error || error == ENOMEM);
 			failures += !!error;
 
 			/* Both buffers must be back in the queue, in their order. */
 			ASSERT_EQ(0, stream_on(end));
-			for (int i = 0; i < 2; i++) {
+			for (int index = 0; index < 2; index++) {
 				struct v4l2_buffer buffer = dequeue(&stream);
 
-				ASSERT_EQ(i, buffer.index);
+				ASSERT_EQ(index, buffer.index);
 				ASSERT_EQ(0, buffer.flags & V4L2_BUF_FLAG_ERROR);
 			}
 			ASSERT_EQ(0, stream_off(end));
 		}
-		EXPECT_LT(7, failures);
+		EXPECT_LE(i < 2 ? 3 : 10, failures);
 		finish(&stream);
 	}
 	ASSERT_EQ(0, set_format(fd, 64, 64, YUYV, V4L2_FIELD_NONE));
