@@ -6,10 +6,11 @@
 scripts/setup --debug
 faulty=$(scripts/kbuild --debug tests/faulty)/faulty.ko
 
-# One boot can show all that the kernel logs. A leak must fail a run by itself.
+# One boot can show all that the kernel logs, if lockdep comes before the report
+# that turns it off. A leak must fail a run by itself.
 faults_are_reported() {
 	fails_with 125 'kernel reported' scripts/vm --debug -- sh -c \
-		"for it in use-after-free deadlock atomic-sleep; do insmod $faulty fault=\$it; rmmod faulty; done
+		"for it in deadlock atomic-sleep use-after-free; do insmod $faulty fault=\$it; rmmod faulty; done
 		dmesg" >build/faults.log
 	grep 'KASAN: slab-use-after-free' build/faults.log
 	grep 'possible circular locking' build/faults.log

@@ -14,7 +14,7 @@ passes_everything_on() {
 }
 
 gives_a_shell() {
-	echo 'v4l2-ctl --get-crop; exit 3' | scripts/vm --timeout 100
+	echo 'v4l2-ctl --get-crop; exit 3' | scripts/enter "$@"
 }
 
 with_kdir() {
@@ -31,7 +31,9 @@ changed_config() {
 faulty=$(scripts/kbuild tests/faulty)/faulty.ko
 
 check 'output, status and files' passes_everything_on
-check 'a shell' fails_with 3 'Width 720, Height 576' gives_a_shell
+check 'a piped script' fails_with 3 'Width 720, Height 576' gives_a_shell scripts/vm --timeout 100
+check 'a shell' fails_with 3 'Width 720, Height 576' gives_a_shell \
+	script --quiet --return --command 'scripts/vm --timeout 100' /dev/null
 check 'a time-out' fails_with 124 'timed out' scripts/vm --timeout 12 -- sleep 99
 check 'a WARN' fails_with 125 'kernel reported.*WARNING' scripts/vm -- insmod "$faulty" fault=warn
 check 'an oops' fails_with 125 'kernel reported.*BUG' scripts/vm -- insmod "$faulty" fault=oops
