@@ -26,6 +26,7 @@ static noinline char *allocate(void)
 {
 	char *bytes = kmalloc(64, GFP_KERNEL);
 
+	barrier_data(bytes);
 	OPTIMIZER_HIDE_VAR(bytes);
 	return bytes;
 }

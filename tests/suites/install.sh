@@ -19,10 +19,8 @@ captures_from() {
 }
 
 modules_install() {
-	mkdir -p "$work/prefix/lib/modules"
-	cp -rs "$kernel/stock/usr/lib/modules/$release" "$work/prefix/lib/modules/"
-	rm "$work/prefix/lib/modules/$release"/modules.{alias,dep,devname,softdep,symbols,weakdep}* \
-		"$work/prefix/lib/modules/$release"/modules.*.bin
+	mkdir -p "$work/prefix/lib/modules/$release"
+	cp -rs "$kernel/stock/usr/lib/modules/$release/kernel" "$work/prefix/lib/modules/$release/"
 	scripts/enter make KDIR="$kernel/build" INSTALL_MOD_PATH="$work/prefix" modules_install
 	captures_from "$work/prefix"
 }
@@ -46,7 +44,8 @@ make_clean_root() {
 # installs DEB
 installs() {
 	cp "$1" "$work/vcrop.deb"
-	in_clean_root apt-get install -y ./vcrop.deb
+	in_clean_root apt-get install -y ./vcrop.deb ||
+		{ tail -n 30 "$work"/clean/root/var/lib/dkms/vcrop/*/build/make.log; return 1; }
 	captures_from "$work/clean/root/usr"
 	in_clean_root apt-get purge -y vcrop-dkms
 	! find "$work/clean/root/usr" -name 'vcrop*' | grep .
@@ -66,7 +65,8 @@ from_a_clone() {
 }
 
 names_the_cure_for_a_kernel_without_rust() {
-	sed -i '/^CONFIG_RUST=/d' "$work/clean/root/usr/src/linux-headers-$release/.config"
+	sed -i '/^CONFIG_RUST=/d' \
+		"$work/clean/root/usr/src/linux-headers-$release"/{.config,include/config/auto.conf}
 	in_clean_root apt-get install -y ./vcrop.deb 2>&1 | tee "$work/log"
 	grep -q 'lacks CONFIG_RUST' "$work/log"
 	grep -q 'apt-get install -t trixie-backports' "$work/log"
