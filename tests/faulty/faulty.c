@@ -24,7 +24,7 @@ static void lock_both(struct mutex *outer, struct mutex *inner)
 /* The compiler cannot see where the result points, so it keeps the mistakes. */
 static noinline char *allocate(void)
 {
-	char *bytes = kmalloc(64, GFP_KERNEL);
+	char *bytes = kzalloc(700, GFP_KERNEL);
 
 	barrier_data(bytes);
 	OPTIMIZER_HIDE_VAR(bytes);
@@ -53,8 +53,8 @@ static int __init faulty_init(void)
 		might_sleep();
 		spin_unlock(&spinlock);
 	} else if (!strcmp(fault, "leak")) {
-		/* A pointer to one of them may linger on a stack. */
-		for (int i = 0; i < 8; i++)
+		/* Stale pointers hide some of them from kmemleak. */
+		for (int i = 0; i < 64; i++)
 			allocate();
 	}
 	return 0;
