@@ -21,6 +21,9 @@ def nodes(prefix):
 
 
 def plug(name, **settings):
+    # The devices of the two drivers use up all the minor numbers. These parts come last.
+    if Path("/sys/module/vivid").exists():
+        subprocess.run(["rmmod", "vivid"], check=True)
     directory = Path("/sys/kernel/config/vcrop", name)
     directory.mkdir()
     for key, value in (settings | {"live": 1}).items():
@@ -101,6 +104,6 @@ subprocess.run(
     ["modprobe", "vivid", f"n_devs={DEVICES}", *(each(*it) for it in options.items())], check=True
 )
 vcrop, vivid = nodes("vcrop"), nodes("vivid")
-parts = {part.__name__: part for part in (still, pan, crop, many, period, growth)}
-for name in sys.argv[1:] or parts:
-    parts[name]()
+for part in (still, pan, crop, many, period, growth):
+    if part.__name__ in sys.argv or len(sys.argv) == 1:
+        part()

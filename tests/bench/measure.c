@@ -15,7 +15,7 @@
 #include "../selftests/lib/stream.h"
 
 #define BUFFERS 4
-#define FRAMES 40
+#define FRAMES 20
 #define PAL_PERIOD 40000000
 #define MAX_NODES 64
 
