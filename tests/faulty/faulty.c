@@ -61,5 +61,11 @@ static int __init faulty_init(void)
 }
 module_init(faulty_init);
 
+/* Without this it could not be unloaded. */
+static void __exit faulty_exit(void)
+{
+}
+module_exit(faulty_exit);
+
 MODULE_DESCRIPTION("Deliberate faults, for testing the tests");
 MODULE_LICENSE("GPL");
