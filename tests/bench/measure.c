@@ -91,7 +91,8 @@ static double frame_cost(char **args, int count)
 		int offset = (2 * frame) & 62;
 		struct v4l2_crop crop = { CAPTURE, { offset, offset, 640, 512 } };
 
-		if (!frame)
+		/* The earlier readings keep the cost of emulating new code out of the result. */
+		if (frame <= 0)
 			start = all_cpu();
 		for (int i = 0; i < count; i++) {
 			if (pan)
