@@ -17,6 +17,12 @@ gives_a_shell() {
 	echo 'v4l2-ctl --get-crop; exit 3' | scripts/enter "$@"
 }
 
+# scripts/boot says why the order matters.
+second_cpu_starts_last() {
+	scripts/vm -- sh -c 'dmesg | grep -E "pci 0000:|Booting Node" | tail -n 1; nproc' | xargs |
+		grep 'Processor 1 .* 2$'
+}
+
 with_kdir() {
 	scripts/enter make KDIR="$1"
 }
@@ -34,6 +40,7 @@ check 'output, status and files' passes_everything_on
 check 'a piped script' fails_with 3 'Width 720, Height 576' gives_a_shell scripts/vm --timeout 100
 check 'a shell' fails_with 3 'Width 720, Height 576' gives_a_shell \
 	script --quiet --return --command 'scripts/vm --timeout 100' /dev/null
+check 'the second CPU starts after PCI' second_cpu_starts_last
 check 'a time-out' fails_with 124 'timed out' scripts/vm --timeout 12 -- sleep 99
 check 'a WARN' fails_with 125 'kernel reported.*WARNING' scripts/vm -- insmod "$faulty" fault=warn
 check 'an oops' fails_with 125 'kernel reported.*BUG' scripts/vm -- insmod "$faulty" fault=oops
