@@ -16,6 +16,7 @@
 
 #ifdef __BINDGEN__
 /* bindgen cannot evaluate a macro with a cast or a call in it. */
+const unsigned int RUST_CONST_HELPER_VIDIOC_DQBUF = VIDIOC_DQBUF;
 const unsigned int RUST_CONST_HELPER_VIDIOC_DQEVENT = VIDIOC_DQEVENT;
 const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL = V4L2_STD_PAL;
 const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL_N = V4L2_STD_PAL_N;

@@ -32,8 +32,8 @@ pub(crate) trait Part: Send + Sync {
     /// The part's place in the media graph.
     fn vertex(&self) -> &media::Vertex;
 
-    /// The queue, if the part is a video node with operations of the type `id`.
-    fn queue(&self, id: TypeId) -> Option<*mut bindings::vb2_queue>;
+    /// The type of the operations and the queue, if the part is a video node.
+    fn queue(&self) -> Option<(TypeId, *mut bindings::vb2_queue)>;
 
     /// Removes the device node, and gives up the registration's hold on it.
     ///
@@ -48,6 +48,8 @@ struct Guarded<T: Driver> {
     state: T::State,
     /// Only grows, which keeps each part alive as long as the device.
     parts: KVec<Arc<dyn Part>>,
+    /// Those of the parts that have one.
+    queues: KVec<(TypeId, *mut bindings::vb2_queue)>,
 }
 
 /// A `struct v4l2_device` with all that must last as long as it does.
@@ -136,6 +138,7 @@ impl<T: Driver> Device<T> {
             guarded: UnsafeCell::new(Guarded {
                 state,
                 parts: KVec::new(),
+                queues: KVec::new(),
             }),
             graph <- media::Graph::new(),
             identity,
@@ -248,14 +251,19 @@ impl<'a, T: Driver> Locked<'a, T> {
         &self,
     ) -> impl Iterator<Item = *mut bindings::vb2_queue> + use<'_, 'a, N, T> {
         self.guarded
-            .parts
+            .queues
             .iter()
-            .filter_map(|part| part.queue(TypeId::of::<N>()))
+            .filter_map(|&(id, queue)| (id == TypeId::of::<N>()).then_some(queue))
     }
 
     /// Keeps `part` alive as long as the device.
     pub(crate) fn adopt(&mut self, part: Arc<dyn Part>) -> Result {
-        Ok(self.guarded.parts.push(part, GFP_KERNEL)?)
+        let queue = part.queue();
+        self.guarded.parts.push(part, GFP_KERNEL)?;
+        if let Some(queue) = queue {
+            self.guarded.queues.push(queue, GFP_KERNEL)?;
+        }
+        Ok(())
     }
 }
 

@@ -199,7 +199,7 @@ impl<S: Operations> Part for Subdev<S> {
         &self.vertex
     }
 
-    fn queue(&self, _id: TypeId) -> Option<*mut bindings::vb2_queue> {
+    fn queue(&self) -> Option<(TypeId, *mut bindings::vb2_queue)> {
         None
     }
 

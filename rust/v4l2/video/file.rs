@@ -7,6 +7,7 @@
 use core::cell::UnsafeCell;
 
 use kernel::error::from_result;
+use kernel::ioctl::{_IOC_NR, _IOC_TYPE};
 use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
@@ -21,7 +22,7 @@ use crate::vb2::sealed::Sealed as _;
 /// The value is in a `KBox` from `open` to `release`. `data` is only touched under the device's
 /// lock.
 pub(super) struct Handle<F> {
-    raw: Opaque<bindings::v4l2_fh>,
+    pub(super) raw: Opaque<bindings::v4l2_fh>,
     pub(super) data: UnsafeCell<F>,
 }
 
@@ -40,6 +41,11 @@ impl<F> Handle<F> {
         }
         .cast_mut()
     }
+}
+
+/// Compares the type and the number of two ioctls. A 32-bit process has other sizes.
+fn is(cmd: c_uint, wanted: c_uint) -> bool {
+    (_IOC_TYPE(cmd), _IOC_NR(cmd)) == (_IOC_TYPE(wanted), _IOC_NR(wanted))
 }
 
 impl<N: Operations> Node<N> {
@@ -126,10 +132,28 @@ impl<N: Operations> Node<N> {
     ///
     /// Only for the core to call, through [`Self::FILE_OPS`].
     unsafe extern "C" fn ioctl(file: *mut bindings::file, cmd: c_uint, arg: c_ulong) -> c_long {
+        // SAFETY: These are the arguments that the core gave.
+        unsafe {
+            // The core fails any other ioctl after an unplug, and holds the lock throughout it.
+            if is(cmd, bindings::VIDIOC_DQBUF) || is(cmd, bindings::VIDIOC_DQEVENT) {
+                Self::dequeue(file, cmd, arg)
+            } else {
+                bindings::video_ioctl2(file, cmd, arg)
+            }
+        }
+    }
+
+    /// Makes an ioctl that may sleep without the lock.
+    ///
+    /// # Safety
+    ///
+    /// The arguments must be those of [`Self::ioctl`].
+    #[inline(never)]
+    unsafe fn dequeue(file: *mut bindings::file, cmd: c_uint, arg: c_ulong) -> c_long {
         // SAFETY: These are the arguments that the core gave, so the file is open.
         unsafe {
             // The core's own wait for an event would sleep through an unplug.
-            if cmd == bindings::VIDIOC_DQEVENT && (*file).f_flags & bindings::O_NONBLOCK == 0 {
+            if is(cmd, bindings::VIDIOC_DQEVENT) && (*file).f_flags & bindings::O_NONBLOCK == 0 {
                 let error = bindings::wait_for_event_or_unplug(bindings::file_to_v4l2_fh(file));
                 if error != 0 {
                     return error as c_long;

@@ -35,15 +35,16 @@ macro_rules! entry {
             $($value: $value_type,)*
             $($place: *mut $place_type,)*
         ) -> c_int {
-            // SAFETY: The core calls this on an open file, and holds the node's lock, which is the
-            // device's, throughout. That lock also guards the file's data. Pointers lead to the
-            // core's own copy of the argument.
+            // SAFETY: The core calls this on an open file, whose handle names its node and keeps
+            // that alive. It holds the node's lock, which is the device's, throughout. That lock
+            // also guards the file's data. Pointers lead to the core's own copy of the argument.
             let (mut call, $($place,)*) = unsafe {
-                let node = Node::<N>::of(file);
+                let handle = &*Handle::of(file);
+                let node = Node::<N>::from_raw((*handle.raw.get()).vdev);
                 let call = Call {
                     node,
                     device: node.device().assume_locked(),
-                    file: &mut *(*Handle::of(file)).data.get(),
+                    file: &mut *handle.data.get(),
                 };
                 (call, $(&mut *$place,)*)
             };

@@ -150,7 +150,15 @@ impl<N: Operations> Node<N> {
     /// `file` must be open on a `Node<N>` for `'a`.
     pub(super) unsafe fn of<'a>(file: *mut bindings::file) -> &'a Self {
         // SAFETY: The core returns the file's `raw`, and by the invariants the node is alive.
-        unsafe { &*container_of!(Opaque::cast_from(bindings::video_devdata(file)), Self, raw) }
+        unsafe { Self::from_raw(bindings::video_devdata(file)) }
+    }
+
+    /// # Safety
+    ///
+    /// `raw` must be that of a `Node<N>` that is alive for `'a`.
+    pub(super) unsafe fn from_raw<'a>(raw: *mut bindings::video_device) -> &'a Self {
+        // SAFETY: By the caller's promise.
+        unsafe { &*container_of!(Opaque::cast_from(raw), Self, raw) }
     }
 
     pub(super) fn as_raw(&self) -> *mut bindings::video_device {
@@ -193,8 +201,8 @@ impl<N: Operations> Part for Node<N> {
         &self.vertex
     }
 
-    fn queue(&self, id: TypeId) -> Option<*mut bindings::vb2_queue> {
-        (id == TypeId::of::<N>()).then(|| self.queue.as_raw())
+    fn queue(&self) -> Option<(TypeId, *mut bindings::vb2_queue)> {
+        Some((TypeId::of::<N>(), self.queue.as_raw()))
     }
 
     unsafe fn unregister(&self) {
