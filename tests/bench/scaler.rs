@@ -13,6 +13,7 @@ mod heap;
 
 #[path = "../../drivers/media/test-drivers/vcrop/picture"]
 mod picture {
+    mod edges;
     mod filter;
     mod horizontal;
     mod memory;
@@ -24,12 +25,12 @@ mod picture {
     use std::time::Instant;
 
     use crate::geometry::Size;
-    pub(crate) use memory::Memory;
+    pub(crate) use memory::{Bytes, Memory};
     use plane::{Area, Plane, YUYV};
 
     pub(crate) fn microseconds(clip: &[u8], to: Size, frames: u32) -> u128 {
         let (from, stride) = (Size::new(720, 576), to.width as usize * YUYV);
-        let mut scaler = scaler::Scaler::<crate::heap::Heap>::new(from.width, to).unwrap();
+        let mut scaler = scaler::Scaler::<crate::heap::Heap>::new(from, to).unwrap();
         let mut result = vec![0; stride * to.height as usize];
         scaler.set_sizes(from, to);
 
@@ -38,6 +39,7 @@ mod picture {
             let source = Plane::new(frame, 0, 720 * YUYV);
             scaler.scale(
                 &source,
+                |_| edges::Edges::ALL,
                 &mut Plane::new(&mut result[..], 0, stride),
                 Area::all(to),
             );

@@ -59,6 +59,48 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
     });
 }
 
+/// The renderer copies the rows that repeat in a pattern, but computes all of an inserted image.
+#[test]
+fn a_pattern_gives_the_same_frame_as_a_picture_of_it() {
+    cases(150, |random| {
+        let start = *model(random.pick(&["scaler", "overscan"])).tv(random.standard());
+        let bounds = start.limits().window.bounds;
+        let mut crop = bounds;
+        if !random.one_in(3) {
+            crop = random.rect(&start);
+        }
+        let cropped = start.set_crop(crop, Rounding::Nearest);
+        let mut len = |same: u32| [same, random.below(1500)][usize::from(!random.one_in(4))];
+        let size = Size::new(len(cropped.crop().width), len(cropped.crop().height));
+        let capture = Mode::new(&cropped).set_format(&Request {
+            size,
+            format: random.pick(&PixelFormat::ALL),
+            field: Some(random.pick(&Field::ALL)),
+            stride: 0,
+        });
+
+        // The picture has the marker where the capture sees it.
+        let field = match capture.field() {
+            Field::Progressive => Field::Progressive,
+            Field::InterlacedFrom(first) | Field::SequentialFrom(first) => {
+                Field::InterlacedFrom(first)
+            }
+            _ => Field::Interlaced,
+        };
+        let whole = mode(&start, bounds, bounds.size(), Yuyv, field);
+        let (pattern, sequence) = (random.pick(&[0, 0, 0, 1, 2]), random.bits());
+        let picture = render(&scene(whole, PATTERNS[pattern]), sequence, None);
+
+        let direct = render(&scene(capture, PATTERNS[pattern]), sequence, None);
+        let inserted = render(
+            &scene(capture, Pattern::NoSignal),
+            sequence,
+            Some((&whole, &picture)),
+        );
+        assert!(direct == inserted, "{} to {size}", cropped.crop());
+    });
+}
+
 #[test]
 fn a_renderer_refuses_a_mode_that_it_has_no_room_for() {
     let mode = full_mode(&pal("scaler"), Yuyv, Field::Interlaced);

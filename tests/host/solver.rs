@@ -62,6 +62,26 @@ fn set_crop_takes_the_nearest_and_keeps_the_factor() {
 }
 
 #[test]
+fn a_crop_in_place_is_all_or_nothing() {
+    cases(CASES, |random| {
+        let (_, start) = any_state(random);
+        let old = random.mode(&start);
+        let mut request = random.rect(&start);
+        if random.one_in(2) {
+            let size = old.geometry().crop().size();
+            request = Rect::new(request.left, request.top, size.width, size.height);
+        }
+        let new = old.with_geometry(old.geometry().set_crop(request, Nearest));
+
+        for same_image in [false, true] {
+            let (mut changed, allowed) = (old, !same_image || new.same_buffers(&old));
+            assert_eq!(changed.change_crop(request, same_image), allowed);
+            assert_eq!(changed, if allowed { new } else { old });
+        }
+    });
+}
+
+#[test]
 fn fit_crop_keeps_its_promise_whenever_that_is_possible() {
     cases(CASES, |random| {
         let (hardware, old) = any_state(random);

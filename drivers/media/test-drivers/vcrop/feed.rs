@@ -9,7 +9,7 @@ use kernel::prelude::*;
 use kernel::sync::{new_mutex, Arc, Mutex};
 
 use crate::memory::Kernel;
-use crate::picture::{Inserter, Memory, Mode};
+use crate::picture::{Bytes, Inserter, Mode};
 
 pub(crate) const SLOTS: usize = 3;
 
@@ -17,7 +17,7 @@ pub(crate) const SLOTS: usize = 3;
 #[pin_data]
 pub(crate) struct Feed {
     #[pin]
-    pub(crate) slots: [Mutex<KVVec<u8>>; SLOTS],
+    pub(crate) slots: [Mutex<Bytes<Kernel>>; SLOTS],
     /// Only the capture thread uses this, but its size comes from the output's format.
     #[pin]
     pub(crate) inserter: Mutex<Inserter<Kernel>>,
@@ -27,13 +27,13 @@ impl Feed {
     pub(crate) fn new(mode: &Mode) -> Result<Arc<Self>> {
         let this = Arc::pin_init(
             try_pin_init!(Self {
-                slots <- pin_init::pin_init_array_from_fn(|_| new_mutex!(KVVec::new())),
+                slots <- pin_init::pin_init_array_from_fn(|_| new_mutex!(Bytes::empty())),
                 inserter <- new_mutex!(Inserter::new(mode)?),
             }),
             GFP_KERNEL,
         )?;
         for slot in &this.slots {
-            *slot.lock() = Kernel::array(0, mode.frame_size())?;
+            *slot.lock() = Bytes::new(mode.frame_size())?;
         }
         Ok(this)
     }

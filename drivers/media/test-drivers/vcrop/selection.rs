@@ -10,7 +10,7 @@ use v4l2::format::Fraction;
 use v4l2::selection::{self, Constraint, Request, Target};
 
 use crate::device::Device;
-use crate::geometry::{Fit, Rounding};
+use crate::geometry::{Fit, Rect};
 use crate::state::{self, End, Input};
 
 /// What a target is to an end.
@@ -21,6 +21,7 @@ enum Role {
     Bounds,
 }
 
+#[inline(always)]
 fn role(device: &Device<'_>, end: End, target: Target) -> Result<Role> {
     let role = match (end, target) {
         (End::Capture(_), Target::Crop) | (End::Output, Target::Compose) => Role::Active,
@@ -57,21 +58,26 @@ pub(crate) fn get(device: &Device<'_>, end: End, target: Target) -> Result<selec
     Ok(rect.into())
 }
 
+#[inline(always)]
 pub(crate) fn set(device: &mut Device<'_>, end: End, request: &Request) -> Result<selection::Rect> {
     if role(device, end, request.target)? != Role::Active {
         return Err(EINVAL);
     }
-    let (mode, rect) = (device.mode(end), request.rect.into());
-    let fit = |fit| mode.geometry().fit_crop(rect, fit).ok_or(ERANGE);
-    let geometry = match request.constraint {
-        Constraint::Nearest => mode.geometry().set_crop(rect, Rounding::Nearest),
-        Constraint::AtLeast => fit(Fit::Around)?,
-        Constraint::AtMost => fit(Fit::Inside)?,
-        Constraint::Exact => fit(Fit::SameSize)?,
-    };
+    let rect = request.rect.into();
+    match request.constraint {
+        Constraint::Nearest => state::set_crop(device, end, rect),
+        Constraint::AtLeast => fit(device, end, rect, Fit::Around),
+        Constraint::AtMost => fit(device, end, rect, Fit::Inside),
+        Constraint::Exact => fit(device, end, rect, Fit::SameSize),
+    }?;
+    Ok(device.mode(end).geometry().crop().into())
+}
+
+fn fit(device: &mut Device<'_>, end: End, request: Rect, fit: Fit) -> Result {
+    let mode = device.mode(end);
+    let geometry = mode.geometry().fit_crop(request, fit).ok_or(ERANGE)?;
     let mode = mode.with_geometry(geometry);
-    state::set_mode(device, end, mode)?;
-    Ok(geometry.crop().into())
+    state::set_mode(device, end, mode)
 }
 
 pub(crate) fn pixel_aspect(device: &Device<'_>, end: End) -> Fraction {

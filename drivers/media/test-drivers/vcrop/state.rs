@@ -7,7 +7,7 @@ use v4l2::standard::Standards;
 
 use crate::capture::Capture;
 use crate::device::Device;
-use crate::geometry::{Geometry, Model, Ratio, Size, Standard};
+use crate::geometry::{Geometry, Model, Ratio, Rect, Size, Standard};
 use crate::output::Output;
 use crate::picture::Mode;
 
@@ -186,13 +186,26 @@ pub(crate) fn set_input(device: &mut Device<'_>, input: Input) -> Result {
 }
 
 /// Takes `mode`, unless that would not suit buffers that are allocated.
-#[inline(always)]
 pub(crate) fn set_mode(device: &mut Device<'_>, end: End, mode: Mode) -> Result {
     if !mode.same_buffers(device.mode(end)) && end.has_buffers(device) {
         return Err(EBUSY);
     }
     device.modes[end.index()] = mode;
     changed(device);
+    Ok(())
+}
+
+/// Like [`set_mode`], for the mode whose crop is nearest to `request`.
+#[inline(always)]
+pub(crate) fn set_crop(device: &mut Device<'_>, end: End, request: Rect) -> Result {
+    let has_buffers = end.has_buffers(device);
+    if !device.modes[end.index()].change_crop(request, has_buffers) {
+        return Err(EBUSY);
+    }
+    // No stream can show a capture crop without buffers.
+    if has_buffers || end == End::Output {
+        changed(device);
+    }
     Ok(())
 }
 

@@ -119,6 +119,7 @@ impl video::Operations for Capture {
         selection::get(device, device.capture(), target)
     }
 
+    #[inline]
     fn set_selection(device: &mut Device<'_>, request: &Request) -> Result<Rect> {
         selection::set(device, device.capture(), request)
     }

@@ -3,13 +3,14 @@
 //! The thread that fills capture buffers.
 
 use kernel::prelude::*;
+use kernel::sync::MutexGuard;
 use v4l2::ctrl;
 use v4l2::format::{Fraction, PixFormat};
 use v4l2::vb2::{self, Clock, Stream, Tick};
 
 use super::Capture;
 use crate::controls::{FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
-use crate::device::{Device, Vcrop};
+use crate::device::{Device, Live, Vcrop};
 use crate::geometry::Field;
 use crate::memory::Kernel;
 use crate::picture::{Insertion, Mode, Renderer, Scene};
@@ -54,7 +55,7 @@ impl vb2::Operations for Capture {
 
     fn run(streamer: &mut KBox<Streamer>, stream: &Stream<'_, Self>) {
         // The first picture costs the most, so it is drawn before the clock starts.
-        streamer.render(stream.driver(), 0);
+        streamer.render(stream.driver().live.lock(), 0);
         let mut clock = Clock::new(streamer.interval);
         while let Some(tick) = stream.wait(&mut clock) {
             streamer.capture(stream, tick);
@@ -66,7 +67,8 @@ impl Streamer {
     /// Fills the next buffer. Without one the frame is lost, and leaves a gap in the sequence.
     fn capture(&mut self, stream: &Stream<'_, Capture>, tick: Tick) {
         let (sequence, parity) = self.mode.buffer_at(tick.count);
-        let controls = stream.driver().live.lock().controls;
+        let live = stream.driver().live.lock();
+        let controls = live.controls;
         if controls.drops(sequence) {
             return;
         }
@@ -74,8 +76,10 @@ impl Streamer {
             return;
         };
 
-        if self.rendered != Some(sequence) {
-            self.rendered = self.render(stream.driver(), sequence).then_some(sequence);
+        if self.rendered == Some(sequence) {
+            drop(live);
+        } else {
+            self.rendered = self.render(live, sequence).then_some(sequence);
         }
         let bytes = &self.renderer.frame()[self.mode.buffer_range(parity)];
         let filled = buffer.write(0, bytes).is_ok() && self.rendered.is_some();
@@ -93,8 +97,7 @@ impl Streamer {
     }
 
     /// Renders a frame from the settings as they are now, and says whether that worked.
-    fn render(&mut self, driver: &Vcrop, sequence: u32) -> bool {
-        let live = driver.live.lock();
+    fn render(&mut self, live: MutexGuard<'_, Live>, sequence: u32) -> bool {
         let scene = Scene {
             mode: live.routing.capture,
             pattern: live.controls.pattern(),

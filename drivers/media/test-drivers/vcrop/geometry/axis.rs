@@ -30,6 +30,36 @@ pub(super) struct Setting {
     pub(super) factor: Ratio,
 }
 
+/// The legal sizes along one axis, for one field order and pixel format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Sizes {
+    crops: Steps,
+    images: Steps,
+}
+
+impl Sizes {
+    /// Returns `None` if the limits leave no crop size or no image size.
+    pub(super) fn new(limits: &Limits, axis: Axis, scan: Scan) -> Option<Self> {
+        let (window, crop, image) = (&limits.window, limits.crop, limits.image);
+        let crops = if limits.can_crop {
+            let max = crop.max.along(axis).min(window.bounds.along(axis).len);
+            Steps::new(crop.min.along(axis), max, crop.step.along(axis))
+        } else {
+            let len = window.default_crop.along(axis).len;
+            Steps::new(len, len, 2)
+        };
+        let row_step = match axis {
+            Axis::X => 2,
+            Axis::Y => scan.row_step(),
+        };
+        let step = lcm(image.step.along(axis), row_step);
+        Some(Self {
+            crops: crops?,
+            images: Steps::new(image.min.along(axis), image.max.along(axis), step)?,
+        })
+    }
+}
+
 /// The pairs of crop and image size that one discrete factor joins.
 #[derive(Clone, Copy)]
 struct Ladder {
@@ -49,6 +79,7 @@ impl Ladder {
 }
 
 /// The limits along one axis, for one field order and pixel format.
+#[derive(Clone, Copy)]
 pub(super) struct Rules<'a> {
     bounds: Span,
     default: Span,
@@ -63,39 +94,30 @@ pub(super) struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    /// Returns `None` if the limits leave no crop size or no image size.
+    /// `sizes` comes from the other three.
     #[inline(always)]
-    pub(super) fn new(limits: &'a Limits, axis: Axis, scan: Scan) -> Option<Self> {
+    pub(super) fn new(limits: &'a Limits, axis: Axis, scan: Scan, sizes: Sizes) -> Self {
         let bounds = limits.window.bounds.along(axis);
         let default = limits.window.default_crop.along(axis);
-        let (lines_per_row, row_step) = match axis {
-            Axis::X => (1, 2),
-            Axis::Y => (scan.field.lines_per_row(), scan.row_step()),
-        };
-        let (crop, image) = (limits.crop, limits.image);
-        let (reach, crops) = if limits.can_crop {
-            let max = crop.max.along(axis).min(bounds.len);
-            (
-                bounds,
-                Steps::new(crop.min.along(axis), max, crop.step.along(axis)),
-            )
-        } else {
-            (default, Steps::new(default.len, default.len, 2))
-        };
-        Some(Self {
+        Self {
             bounds,
             default,
-            reach,
+            reach: if limits.can_crop { bounds } else { default },
             offset_step: limits.offset_step.along(axis),
-            crops: crops?,
-            images: Steps::new(
-                image.min.along(axis),
-                image.max.along(axis),
-                lcm(image.step.along(axis), row_step),
-            )?,
-            lines_per_row,
+            crops: sizes.crops,
+            images: sizes.images,
+            lines_per_row: match axis {
+                Axis::X => 1,
+                Axis::Y => scan.field.lines_per_row(),
+            },
             factors: limits.factors[axis as usize].list(),
-        })
+        }
+    }
+
+    /// The rules for whole frames, or `None` if they leave no crop size or no image size.
+    pub(super) fn plain(limits: &'a Limits, axis: Axis) -> Option<Self> {
+        let sizes = Sizes::new(limits, axis, Scan::PLAIN)?;
+        Some(Self::new(limits, axis, Scan::PLAIN, sizes))
     }
 
     /// Whether `crop` is legal, leaving the scaler aside.
@@ -140,21 +162,29 @@ impl<'a> Rules<'a> {
         let (factor, crops) = if self.factors.is_empty() {
             (old.factor, self.crops)
         } else {
-            let ladder = match self.ladder(old.factor) {
-                Some(ladder) if request.len <= self.bounds.len => ladder,
-                _ => self.ladders().min_by_key(|ladder| {
-                    let image = ladder.images.max();
-                    (
-                        image.abs_diff(old.image),
-                        ladder.factor != old.factor,
-                        image,
-                    )
-                })?,
-            };
+            let ladder = self.ladder_for(old, request.len)?;
             (ladder.factor, ladder.crops)
         };
         let len = crops.round(request.len, rounding);
         Some(self.scaled(self.place(request.start, len), factor))
+    }
+
+    /// The discrete factor for a crop of size `len`. Only one past the bounds can change it.
+    ///
+    /// Taking a copy of the rules lets a caller keep its own in registers.
+    #[inline(never)]
+    fn ladder_for(self, old: Setting, len: u32) -> Option<Ladder> {
+        match self.ladder(old.factor) {
+            Some(ladder) if len <= self.bounds.len => Some(ladder),
+            _ => self.ladders().min_by_key(|ladder| {
+                let image = ladder.images.max();
+                (
+                    image.abs_diff(old.image),
+                    ladder.factor != old.factor,
+                    image,
+                )
+            }),
+        }
     }
 
     /// Like [`Self::set_crop`], but gives up rather than break the promise of `fit`.
@@ -223,6 +253,7 @@ impl<'a> Rules<'a> {
     }
 
     /// The setting whose factor is the ratio of the two sizes.
+    #[inline(always)]
     fn joined(&self, crop: Span, image: u32) -> Setting {
         Setting {
             crop,
@@ -236,16 +267,16 @@ impl<'a> Rules<'a> {
     fn scaled(&self, crop: Span, factor: Ratio) -> Setting {
         let num = u64::from(crop.len) * u64::from(factor.num());
         let den = u64::from(self.lines_per_row) * u64::from(factor.den());
-        let image = self.images.nearest_to_fraction(num, den);
-        let in_limits = u64::from(self.images.min()) * den..=u64::from(self.images.max()) * den;
-        if in_limits.contains(&num) {
-            Setting {
+        match self.images.nearest_to_fraction(num, den) {
+            Some(image) => Setting {
                 crop,
                 image,
                 factor,
+            },
+            None if num < u64::from(self.images.min()) * den => {
+                self.joined(crop, self.images.min())
             }
-        } else {
-            self.joined(crop, image)
+            None => self.joined(crop, self.images.max()),
         }
     }
 

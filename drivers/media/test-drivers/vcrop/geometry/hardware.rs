@@ -5,7 +5,7 @@
 use super::axis::Rules;
 use super::rect::Axis;
 use super::steps::Steps;
-use super::{profile, Geometry, Parity, Ratio, Rect, Scan, Size, Standard};
+use super::{profile, Geometry, Parity, Ratio, Rect, Size, Standard};
 
 /// The largest width or height of anything, and the largest offset of the bounds.
 pub(crate) const MAX_SIZE: u32 = 4096;
@@ -207,8 +207,7 @@ impl Hardware {
             let (bounds, default) = (window.bounds.along(axis), window.default_crop.along(axis));
             let name = DEFAULT_CROP[index];
             require(bounds.contains(default), name, "is not inside the bounds")?;
-            let rules =
-                Rules::new(&limits, axis, Scan::PLAIN).filter(|rules| rules.allows(default));
+            let rules = Rules::plain(&limits, axis).filter(|rules| rules.allows(default));
             let Some(rules) = rules else {
                 return Err(Fault {
                     limit: name,

@@ -2,7 +2,7 @@
 
 //! The solver: from a valid state and a request to the next valid state.
 
-use super::axis::{Rules, Setting};
+use super::axis::{Rules, Setting, Sizes};
 use super::rect::Axis;
 use super::{Field, Fit, Limits, Ratio, Rect, Rounding, Scan, Size, SizeRange};
 
@@ -14,6 +14,8 @@ use super::{Field, Fit, Limits, Ratio, Rect, Rounding, Scan, Size, SizeRange};
 pub(crate) struct Geometry {
     limits: Limits,
     scan: Scan,
+    /// What those two allow along each axis. It takes many divisions to work out.
+    sizes: [Sizes; 2],
     x: Setting,
     y: Setting,
 }
@@ -53,7 +55,7 @@ impl Geometry {
     pub(crate) fn image_sizes(&self) -> SizeRange {
         let [x, y] = [Axis::X, Axis::Y].map(|axis| {
             let image = self.setting(axis).image;
-            Rules::new(&self.limits, axis, Scan::PLAIN)
+            Rules::plain(&self.limits, axis)
                 .map(|rules| rules.image_sizes())
                 .map_or([image, image, 2], |sizes| {
                     [sizes.min(), sizes.max(), sizes.step()]
@@ -75,12 +77,31 @@ impl Geometry {
     }
 
     /// Takes the legal crop nearest to `request`, and scales the image by the present factor.
-    #[inline(always)]
     pub(crate) fn set_crop(&self, request: Rect, rounding: Rounding) -> Self {
-        Self::solve(&self.limits, self.scan, |rules, axis| {
-            rules.set_crop(self.setting(axis), request.along(axis), rounding)
-        })
-        .unwrap_or(*self)
+        let mut new = *self;
+        new.change_crop(request, rounding, false);
+        new
+    }
+
+    /// Like [`Self::set_crop`], but in place, since a copy would cost more than the solving.
+    ///
+    /// With `same_image`, it returns `false` and changes nothing rather than change the image.
+    #[inline(always)]
+    pub(crate) fn change_crop(
+        &mut self,
+        request: Rect,
+        rounding: Rounding,
+        same_image: bool,
+    ) -> bool {
+        let x = self.crop_along(Axis::X, request, rounding);
+        let y = self.crop_along(Axis::Y, request, rounding);
+        if let (Some(x), Some(y)) = (x, y) {
+            if same_image && Size::new(x.image, y.image) != self.image() {
+                return false;
+            }
+            (self.x, self.y) = (x, y);
+        }
+        true
     }
 
     /// Like [`Self::set_crop`], but returns `None` if no legal crop fits.
@@ -141,15 +162,28 @@ impl Geometry {
     }
 
     #[inline(always)]
+    fn crop_along(&self, axis: Axis, request: Rect, rounding: Rounding) -> Option<Setting> {
+        Rules::new(&self.limits, axis, self.scan, self.sizes[axis as usize]).set_crop(
+            self.setting(axis),
+            request.along(axis),
+            rounding,
+        )
+    }
+
     fn solve(
         limits: &Limits,
         scan: Scan,
         step: impl Fn(&Rules<'_>, Axis) -> Option<Setting>,
     ) -> Option<Self> {
-        let along = |axis| step(&Rules::new(limits, axis, scan)?, axis);
+        let sizes = [
+            Sizes::new(limits, Axis::X, scan)?,
+            Sizes::new(limits, Axis::Y, scan)?,
+        ];
+        let along = |axis| step(&Rules::new(limits, axis, scan, sizes[axis as usize]), axis);
         Some(Self {
             limits: *limits,
             scan,
+            sizes,
             x: along(Axis::X)?,
             y: along(Axis::Y)?,
         })

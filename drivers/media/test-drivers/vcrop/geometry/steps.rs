@@ -2,6 +2,8 @@
 
 //! Sets of evenly spaced sizes.
 
+use core::num::NonZeroU16;
+
 /// Which legal size stands in for one that is not legal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Rounding {
@@ -26,57 +28,70 @@ impl Rounding {
 }
 
 /// The multiples of `step` from `min` to `max`. There is at least one, and none is zero.
+///
+/// The narrow fields show the compiler that the solver's products need no overflow checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Steps {
-    min: u32,
-    max: u32,
-    step: u32,
+    min: u16,
+    max: u16,
+    step: NonZeroU16,
 }
 
 impl Steps {
-    #[inline(always)]
     pub(super) fn new(min: u32, max: u32, step: u32) -> Option<Self> {
         let min = min.max(1).checked_next_multiple_of(step)?;
         let max = max - max % step;
-        (min <= max).then_some(Self { min, max, step })
+        let [min, max, step] = [min, max, step].map(|it| u16::try_from(it).ok());
+        Some(Self {
+            min: min?,
+            max: max?,
+            step: NonZeroU16::new(step?)?,
+        })
+        .filter(|this| this.min <= this.max)
     }
 
     pub(super) fn min(self) -> u32 {
-        self.min
+        self.min.into()
     }
 
     pub(super) fn max(self) -> u32 {
-        self.max
+        self.max.into()
     }
 
     pub(super) fn step(self) -> u32 {
-        self.step
+        self.step.get().into()
     }
 
     pub(super) fn contains(self, size: u32) -> bool {
-        (self.min..=self.max).contains(&size) && size % self.step == 0
+        (self.min()..=self.max()).contains(&size) && size % self.step() == 0
     }
 
     /// All the sizes, smallest first.
     pub(super) fn sizes(self) -> impl DoubleEndedIterator<Item = u32> {
-        (self.min / self.step..=self.max / self.step).map(move |n| n * self.step)
+        (self.min() / self.step()..=self.max() / self.step()).map(move |n| n * self.step())
     }
 
     #[inline(always)]
     pub(super) fn round(self, size: u32, rounding: Rounding) -> u32 {
-        let size = size.clamp(self.min, self.max);
-        match rounding {
-            Rounding::Nearest => self.nearest_to_fraction(size.into(), 1),
-            Rounding::Up => size.next_multiple_of(self.step),
-            Rounding::Down => size - size % self.step,
-        }
+        let bias = match rounding {
+            Rounding::Nearest => (self.step() - 1) / 2,
+            Rounding::Up => self.step() - 1,
+            Rounding::Down => 0,
+        };
+        (size.max(self.min()).min(self.max()) + bias) / self.step() * self.step()
     }
 
     /// The size nearest to `num / den`, and the smaller of two that are as near.
+    ///
+    /// Returns `None` if the fraction lies outside the sizes.
     #[inline(always)]
-    pub(super) fn nearest_to_fraction(self, num: u64, den: u64) -> u32 {
-        let step = u64::from(self.step);
-        let count = (2 * num + den * step - 1) / (2 * den * step);
-        (count * step).clamp(self.min.into(), self.max.into()) as u32
+    pub(super) fn nearest_to_fraction(self, num: u64, den: u64) -> Option<u32> {
+        let times = |size: u32| u64::from(size) * den;
+        if num < times(self.min()) || num > times(self.max()) {
+            return None;
+        }
+        let step = times(self.step());
+        let count = (num + step.checked_sub(1)? / 2) / step;
+        Some(u32::from(count as u16) * self.step())
     }
 }

@@ -85,6 +85,7 @@ impl Filter {
     }
 
     /// The outputs that depend on some `inputs`, and perhaps a few more.
+    #[inline(always)]
     pub(super) fn outputs_of(self, inputs: Range<usize>) -> Range<usize> {
         let (from, to) = (self.from as usize, self.to as usize);
         let margin = usize::from(to > from);
@@ -116,12 +117,19 @@ impl Tap {
     /// For [`Reach::Two`], from the first and the last input.
     #[inline(always)]
     pub(super) fn two(self, first: Word, last: Word) -> Word {
+        // Even at an edge, the luma or the chroma mostly stays the same.
+        if first == last {
+            return first;
+        }
         swar::blend(first, last, self.weight())
     }
 
     /// For [`Reach::Three`]. Where the second input is also the last, its two weights add up.
     #[inline(always)]
     pub(super) fn three(self, inner: Word, first: Word, second: Word, last: Word) -> Word {
+        if (first ^ second) | (first ^ last) == 0 {
+            return first;
+        }
         Sum::new()
             .add(first, self.weight())
             .add(second, inner)

@@ -7,8 +7,9 @@
 
 use core::ops::Range;
 
+use super::edges::Edges;
 use super::filter::{Filter, Reach, Tap};
-use super::plane::{Area, Plane, YUYV};
+use super::plane::{bytes_of, Area, Plane, YUYV};
 use super::swar::{load, store, transpose, Block, Word};
 use super::Memory;
 use crate::geometry::MAX_SIZE;
@@ -32,7 +33,7 @@ struct Recipe {
 
 pub(super) struct Horizontal<M: Memory> {
     pub(super) luma: Filter,
-    pub(super) chroma: Filter,
+    chroma: Filter,
     recipes: M::Array<Recipe>,
     /// A strip of the source.
     input: M::Array<Block>,
@@ -92,39 +93,67 @@ impl<M: Memory> Horizontal<M> {
         pixels.start.min(2 * pairs.start) / 4 * 4..pixels.end.max(2 * pairs.end).next_multiple_of(2)
     }
 
-    pub(super) fn run(&mut self, source: &Plane<&[u8]>, result: &mut Plane<&mut [u8]>, area: Area) {
-        let (from, to) = (
-            Area::new(self.inputs_of(area.columns()), 0..0).bytes(),
-            area.bytes(),
-        );
+    /// The columns that depend on some `columns` of the source, from the start of a block.
+    #[inline(always)]
+    pub(super) fn outputs_of(&self, columns: Range<usize>) -> Range<usize> {
+        let pairs = self
+            .chroma
+            .outputs_of(columns.start / 2..columns.end.div_ceil(2));
+        pairs.start / 2 * 4..pairs.end * 2
+    }
+
+    /// Computes an `area` of the result, whose rows will have these `edges` within it.
+    pub(super) fn run(
+        &mut self,
+        source: &Plane<&[u8]>,
+        result: &mut Plane<&mut [u8]>,
+        area: Area,
+        edges: &[Edges],
+    ) {
+        let is_new = |&y: &usize| y == area.top || edges[y] == Edges::ALL;
+
+        in_strips(area.rows().filter(is_new), |rows| {
+            self.strip(source, result, rows, area.columns());
+        });
+        in_strips(area.rows().filter(|y| !is_new(y)), |rows| {
+            // Outside the edges of the whole strip, each row is right once it is like the last.
+            for &y in rows {
+                result.repeat_row(y, &area.bytes());
+            }
+            for columns in Edges::union(rows.iter().map(|&y| &edges[y])).stretches() {
+                self.strip(source, result, rows, columns);
+            }
+        });
+    }
+
+    /// Computes some `columns` of one to eight `rows`.
+    fn strip(
+        &mut self,
+        source: &Plane<&[u8]>,
+        result: &mut Plane<&mut [u8]>,
+        rows: &[usize],
+        columns: Range<usize>,
+    ) {
+        let (from, to) = (bytes_of(self.inputs_of(columns.clone())), bytes_of(columns));
         let blocks = |bytes: &Range<usize>| bytes.start / 8..bytes.end.div_ceil(8);
 
-        for top in area.rows().step_by(8) {
-            let rows = top..area.bottom.min(top + 8);
-            // A short strip repeats its last row, so that it can be flat too.
-            for lane in 0..8 {
-                let row = source.row((top + lane).min(rows.end - 1), &from);
-                gather(&mut self.input[blocks(&from)], lane, row);
-            }
-            match self.luma.reach {
-                Reach::Two => self.filter(blocks(&to), |tap, _, columns| {
-                    tap.two(column(columns, tap.first()), column(columns, tap.last()))
-                }),
-                Reach::Three(inner) => self.filter(blocks(&to), |tap, spacing, columns| {
-                    let (first, second) = (
-                        column(columns, tap.first()),
-                        column(columns, tap.first() + spacing),
-                    );
-                    tap.three(inner, first, second, column(columns, tap.last()))
-                }),
-                Reach::Many(inner) => self.filter(blocks(&to), |tap, spacing, columns| {
-                    tap.many(inner, spacing, |byte| column(columns, byte))
-                }),
-            }
-            for (lane, y) in rows.enumerate() {
-                scatter(&self.output[blocks(&to)], lane, result.row_mut(y, &to));
-            }
+        gather(&mut self.input[blocks(&from)], source, rows, &from);
+        match self.luma.reach {
+            Reach::Two => self.filter(blocks(&to), |tap, _, columns| {
+                tap.two(column(columns, tap.first()), column(columns, tap.last()))
+            }),
+            Reach::Three(inner) => self.filter(blocks(&to), |tap, spacing, columns| {
+                let (first, second) = (
+                    column(columns, tap.first()),
+                    column(columns, tap.first() + spacing),
+                );
+                tap.three(inner, first, second, column(columns, tap.last()))
+            }),
+            Reach::Many(inner) => self.filter(blocks(&to), |tap, spacing, columns| {
+                tap.many(inner, spacing, |byte| column(columns, byte))
+            }),
         }
+        scatter(&self.output[blocks(&to)], result, rows, &to);
     }
 
     /// Makes some `blocks` of the output strip, with `mean` for each of their columns.
@@ -136,6 +165,7 @@ impl<M: Memory> Horizontal<M> {
     ) {
         // The input blocks below `transposed` are ready. Those of `flat` are all one flat block.
         let (mut transposed, mut flat) = (0, 0..0);
+        let gathered = self.recipes[blocks.end - 1].last as usize + 1;
 
         for (block, recipe) in self.output[blocks.clone()]
             .iter_mut()
@@ -145,7 +175,7 @@ impl<M: Memory> Horizontal<M> {
 
             // Where no row changes colour, as in most of a test pattern, there is nothing to do.
             if first >= flat.end {
-                flat = first..first + flat_run(&self.input[first..]);
+                flat = first..first + flat_run(&self.input[first..gathered.max(end)]);
             }
             if flat.start <= first && end <= flat.end {
                 *block = self.input[first];
@@ -166,6 +196,19 @@ impl<M: Memory> Horizontal<M> {
                 pair[1] = mean(taps[1], CHROMA, columns);
             }
             *block = transpose(*block);
+        }
+    }
+}
+
+/// Hands out `rows` eight at a time, and then any that are left.
+#[inline(always)]
+fn in_strips(mut rows: impl Iterator<Item = usize>, mut work: impl FnMut(&[usize])) {
+    let mut strip = [0; 8];
+    loop {
+        let filled = strip.iter_mut().zip(&mut rows).map(|(lane, y)| *lane = y);
+        match filled.count() {
+            0 => return,
+            len => work(&strip[..len]),
         }
     }
 }
@@ -197,26 +240,34 @@ fn flat_run(strip: &[Block]) -> usize {
     strip.iter().position(differs).unwrap_or(strip.len())
 }
 
-/// Copies `row` into one of the eight lanes of a strip.
+/// Copies some `bytes` of `rows` into the lanes of a strip.
 #[inline(never)]
-fn gather(strip: &mut [Block], lane: usize, row: &[u8]) {
-    let (lane, words) = (lane % 8, row.chunks_exact(8));
-    if let Some(block) = strip.get_mut(row.len() / 8) {
-        block[lane] = load(words.remainder());
-    }
-    for (block, word) in strip.iter_mut().zip(words) {
-        block[lane] = load(word);
+fn gather(strip: &mut [Block], source: &Plane<&[u8]>, rows: &[usize], bytes: &Range<usize>) {
+    for lane in 0..8 {
+        // A short strip repeats its last row, so that it can be flat too.
+        let words = source
+            .row(rows[lane.min(rows.len() - 1)], bytes)
+            .chunks_exact(8);
+        if let Some(block) = strip.get_mut(words.len()) {
+            block[lane] = load(words.remainder());
+        }
+        for (block, word) in strip.iter_mut().zip(words) {
+            block[lane] = load(word);
+        }
     }
 }
 
-/// Copies one of the eight lanes of a strip into `row`.
+/// Copies the lanes of a strip into some `bytes` of `rows`.
 #[inline(never)]
-fn scatter(strip: &[Block], lane: usize, row: &mut [u8]) {
-    let (lane, whole) = (lane % 8, row.len() / 8);
-    if let Some(block) = strip.get(whole) {
-        store(&mut row[whole * 8..], block[lane]);
-    }
-    for (block, word) in strip.iter().zip(row.chunks_exact_mut(8)) {
-        store(word, block[lane]);
+fn scatter(strip: &[Block], result: &mut Plane<&mut [u8]>, rows: &[usize], bytes: &Range<usize>) {
+    for (lane, &y) in (0..8).zip(rows) {
+        let row = result.row_mut(y, bytes);
+        let whole = row.len() / 8;
+        if let Some(block) = strip.get(whole) {
+            store(&mut row[whole * 8..], block[lane]);
+        }
+        for (block, word) in strip.iter().zip(row.chunks_exact_mut(8)) {
+            store(word, block[lane]);
+        }
     }
 }

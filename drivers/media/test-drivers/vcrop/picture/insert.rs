@@ -2,16 +2,17 @@
 
 //! Insertion of an output node's image into the signal.
 
+use super::edges::Edges;
 use super::pack::{plane_bytes, Unpacker};
-use super::plane::{Area, Plane, YUYV};
+use super::plane::{Area, Plane};
 use super::scaler::Scaler;
-use super::{Memory, Mode};
+use super::{Bytes, Memory, Mode};
 use crate::geometry::{Field, Parity};
 
 /// The working memory for inserting the frames of one stream.
 pub(crate) struct Inserter<M: Memory> {
     /// One part of the frame, in YUYV.
-    unpacked: Plane<M::Array<u8>>,
+    unpacked: Plane<Bytes<M>>,
     scaler: Scaler<M>,
 }
 
@@ -19,10 +20,9 @@ impl<M: Memory> Inserter<M> {
     /// Makes room for `mode`, and for any other with the same buffers and standard.
     pub(crate) fn new(mode: &Mode) -> Result<Self, M::Error> {
         let part = mode.part_size();
-        let stride = part.width as usize * YUYV;
         Ok(Self {
-            unpacked: Plane::new(M::array(0, stride * part.height as usize)?, 0, stride),
-            scaler: Scaler::new(part.width, mode.geometry().limits().window.bounds.size())?,
+            unpacked: Plane::yuyv(part.width, part.height)?,
+            scaler: Scaler::new(part, mode.geometry().limits().window.bounds.size())?,
         })
     }
 }
@@ -60,7 +60,12 @@ impl<M: Memory> Insertion<'_, M> {
             };
             for &field in fields {
                 let mut result = signal.as_mut().part(place, field);
-                scaler.scale(&unpacked.as_ref(), &mut result, Area::all(size));
+                scaler.scale(
+                    &unpacked.as_ref(),
+                    |_| Edges::ALL,
+                    &mut result,
+                    Area::all(size),
+                );
             }
         }
     }
@@ -91,7 +96,7 @@ impl<M: Memory> Insertion<'_, M> {
                 }
                 let source = output.plane(self.frame, part, index);
                 let mut target = capture.plane(&mut *frame, part, index);
-                let bytes = |area| plane_bytes(area, shape.pair_bytes);
+                let bytes = |area: Area| plane_bytes(area.columns(), shape.pair_bytes);
                 for row in 0..to.rows().len() / shape.rows {
                     target
                         .row_mut(to.top / shape.rows + row, &bytes(to))

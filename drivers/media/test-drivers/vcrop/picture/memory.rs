@@ -2,15 +2,49 @@
 
 //! Where working memory comes from.
 
-use core::ops::DerefMut;
+use core::ops::{Deref, DerefMut};
 
 /// An allocator: the kernel's in the driver, and the standard one in the host tests.
 ///
 /// Only constructors allocate.
 pub(crate) trait Memory {
-    type Array<T>: DerefMut<Target = [T]>;
+    type Array<T>: DerefMut<Target = [T]> + Default;
     type Error;
 
     /// Allocates `len` copies of `value`.
     fn array<T: Copy>(value: T, len: usize) -> Result<Self::Array<T>, Self::Error>;
+}
+
+/// Bytes that start out as zeros.
+///
+/// The kernel fills an array one element at a time, so these are allocated in long elements.
+pub(crate) struct Bytes<M: Memory> {
+    chunks: M::Array<[u8; 64]>,
+    len: usize,
+}
+
+impl<M: Memory> Bytes<M> {
+    pub(crate) fn new(len: usize) -> Result<Self, M::Error> {
+        let chunks = M::array([0; 64], len.div_ceil(64))?;
+        Ok(Self { chunks, len })
+    }
+
+    pub(crate) fn empty() -> Self {
+        let chunks = Default::default();
+        Self { chunks, len: 0 }
+    }
+}
+
+impl<M: Memory> Deref for Bytes<M> {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.chunks.as_flattened()[..self.len]
+    }
+}
+
+impl<M: Memory> DerefMut for Bytes<M> {
+    fn deref_mut(&mut self) -> &mut [u8] {
+        &mut self.chunks.as_flattened_mut()[..self.len]
+    }
 }

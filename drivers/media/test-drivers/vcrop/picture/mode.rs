@@ -7,7 +7,7 @@ use core::ops::{Deref, Range};
 use super::format::Shape;
 use super::plane::{Area, Plane};
 use super::PixelFormat;
-use crate::geometry::{Field, Geometry, Parity, Ratio, Rounding, Scan, Size, MAX_SIZE};
+use crate::geometry::{Field, Geometry, Parity, Ratio, Rect, Rounding, Scan, Size, MAX_SIZE};
 
 /// The largest `bytesperline`: that of the widest image in the deepest format.
 const MAX_STRIDE: u32 = 4 * MAX_SIZE;
@@ -125,19 +125,34 @@ impl Mode {
         Self::with_stride(geometry, request.format, request.stride)
     }
 
-    /// Takes the result of a request to [`Self::geometry`]. Padding lasts as long as the width.
-    #[inline(always)]
+    /// Takes the result of a request to [`Self::geometry`].
     pub(crate) fn with_geometry(&self, geometry: Geometry) -> Self {
-        let same_width = geometry.image().width == self.geometry.image().width;
-        Self::with_stride(
-            geometry,
-            self.format,
-            if same_width { self.stride } else { 0 },
-        )
+        let mut new = Self { geometry, ..*self };
+        new.follow_width(self.geometry.image().width);
+        new
+    }
+
+    /// Does [`Geometry::change_crop`] to the nearest crop.
+    #[inline(always)]
+    pub(crate) fn change_crop(&mut self, request: Rect, same_image: bool) -> bool {
+        let width = self.geometry.image().width;
+        let done = self
+            .geometry
+            .change_crop(request, Rounding::Nearest, same_image);
+        self.follow_width(width);
+        done
+    }
+
+    /// Padding lasts only as long as the width.
+    #[inline(always)]
+    fn follow_width(&mut self, old: u32) {
+        let width = self.geometry.image().width;
+        if width != old {
+            self.stride = self.format.tight_stride(width);
+        }
     }
 
     /// Whether buffers made for this mode also suit `other`.
-    #[inline(always)]
     pub(crate) fn same_buffers(&self, other: &Self) -> bool {
         let key = |mode: &Self| {
             (
@@ -150,7 +165,6 @@ impl Mode {
         key(self) == key(other)
     }
 
-    #[inline(always)]
     fn with_stride(geometry: Geometry, format: PixelFormat, stride: u32) -> Self {
         let tight = format.tight_stride(geometry.image().width);
         // The chroma planes of YU12 have half the stride.

@@ -6,19 +6,23 @@ use core::array;
 use core::ops::Range;
 
 use super::colour::{from_rgb, to_rgb};
-use super::plane::{Area, Plane};
+use super::edges::Edges;
+use super::plane::{bytes_of, Area, Plane};
+use super::swar::load;
 use super::{Mode, PixelFormat};
 use crate::geometry::Parity;
 
-/// The offsets of the columns of `area` in a plane with `pair_bytes` for two pixels.
-pub(super) fn plane_bytes(area: Area, pair_bytes: usize) -> Range<usize> {
-    area.left / 2 * pair_bytes..area.right / 2 * pair_bytes
+/// The offsets of some `columns` in a plane with `pair_bytes` for two pixels.
+pub(super) fn plane_bytes(columns: Range<usize>, pair_bytes: usize) -> Range<usize> {
+    columns.start / 2 * pair_bytes..columns.end / 2 * pair_bytes
 }
 
 /// Writes an area of a YUYV picture into one part of a frame.
 pub(super) struct Packer<'a> {
     pub(super) picture: Plane<&'a [u8]>,
-    /// Its edges are even, if the format pairs rows.
+    /// Those of each row of the area but the first.
+    pub(super) edges: &'a [Edges],
+    /// Its top and bottom are even, if the format pairs rows.
     pub(super) area: Area,
     pub(super) mode: &'a Mode,
     pub(super) frame: &'a mut [u8],
@@ -69,25 +73,53 @@ impl Packer<'_> {
     fn plane<const N: usize>(&mut self, index: usize, convert: impl Fn([u8; 4]) -> [u8; N]) {
         let shared = self.mode.format().planes()[index].rows;
         let mut plane = self.mode.plane(&mut *self.frame, self.part, index);
-        let (from, to) = (self.area.bytes(), plane_bytes(self.area, N));
-        let read = |pair: &[u8]| convert(array::from_fn(|i| pair[i]));
+        let (area, picture) = (self.area, &self.picture);
 
-        for y in self.area.rows().step_by(shared) {
-            let outputs = plane.row_mut(y / shared, &to).chunks_exact_mut(N);
-            let pairs = self.picture.row(y, &from).chunks_exact(4);
-            if shared == 1 {
-                for (output, pair) in outputs.zip(pairs) {
-                    output.copy_from_slice(&read(pair));
-                }
-            } else {
-                let below = self.picture.row(y + 1, &from).chunks_exact(4);
-                for (output, (upper, lower)) in outputs.zip(pairs.zip(below)) {
-                    let (upper, lower) = (read(upper), read(lower));
-                    let mean = |i| (u16::from(upper[i]) + u16::from(lower[i])).div_ceil(2) as u8;
-                    output.copy_from_slice(&array::from_fn::<_, N, _>(mean));
+        for y in area.rows().step_by(shared) {
+            let mut edges = Edges::ALL;
+            if y != area.top {
+                edges =
+                    Edges::union(&self.edges[y + 1 - shared..y + shared]).within(area.columns());
+            }
+            if edges != Edges::ALL {
+                plane.repeat_row(y / shared, &plane_bytes(area.columns(), N));
+            }
+            for columns in edges.stretches() {
+                let columns = columns.start.max(area.left)..columns.end.min(area.right);
+                let from = bytes_of(columns.clone());
+                let rows = [picture.row(y, &from), picture.row(y + shared - 1, &from)];
+                pack(
+                    plane.row_mut(y / shared, &plane_bytes(columns, N)),
+                    rows,
+                    &convert,
+                );
+            }
+        }
+    }
+}
+
+/// Fills `row` with the mean of what `convert` makes of two YUYV rows, which may be the same one.
+#[inline(always)]
+fn pack<const N: usize>(
+    row: &mut [u8],
+    [upper, lower]: [&[u8]; 2],
+    convert: impl Fn([u8; 4]) -> [u8; N],
+) {
+    // Along most of a test pattern, a pair of pixels is like the last.
+    let (mut last, mut result) = (None, [0; N]);
+    let pairs = upper.chunks_exact(4).zip(lower.chunks_exact(4));
+
+    for (output, (upper, lower)) in row.chunks_exact_mut(N).zip(pairs) {
+        let (upper, lower) = (load(upper) as u32, load(lower) as u32);
+        if last != Some((upper, lower)) {
+            (last, result) = (Some((upper, lower)), convert(upper.to_le_bytes()));
+            if lower != upper {
+                for (mean, other) in result.iter_mut().zip(convert(lower.to_le_bytes())) {
+                    *mean = (u16::from(*mean) + u16::from(other)).div_ceil(2) as u8;
                 }
             }
         }
+        output.copy_from_slice(&result);
     }
 }
 
@@ -147,7 +179,9 @@ impl Unpacker<'_> {
         let area = Area::all(self.mode.part_size());
 
         for y in area.rows() {
-            let inputs = plane.row(y / shared, &plane_bytes(area, N)).chunks_exact(N);
+            let inputs = plane
+                .row(y / shared, &plane_bytes(area.columns(), N))
+                .chunks_exact(N);
             let pairs = self.picture.row_mut(y, &area.bytes()).chunks_exact_mut(4);
             for (pair, input) in pairs.zip(inputs) {
                 let merged = merge(array::from_fn(|i| pair[i]), array::from_fn(|i| input[i]));

@@ -4,10 +4,17 @@
 
 use core::ops::{Deref, DerefMut, Range};
 
+use super::{Bytes, Memory};
 use crate::geometry::{Parity, Rect, Size};
 
 /// The bytes that a YUYV pixel takes.
 pub(super) const YUYV: usize = 2;
+
+/// Some `columns`, as offsets into a YUYV row.
+#[inline(always)]
+pub(super) fn bytes_of(columns: Range<usize>) -> Range<usize> {
+    columns.start * YUYV..columns.end * YUYV
+}
 
 /// A rectangle of pixels, by its edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,7 +57,7 @@ impl Area {
 
     /// The columns, as offsets into a YUYV row.
     pub(super) fn bytes(self) -> Range<usize> {
-        self.left * YUYV..self.right * YUYV
+        bytes_of(self.columns())
     }
 
     pub(super) fn size(self) -> Size {
@@ -116,6 +123,14 @@ pub(super) struct Plane<B> {
     stride: usize,
 }
 
+impl<M: Memory> Plane<Bytes<M>> {
+    /// Allocates a YUYV picture.
+    pub(super) fn yuyv(width: u32, height: u32) -> Result<Self, M::Error> {
+        let stride = width as usize * YUYV;
+        Ok(Self::new(Bytes::new(stride * height as usize)?, 0, stride))
+    }
+}
+
 impl<B: Deref<Target = [u8]>> Plane<B> {
     pub(super) fn new(bytes: B, start: usize, stride: usize) -> Self {
         Self {
@@ -146,8 +161,9 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
 
     #[inline(always)]
     fn locate(&self, y: usize, bytes: &Range<usize>) -> Range<usize> {
-        let row = self.start + y * self.stride;
-        row + bytes.start..row + bytes.end
+        // No size comes near an overflow, and the checks would cost as much as a short row.
+        let row = self.start.wrapping_add(y.wrapping_mul(self.stride));
+        row.wrapping_add(bytes.start)..row.wrapping_add(bytes.end)
     }
 }
 
@@ -156,6 +172,14 @@ impl<B: DerefMut<Target = [u8]>> Plane<B> {
     pub(super) fn row_mut(&mut self, y: usize, bytes: &Range<usize>) -> &mut [u8] {
         let range = self.locate(y, bytes);
         &mut self.bytes[range]
+    }
+
+    /// Makes some `bytes` of row `y` like those of the row above.
+    #[inline(always)]
+    pub(super) fn repeat_row(&mut self, y: usize, bytes: &Range<usize>) {
+        let (above, row) = (self.locate(y - 1, bytes), self.locate(y, bytes));
+        let (before, rest) = self.bytes.split_at_mut(row.start);
+        rest[..row.len()].copy_from_slice(&before[above]);
     }
 
     pub(super) fn as_mut(&mut self) -> Plane<&mut [u8]> {

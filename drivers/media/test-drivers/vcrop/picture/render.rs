@@ -4,10 +4,10 @@
 
 use super::pack::Packer;
 use super::pattern::Painting;
-use super::plane::{Area, Plane, YUYV};
+use super::plane::{Area, Plane};
 use super::scaler::Scaler;
 use super::signal::Signal;
-use super::{Adjustment, Insertion, Memory, Mode, Pattern, PixelFormat};
+use super::{Adjustment, Bytes, Insertion, Memory, Mode, Pattern, PixelFormat};
 use crate::geometry::{Field, Parity};
 
 /// All the settings that the picture depends on.
@@ -23,8 +23,8 @@ pub(crate) struct Renderer<M: Memory> {
     signal: Signal<M>,
     scaler: Scaler<M>,
     /// One scaled part on its way to a format other than YUYV.
-    scaled: Plane<M::Array<u8>>,
-    frame: M::Array<u8>,
+    scaled: Plane<Bytes<M>>,
+    frame: Bytes<M>,
     mode: Mode,
     /// What the frame was made with, or `None` before the first one.
     adjustment: Option<Adjustment>,
@@ -34,16 +34,12 @@ impl<M: Memory> Renderer<M> {
     /// Makes room for `mode`, and for any other with the same buffers and standard.
     pub(crate) fn new(mode: &Mode) -> Result<Self, M::Error> {
         let (bounds, part) = (mode.geometry().limits().window.bounds, mode.part_size());
-        let stride = if mode.format() == PixelFormat::Yuyv {
-            0
-        } else {
-            part.width as usize * YUYV
-        };
+        let is_packed = mode.format() != PixelFormat::Yuyv;
         Ok(Self {
-            signal: Signal::new(bounds.size())?,
-            scaler: Scaler::new(bounds.width, part)?,
-            scaled: Plane::new(M::array(0, stride * part.height as usize)?, 0, stride),
-            frame: M::array(0, mode.frame_size())?,
+            signal: Signal::new(bounds.size(), mode.field() != Field::Progressive)?,
+            scaler: Scaler::new(bounds.size(), part)?,
+            scaled: Plane::yuyv(part.width, if is_packed { part.height } else { 0 })?,
+            frame: Bytes::new(mode.frame_size())?,
             mode: *mode,
             adjustment: None,
         })
@@ -102,12 +98,14 @@ impl<M: Memory> Renderer<M> {
         } else {
             self.scaled.as_mut()
         };
-        self.scaler
-            .scale(&self.signal.picture().part(crop, part), &mut result, area);
+        let source = self.signal.picture().part(crop, part);
+        let edges = self.signal.edges(crop, part);
+        self.scaler.scale(&source, edges, &mut result, area);
         adjustment.apply(&mut result, area);
         if !direct {
             Packer {
                 picture: self.scaled.as_ref(),
+                edges: self.scaler.edges(),
                 area,
                 mode,
                 frame: &mut self.frame,

@@ -2,28 +2,36 @@
 
 //! A separable scaler for YUYV pictures.
 
+use core::ops::Range;
+
+use super::edges::Edges;
 use super::horizontal::Horizontal;
-use super::plane::{Area, Plane, YUYV};
+use super::plane::{Area, Plane};
 use super::vertical::Vertical;
-use super::Memory;
+use super::{Bytes, Memory};
 use crate::geometry::Size;
 
 pub(super) struct Scaler<M: Memory> {
     horizontal: Horizontal<M>,
     vertical: Vertical<M>,
     /// The picture between the two passes.
-    middle: Plane<M::Array<u8>>,
+    middle: Plane<Bytes<M>>,
+    /// Those of each row that goes into the vertical pass.
+    source_edges: M::Array<Edges>,
+    /// Those of each row of the result.
+    result_edges: M::Array<Edges>,
 }
 
 impl<M: Memory> Scaler<M> {
-    /// Makes room for scaling any picture up to `from_width` wide to any size up to `to`.
-    pub(super) fn new(from_width: u32, to: Size) -> Result<Self, M::Error> {
-        // The pass that makes fewer rows goes first, so the middle is never taller than the result.
-        let stride = from_width.max(to.width) as usize * YUYV;
+    /// Makes room for scaling any size up to `from` to any size up to `to`.
+    pub(super) fn new(from: Size, to: Size) -> Result<Self, M::Error> {
         Ok(Self {
-            horizontal: Horizontal::new(from_width, to.width)?,
+            horizontal: Horizontal::new(from.width, to.width)?,
             vertical: Vertical::new(to.height)?,
-            middle: Plane::new(M::array(0, stride * to.height as usize)?, 0, stride),
+            // The pass that makes fewer rows goes first, so this is never taller than either end.
+            middle: Plane::yuyv(from.width.max(to.width), from.height.min(to.height))?,
+            source_edges: M::array(Edges::ALL, from.height as usize)?,
+            result_edges: M::array(Edges::ALL, to.height as usize)?,
         })
     }
 
@@ -37,13 +45,9 @@ impl<M: Memory> Scaler<M> {
     ///
     /// It starts on a whole word, and holds whole pairs of pixels and of rows.
     pub(super) fn outputs_of(&self, source: Area) -> Area {
-        let pairs = self
-            .horizontal
-            .chroma
-            .outputs_of(source.left / 2..source.right.div_ceil(2));
         let rows = self.vertical.filter.outputs_of(source.rows());
         Area::new(
-            pairs.start / 2 * 4..pairs.end * 2,
+            self.horizontal.outputs_of(source.columns()),
             rows.start / 2 * 2
                 ..rows
                     .end
@@ -52,31 +56,65 @@ impl<M: Memory> Scaler<M> {
         )
     }
 
+    /// Those of each row but the first, in the area that [`Self::scale`] computed last.
+    pub(super) fn edges(&self) -> &[Edges] {
+        &self.result_edges
+    }
+
     /// Computes an `area` of the result, which is all of it or comes from [`Self::outputs_of`].
+    ///
+    /// `edges` gives those of each row of the source but the first.
     pub(super) fn scale(
         &mut self,
         source: &Plane<&[u8]>,
+        edges: impl Fn(usize) -> Edges,
         result: &mut Plane<&mut [u8]>,
         area: Area,
     ) {
-        let Self {
-            horizontal,
-            vertical,
-            middle,
-        } = self;
+        let rows = self.vertical.filter.inputs_of(area.rows());
+        self.follow_edges(edges, rows.clone(), area);
+
+        let (horizontal, vertical) = (&mut self.horizontal, &self.vertical);
+        let (before, after) = (&self.source_edges[..], &self.result_edges[..]);
+        let mut middle = self.middle.as_mut();
 
         if horizontal.luma.is_identity() {
-            vertical.run(source, result, area);
+            vertical.run(source, result, area, before);
         } else if vertical.filter.is_identity() {
-            horizontal.run(source, result, area);
+            horizontal.run(source, result, area, before);
         } else if vertical.filter.shrinks() {
             let needed = Area::new(horizontal.inputs_of(area.columns()), area.rows());
-            vertical.run(source, &mut middle.as_mut(), needed);
-            horizontal.run(&middle.as_ref(), result, area);
+            vertical.run(source, &mut middle, needed, before);
+            horizontal.run(&middle.as_ref(), result, area, after);
         } else {
-            let needed = Area::new(area.columns(), vertical.filter.inputs_of(area.rows()));
-            horizontal.run(source, &mut middle.as_mut(), needed);
-            vertical.run(&middle.as_ref(), result, area);
+            horizontal.run(source, &mut middle, Area::new(area.columns(), rows), before);
+            vertical.run(&middle.as_ref(), result, area, before);
+        }
+    }
+
+    /// Works out the edges before and after the vertical pass, which makes `area` from `rows`.
+    fn follow_edges(&mut self, edges: impl Fn(usize) -> Edges, rows: Range<usize>, area: Area) {
+        let (horizontal, vertical) = (&self.horizontal, &self.vertical);
+        let (before, after) = (&mut self.source_edges[..], &mut self.result_edges[..]);
+        let scale = |edges: &mut [Edges]| {
+            for edges in edges {
+                let scaled = edges.map(|columns| horizontal.outputs_of(columns));
+                *edges = scaled.within(area.columns());
+            }
+        };
+        let (inputs, outputs) = (rows.start + 1..rows.end, area.top + 1..area.bottom);
+
+        for y in inputs.clone() {
+            before[y] = edges(y);
+        }
+        if !vertical.filter.shrinks() {
+            scale(&mut before[inputs]);
+        }
+        for y in outputs.clone() {
+            after[y] = vertical.edges(y, before);
+        }
+        if vertical.filter.shrinks() {
+            scale(&mut after[outputs]);
         }
     }
 }

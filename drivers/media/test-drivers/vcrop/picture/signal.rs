@@ -2,33 +2,58 @@
 
 //! The video signal that the capture node samples.
 
+use super::edges::Edges;
 use super::pattern::Painting;
-use super::plane::{Area, Plane, YUYV};
-use super::{Insertion, Memory};
-use crate::geometry::Size;
+use super::plane::{Area, Plane};
+use super::{Bytes, Insertion, Memory};
+use crate::geometry::{Parity, Size};
 
 /// A YUYV picture of the whole bounds, and a record of what is in it.
 pub(super) struct Signal<M: Memory> {
-    picture: Plane<M::Array<u8>>,
+    picture: Plane<Bytes<M>>,
     all: Area,
     painting: Option<Painting>,
     /// The place and the serial number of the inserted image.
     inserted: Option<(Area, u64)>,
+    /// From a line to the one above it: two if the picture is sampled field by field.
+    line_step: usize,
+    /// Those of each line, when the pattern was last painted in full.
+    edges: M::Array<Edges>,
+    /// Covers all that has changed since.
+    retouched: Area,
 }
 
 impl<M: Memory> Signal<M> {
-    pub(super) fn new(bounds: Size) -> Result<Self, M::Error> {
-        let stride = bounds.width as usize * YUYV;
+    pub(super) fn new(bounds: Size, in_fields: bool) -> Result<Self, M::Error> {
         Ok(Self {
-            picture: Plane::new(M::array(0, stride * bounds.height as usize)?, 0, stride),
+            picture: Plane::yuyv(bounds.width, bounds.height)?,
             all: Area::all(bounds),
             painting: None,
             inserted: None,
+            line_step: if in_fields { 2 } else { 1 },
+            edges: M::array(Edges::ALL, bounds.height as usize)?,
+            retouched: Area::EMPTY,
         })
     }
 
     pub(super) fn picture(&self) -> Plane<&[u8]> {
         self.picture.as_ref()
+    }
+
+    /// The edges of each row but the first, of the part that [`Plane::part`] finds.
+    pub(super) fn edges(&self, area: Area, field: Option<Parity>) -> impl Fn(usize) -> Edges + '_ {
+        let first = area.top + field.map_or(0, |parity| parity as usize);
+        let (top, bottom) = (self.retouched.top, self.retouched.bottom + self.line_step);
+        let inside = move |x: usize| x.clamp(area.left, area.right) - area.left;
+
+        move |row| {
+            let line = first + row * self.line_step;
+            let mut edges = self.edges[line];
+            if (top..bottom).contains(&line) {
+                edges = edges.with(self.retouched.columns());
+            }
+            edges.map(|columns| inside(columns.start)..inside(columns.end))
+        }
     }
 
     /// Brings the picture up to date, and returns the area that has changed.
@@ -53,14 +78,28 @@ impl<M: Memory> Signal<M> {
             changed = Area::EMPTY;
         }
         painting.paint(&mut self.picture.as_mut(), changed);
+        if changed == self.all {
+            self.find_edges();
+        } else {
+            self.retouched = self.retouched.union(changed);
+        }
 
         if let Some(insertion) = insertion {
             if inserted != self.inserted || !changed.intersection(place(inserted)).is_empty() {
                 insertion.draw(self.picture.as_mut());
                 changed = changed.union(place(inserted));
+                self.retouched = self.retouched.union(place(inserted));
             }
         }
         (self.painting, self.inserted) = (Some(painting), inserted);
         changed
+    }
+
+    fn find_edges(&mut self) {
+        let row = |line| self.picture.row(line, &self.all.bytes());
+        for (line, edges) in self.edges.iter_mut().enumerate().skip(self.line_step) {
+            *edges = Edges::between(row(line - self.line_step), row(line));
+        }
+        self.retouched = Area::EMPTY;
     }
 }

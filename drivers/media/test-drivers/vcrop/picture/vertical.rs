@@ -2,8 +2,11 @@
 
 //! The scaler's vertical pass. A word is eight samples that lie side by side in a row.
 
+use core::ops::Range;
+
+use super::edges::Edges;
 use super::filter::{Filter, Reach, Tap};
-use super::plane::{Area, Plane};
+use super::plane::{bytes_of, Area, Plane};
 use super::swar::{load, store, Word};
 use super::Memory;
 
@@ -30,35 +33,54 @@ impl<M: Memory> Vertical<M> {
         }
     }
 
-    pub(super) fn run(&self, source: &Plane<&[u8]>, result: &mut Plane<&mut [u8]>, area: Area) {
-        let bytes = area.bytes();
+    /// The edges of row `y` of the result, which is not the first, from those of the source.
+    #[inline(always)]
+    pub(super) fn edges(&self, y: usize, edges: &[Edges]) -> Edges {
+        Edges::union(&edges[self.taps[y - 1].first() + 1..=self.taps[y].last()])
+    }
+
+    /// Computes an `area` of the result, from a source whose rows have these `edges`.
+    pub(super) fn run(
+        &self,
+        source: &Plane<&[u8]>,
+        result: &mut Plane<&mut [u8]>,
+        area: Area,
+        edges: &[Edges],
+    ) {
+        let all = area.bytes();
         for (y, &tap) in area.rows().zip(&self.taps[area.rows()]) {
-            let row = result.row_mut(y, &bytes);
-            let (first, last) = (
-                source.row(tap.first(), &bytes),
-                source.row(tap.last(), &bytes),
-            );
-            match self.filter.reach {
-                Reach::Two if tap.first() == tap.last() => row.copy_from_slice(first),
-                Reach::Two => combine(row, [first, first, last], |a, _, c| {
-                    // In most of a test pattern, a row is like the next.
-                    if a == c {
-                        a
-                    } else {
-                        tap.two(a, c)
-                    }
-                }),
-                Reach::Three(inner) => {
-                    let second = source.row(tap.first() + 1, &bytes);
-                    combine(row, [first, second, last], |a, b, c| {
-                        tap.three(inner, a, b, c)
-                    });
-                }
-                Reach::Many(inner) => {
-                    for (word, at) in row.chunks_mut(8).zip(bytes.clone().step_by(8)) {
-                        let bytes = at..at + word.len();
-                        store(word, tap.many(inner, 1, |y| load(source.row(y, &bytes))));
-                    }
+            let edges = Edges::union(&edges[tap.first() + 1..=tap.last()]).within(area.columns());
+            if edges == Edges::ALL {
+                self.blend(source, tap, result.row_mut(y, &all), &all);
+                continue;
+            }
+            let first = source.row(tap.first(), &all);
+            result.row_mut(y, &all).copy_from_slice(first);
+            for bytes in edges.stretches().map(bytes_of) {
+                self.blend(source, tap, result.row_mut(y, &bytes), &bytes);
+            }
+        }
+    }
+
+    /// Fills `row` from some `bytes` of the two or more rows of `tap`.
+    #[inline(always)]
+    fn blend(&self, source: &Plane<&[u8]>, tap: Tap, row: &mut [u8], bytes: &Range<usize>) {
+        let (first, last) = (
+            source.row(tap.first(), bytes),
+            source.row(tap.last(), bytes),
+        );
+        match self.filter.reach {
+            Reach::Two => combine(row, [first, first, last], |a, _, c| tap.two(a, c)),
+            Reach::Three(inner) => {
+                let second = source.row(tap.first() + 1, bytes);
+                combine(row, [first, second, last], |a, b, c| {
+                    tap.three(inner, a, b, c)
+                });
+            }
+            Reach::Many(inner) => {
+                for (word, at) in row.chunks_mut(8).zip(bytes.clone().step_by(8)) {
+                    let bytes = at..at + word.len();
+                    store(word, tap.many(inner, 1, |y| load(source.row(y, &bytes))));
                 }
             }
         }
@@ -69,16 +91,22 @@ impl<M: Memory> Vertical<M> {
 #[inline(never)]
 fn combine(row: &mut [u8], [a, b, c]: [&[u8]; 3], mean: impl Fn(Word, Word, Word) -> Word) {
     let tail = row.len() / 8 * 8;
-    store(
-        &mut row[tail..],
-        mean(load(&a[tail..]), load(&b[tail..]), load(&c[tail..])),
-    );
+    if tail < row.len() {
+        let half = mean(load(&a[tail..]), load(&b[tail..]), load(&c[tail..]));
+        store(&mut row[tail..], half);
+    }
 
+    // Along most of a test pattern, a word is like the last. The mean of zeros is zero.
+    let (mut last, mut result) = ([0; 3], 0);
     let inputs = a
         .chunks_exact(8)
         .zip(b.chunks_exact(8))
         .zip(c.chunks_exact(8));
     for (word, ((a, b), c)) in row.chunks_exact_mut(8).zip(inputs) {
-        store(word, mean(load(a), load(b), load(c)));
+        let (a, b, c) = (load(a), load(b), load(c));
+        if (a ^ last[0]) | (b ^ last[1]) | (c ^ last[2]) != 0 {
+            (last, result) = ([a, b, c], mean(a, b, c));
+        }
+        store(word, result);
     }
 }
