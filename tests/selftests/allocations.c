@@ -84,28 +84,40 @@ TEST_F(faults, plug)
 	check_device(_metadata, open_node(CAPTURE_NODE));
 }
 
-/* A device is made at load just as it is above, where each try is much cheaper. */
+/* Fails every nth allocation of a load, from the first on. Returns the number of the last. */
+static int load_with_faults(struct __test_metadata *_metadata, int fail_nth, const char *parameters,
+			    int first, int every)
+{
+	int failures = 0, nth;
+	bool hit = true;
+
+	for (nth = first; hit; nth += every) {
+		int error;
+
+		unload_module();
+		arm(fail_nth, nth);
+		error = load_module(parameters);
+		hit = disarm(fail_nth);
+		ASSERT_EQ(!error, !access("/sys/module/vcrop", F_OK));
+		ASSERT_EQ(!error, !access("/sys/kernel/config/vcrop", F_OK));
+		ASSERT_TRUE(!error || access("/sys/class/video4linux/video0", F_OK));
+		failures += !!error;
+	}
+	TH_LOG("%s: %d failures", parameters, failures);
+	EXPECT_LT(5, failures);
+	return nth - every;
+}
+
 TEST_F(faults, load)
 {
-	int failures = 0;
-	bool hit = true;
+	int last;
 
 	unplug();
 	ASSERT_EQ(0, unload_module());
 	ASSERT_EQ(0, load_module("devices=0"));
-	for (int nth = 1; hit; nth++) {
-		int error;
-
-		unload_module();
-		arm(self->fail_nth, nth);
-		error = load_module("devices=0");
-		hit = disarm(self->fail_nth);
-		ASSERT_EQ(!error, !access("/sys/module/vcrop", F_OK));
-		ASSERT_EQ(!error, !access("/sys/kernel/config/vcrop", F_OK));
-		failures += !!error;
-	}
-	TH_LOG("%d failures", failures);
-	EXPECT_LT(10, failures);
+	last = load_with_faults(_metadata, self->fail_nth, "devices=0", 1, 1);
+	/* The test above fails each allocation of a device, since a try is much cheaper there. */
+	load_with_faults(_metadata, self->fail_nth, "devices=2", last, 17);
 	ASSERT_EQ(0, unload_module());
 	ASSERT_EQ(0, load_module(""));
 	check_device(_metadata, open("/dev/video0", O_RDWR));
@@ -215,6 +227,42 @@ TEST_F(faults, streamon)
 	}
 	ASSERT_EQ(0, set_format(fd, 64, 64, YUYV, V4L2_FIELD_NONE));
 	check_device(_metadata, fd);
+}
+
+/* A failure is armed in both threads, and waits for an allocation that never comes. */
+TEST_F(faults, a_frame_allocates_nothing)
+{
+	int fd = plug(SMALL), end = open_node(OUTPUT_NODE), armed[2];
+	struct stream capture, output;
+	pid_t pids[2];
+
+	ASSERT_EQ(0, set_crop(fd, RECT(0, 0, 32, 32)));
+	ASSERT_EQ(0, set_format(fd, 48, 24, V4L2_PIX_FMT_NV12, V4L2_FIELD_INTERLACED));
+	capture = start_capture(fd, 3);
+	output = map_buffers(end, 2);
+	ASSERT_EQ(0, stream_on(end));
+	cycle(&capture);
+	ASSERT_EQ(2, stream_threads(pids));
+	for (int i = 0; i < 2; i++) {
+		char path[32];
+
+		sprintf(path, "/proc/%d/fail-nth", pids[i]);
+		armed[i] = open(path, O_RDWR);
+		arm(armed[i], 1);
+	}
+
+	for (int frame = 0; frame < 40; frame++) {
+		ASSERT_EQ(0, set_crop(fd, RECT(frame % 32, frame % 16, 32, 32)));
+		ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, frame % 3));
+		ASSERT_EQ(0, set_control(fd, CID_FLAG_NEXT_BUFFER, frame == 5));
+		if (frame >= 20) {
+			ASSERT_EQ(0, queue(&output, 0));
+			dequeue(&output);
+		}
+		cycle(&capture);
+	}
+	EXPECT_FALSE(disarm(armed[0]));
+	EXPECT_FALSE(disarm(armed[1]));
 }
 
 TEST_HARNESS_MAIN

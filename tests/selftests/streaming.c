@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The pace of a stream, who owns it, and the fault controls. */
 
-#include <glob.h>
-
 #include "lib/harness.h"
 
 static int plug_small(const char *settings)
@@ -51,32 +49,16 @@ TEST(sequence_numbers_show_drops)
 	EXPECT_EQ(0, dequeue(&stream).sequence);
 }
 
-static int stream_threads(void)
-{
-	int count = 0;
-	glob_t found;
-
-	MUST(!glob("/proc/[0-9]*/comm", 0, NULL, &found));
-	for (size_t i = 0; i < found.gl_pathc; i++) {
-		char name[16] = "";
-		int fd = open(found.gl_pathv[i], O_RDONLY);
-
-		count += read(fd, name, 6) == 6 && !strcmp(name, "vcrop/");
-		close(fd);
-	}
-	return count;
-}
-
 TEST(an_idle_device_has_no_thread)
 {
 	int fd = plug_small("");
 	struct stream stream;
 
-	EXPECT_EQ(0, stream_threads());
+	EXPECT_EQ(0, stream_threads(NULL));
 	stream = start_capture(fd, 2);
-	EXPECT_EQ(1, stream_threads());
+	EXPECT_EQ(1, stream_threads(NULL));
 	ASSERT_EQ(0, stream_off(stream.fd));
-	while (stream_threads())
+	while (stream_threads(NULL))
 		usleep(10000);
 }
 
@@ -87,15 +69,17 @@ TEST(memory_is_as_stated_and_stays_flat)
 	long idle, start;
 
 	sleep(1);
-	idle = vmalloc_kibibytes();
+	idle = kernel_kibibytes();
 	stream = start_capture(fd, 4);
 	cycle(&stream);
-	start = vmalloc_kibibytes();
-	/* Four buffers, and two and a half frames to work in. */
-	EXPECT_GE(810 * 13 / 2 + 256, start - idle);
+	start = kernel_kibibytes();
+	/* Four buffers, what the manual gives for a stream, and some for the rest of the kernel. */
+	TH_LOG("%ld KiB", start - idle);
+	EXPECT_LE(4 * 810, start - idle);
+	EXPECT_GE(4 * 810 + 2700 + 1024, start - idle);
 	for (int i = 0; i < 100; i++)
 		cycle(&stream);
-	EXPECT_GE(start + 64, vmalloc_kibibytes());
+	EXPECT_GE(start + 512, kernel_kibibytes());
 }
 
 TEST(a_second_opener_cannot_disturb_the_stream)

@@ -302,12 +302,13 @@ uint32_t random_below(uint64_t *state, uint64_t limit)
 	return (z >> 32) % limit;
 }
 
-long vmalloc_kibibytes(void)
+long kernel_kibibytes(void)
 {
 	char text[4096] = "";
 	int fd = open("/proc/meminfo", O_RDONLY);
 
 	MUST(read(fd, text, sizeof(text) - 1) > 0);
 	close(fd);
-	return atol(strstr(text, "VmallocUsed:") + strlen("VmallocUsed:"));
+	return atol(strchr(strstr(text, "VmallocUsed:"), ' ')) +
+	       atol(strchr(strstr(text, "SUnreclaim:"), ' '));
 }

@@ -94,7 +94,8 @@ const char *geometry(int fd);
 
 /* CLOCK_MONOTONIC in nanoseconds. */
 int64_t now(void);
-long vmalloc_kibibytes(void);
+/* What the whole kernel holds from kmalloc() and vmalloc(). */
+long kernel_kibibytes(void);
 /* A number below the limit, from a generator that the caller seeds. */
 uint32_t random_below(uint64_t *state, uint64_t limit);
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
+#include <glob.h>
+
 #include "stream.h"
 
 int request_buffers(int fd, uint32_t memory, unsigned int count)
@@ -121,6 +123,24 @@ uint8_t *grab(int fd)
 
 	finish(&stream);
 	return copy;
+}
+
+int stream_threads(pid_t pids[2])
+{
+	int count = 0;
+	glob_t found;
+
+	MUST(!glob("/proc/[0-9]*/comm", 0, NULL, &found));
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		char name[16] = "";
+		int fd = open(found.gl_pathv[i], O_RDONLY);
+
+		if (read(fd, name, 6) == 6 && !strcmp(name, "vcrop/") && count++ < 2 && pids)
+			pids[count - 1] = atoi(found.gl_pathv[i] + strlen("/proc/"));
+		close(fd);
+	}
+	globfree(&found);
+	return count;
 }
 
 int64_t timestamp(const struct v4l2_buffer *buffer)

@@ -34,6 +34,9 @@ uint8_t *fresh_frame(struct stream *stream);
 /* Returns a copy of the first frame of a new stream. */
 uint8_t *grab(int fd);
 
+/* Counts the driver's threads. Unless it is NULL, @pids gets the first two. */
+int stream_threads(pid_t pids[2]);
+
 int64_t timestamp(const struct v4l2_buffer *buffer);
 
 /* Whether a YUYV frame is that part of the active picture of the Coordinates pattern. */
