@@ -7,12 +7,13 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from table import compare, heading, number
+from table import compare, heading, number, numbers, report
 
 DEVICES = 64
 SIZES = ((720, 576), (360, 288), (1280, 720))
 
-measure = partial(number, shutil.copy("build/bench/measure", "/tmp"))
+TOOL = shutil.copy("build/bench/measure", "/tmp")
+measure = partial(number, TOOL)
 
 
 def nodes(prefix):
@@ -51,12 +52,13 @@ def still():
 
 def pan():
     heading("us of CPU a frame", "vcrop", "vivid")
-    cost("pan", "YUYV")
+    for fourcc in ("YUYV", "NV12", "RGB3"):
+        cost("pan", fourcc)
 
 
 def crop():
     heading("us", "vcrop", "vivid")
-    beside_vivid("S_CROP", "crop")
+    report("S_CROP", partial(numbers, TOOL, "crop", vcrop[0], vivid[0]))
 
 
 def most_without_drops(devices):

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * One measurement in the guest, of any V4L2 capture driver. It prints a number.
+ * One measurement in the guest, of any V4L2 capture driver. It prints numbers.
  *
  * measure frame FOURCC WIDTH HEIGHT still|pan NODE...  microseconds of CPU for a frame
  * measure copy                                         microseconds to copy a PAL frame
- * measure crop NODE                                    microseconds for an S_CROP
+ * measure crop NODE NODE                               microseconds for an S_CROP, on each
  * measure drops NODE...                                frames that were lost or late
  * measure period SECONDS NODE                          nanoseconds from frame to frame
  * measure memory FOURCC WIDTH HEIGHT NODE...           KiB that streaming takes
@@ -84,7 +84,7 @@ static void start_all(char **paths, int count, char **format, bool cropped)
 static double frame_cost(char **args, int count)
 {
 	bool pan = !strcmp(args[3], "pan");
-	int64_t start = 0;
+	int64_t start = 0, end;
 
 	start_all(args + 4, count, args, pan);
 	for (int frame = -2 * BUFFERS; frame < FRAMES; frame++) {
@@ -100,7 +100,9 @@ static double frame_cost(char **args, int count)
 			cycle(&streams[i]);
 		}
 	}
-	return (all_cpu() - start) / 1000.0 / FRAMES / count;
+	/* One more reading shows what a reading costs. */
+	end = all_cpu();
+	return (end - start - (all_cpu() - end)) / 1000.0 / FRAMES / count;
 }
 
 static double copy_cost(void)
@@ -119,17 +121,28 @@ static double copy_cost(void)
 	return spent / 1000.0 / FRAMES;
 }
 
-static double crop_cost(const char *path)
+/* The two nodes take turns in short bursts, since the host's speed changes within seconds. */
+static void print_crop_costs(char **paths)
 {
-	int fd = open_pal(path, "YUYV", 720, 576, false), calls = 5000;
-	int64_t start = now();
+	int fds[2], calls = 256, bursts = 200;
+	int64_t spent[2] = {};
 
-	for (int i = 0; i < calls; i++) {
-		struct v4l2_crop crop = { CAPTURE, { i % 64, i % 32, 300 + i % 256, 200 + i % 128 } };
+	for (int node = 0; node < 2; node++)
+		fds[node] = open_pal(paths[node], "YUYV", 720, 576, false);
+	for (int burst = -2; burst < 2 * bursts; burst++) {
+		int64_t start = now();
+		int node = burst & 1;
 
-		MUST(!call(fd, VIDIOC_S_CROP, &crop));
+		for (int i = 0; i < calls; i++) {
+			struct v4l2_crop crop = { CAPTURE, { i % 64, i % 32, 300 + i, 200 + i % 128 } };
+
+			MUST(!call(fds[node], VIDIOC_S_CROP, &crop));
+		}
+		if (burst >= 0)
+			spent[node] += now() - start;
 	}
-	return (now() - start) / 1000.0 / calls;
+	for (int node = 0; node < 2; node++)
+		printf("%.3f\n", spent[node] / 1000.0 / calls / bursts);
 }
 
 /* A driver may hide a late frame by catching up, so this also counts against the wall clock. */
@@ -194,12 +207,12 @@ static double period(int seconds, const char *path)
 
 static double memory(char **args, int count)
 {
-	long before = vmalloc_kibibytes();
+	long before = kernel_kibibytes();
 
 	start_all(args + 3, count, args, false);
 	for (int i = 0; i < count; i++)
 		cycle(&streams[i]);
-	return vmalloc_kibibytes() - before;
+	return kernel_kibibytes() - before;
 }
 
 int main(int argc, char **argv)
@@ -207,12 +220,14 @@ int main(int argc, char **argv)
 	const char *what = argc > 1 ? argv[1] : "";
 	double result;
 
+	if (!strcmp(what, "crop") && argc == 4) {
+		print_crop_costs(argv + 2);
+		return 0;
+	}
 	if (!strcmp(what, "frame") && argc > 6)
 		result = frame_cost(argv + 2, argc - 6);
 	else if (!strcmp(what, "copy"))
 		result = copy_cost();
-	else if (!strcmp(what, "crop") && argc == 3)
-		result = crop_cost(argv[2]);
 	else if (!strcmp(what, "drops"))
 		result = drops(argv + 2, argc - 2);
 	else if (!strcmp(what, "period") && argc == 4)

@@ -5,12 +5,16 @@ import subprocess
 from collections.abc import Callable
 from statistics import median
 
-ROUNDS = 5
+ROUNDS = 9
+
+
+def numbers(*command: object) -> list[float]:
+    """Runs a command that prints numbers."""
+    return [float(it) for it in subprocess.check_output([str(word) for word in command]).split()]
 
 
 def number(*command: object) -> float:
-    """Runs a command that prints a number."""
-    return float(subprocess.check_output([str(word) for word in command]))
+    return numbers(*command)[0]
 
 
 def summary(values: list[float]) -> str:
@@ -21,9 +25,13 @@ def heading(title: str, ours: str, theirs: str) -> None:
     print(f"\n{title:<34} {ours:<26} {theirs:<26} ratio")
 
 
+def report(title: str, pair: Callable[[], list[float]]) -> None:
+    """Prints the medians of both sides and of their ratios, each with its range."""
+    pairs = [pair() for _ in range(ROUNDS)]
+    left, right = [it[0] for it in pairs], [it[1] for it in pairs]
+    ratios = [round(ours / theirs, 2) for ours, theirs in pairs]
+    print(f"{title:<34} {summary(left):<26} {summary(right):<26} {summary(ratios)}", flush=True)
+
+
 def compare(title: str, ours: Callable[[], float], theirs: Callable[[], float]) -> None:
-    """Prints both medians with their ranges, and the ratio of the medians."""
-    pairs = [(ours(), theirs()) for _ in range(ROUNDS)]
-    left, right = [pair[0] for pair in pairs], [pair[1] for pair in pairs]
-    ratio = median(left) / median(right)
-    print(f"{title:<34} {summary(left):<26} {summary(right):<26} {ratio:.2f}", flush=True)
+    report(title, lambda: [ours(), theirs()])
