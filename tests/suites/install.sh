@@ -27,9 +27,7 @@ modules_install() {
 
 # Runs a command in a root that has only the base system, and cannot see the checkout.
 in_clean_root() {
-	local as_root=()
-	[ "$EUID" -eq 0 ] || as_root=(env FAKEROOTDONTTRYCHOWN=1 fakeroot)
-	(cd "$work" && VCROP_CACHE=$work/clean tools/scripts/enter --writable "${as_root[@]}" \
+	(cd "$work" && VCROP_CACHE=$work/clean tools/scripts/enter --writable \
 		env DEBIAN_FRONTEND=noninteractive "$@")
 }
 
