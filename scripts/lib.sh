@@ -90,7 +90,7 @@ digest() {
 	sha256sum | cut -c 1-12
 }
 
-# Where scripts/setup-kernel keeps the kernel of the chosen series.
+# Where scripts/fetch-kernel keeps the kernel of the chosen series.
 series=${KERNEL_SERIES:-7.3}
 [[ $series =~ ^[0-9]+\.[0-9]+$ ]] ||
 	die "KERNEL_SERIES=$series is no kernel series" "Give two numbers, such as 7.2."
