@@ -45,6 +45,11 @@ def still():
     heading("us of CPU a frame", "vcrop", "vivid")
     for fourcc in ("YUYV", "NV12", "RGB3"):
         cost("still", fourcc)
+    # Nothing moves in the bars, so this is the cost of waking up and copying a frame.
+    subprocess.run(["v4l2-ctl", "-d", vcrop[0], "-c", "test_pattern=1"], check=True)
+    heading("The same with Colour Bars", "vcrop", "vivid")
+    cost("still", "YUYV")
+    subprocess.run(["v4l2-ctl", "-d", vcrop[0], "-c", "test_pattern=0"], check=True)
     heading("us of CPU", "vcrop's frame", "one copy")
     frame = partial(measure, "frame", "YUYV", 720, 576, "still", vcrop[0])
     compare("YUYV 720x576 still", frame, partial(measure, "copy"))
