@@ -86,7 +86,7 @@ TEST_F(faults, plug)
 
 /* Fails every nth allocation of a load, from the first on. Returns the number of the last. */
 static int load_with_faults(struct __test_metadata *_metadata, int fail_nth, const char *parameters,
-			    int first, int every)
+			    int first, int every, int more_than)
 {
 	int failures = 0, nth;
 	bool hit = true;
@@ -104,7 +104,7 @@ static int load_with_faults(struct __test_metadata *_metadata, int fail_nth, con
 		failures += !!error;
 	}
 	TH_LOG("%s: %d failures", parameters, failures);
-	EXPECT_LT(5, failures);
+	EXPECT_LT(more_than, failures);
 	return nth - every;
 }
 
@@ -115,9 +115,9 @@ TEST_F(faults, load)
 	unplug();
 	ASSERT_EQ(0, unload_module());
 	ASSERT_EQ(0, load_module("devices=0"));
-	last = load_with_faults(_metadata, self->fail_nth, "devices=0", 1, 1);
+	last = load_with_faults(_metadata, self->fail_nth, "devices=0", 1, 1, 10);
 	/* The test above fails each allocation of a device, since a try is much cheaper there. */
-	load_with_faults(_metadata, self->fail_nth, "devices=2", last, 17);
+	load_with_faults(_metadata, self->fail_nth, "devices=2", last, 17, 5);
 	ASSERT_EQ(0, unload_module());
 	ASSERT_EQ(0, load_module(""));
 	check_device(_metadata, open("/dev/video0", O_RDWR));
