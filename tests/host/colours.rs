@@ -73,6 +73,44 @@ fn yuv_formats_hold_the_samples_of_yuyv() {
     assert!(frame(Yu12) == [take(0, 2), halve(take(1, 4)), halve(take(3, 4))].concat());
 }
 
+/// The width leaves half a word at the end of a row, and some words are grey.
+#[test]
+fn rgb_follows_bt601_for_any_samples() {
+    cases(20, |random| {
+        let (start, size) = (pal("scaler"), Size::new(18, 16));
+        let [source, capture] = [Yuyv, Rgb24].map(|format| {
+            mode(
+                &start,
+                Rect::at_origin(size),
+                size,
+                format,
+                Field::Interlaced,
+            )
+        });
+        let mut noise = random.bytes(source.frame_size());
+        for pair in noise.chunks_mut(4).filter(|_| random.one_in(2)) {
+            (pair[1], pair[3]) = (128, 128);
+        }
+        let frame = render(
+            &scene(capture, Pattern::TestCard),
+            0,
+            Some((&source, &noise)),
+        );
+
+        for (index, pixel) in frame.chunks(3).enumerate() {
+            let y = (f64::from(noise[2 * index]) - 16.0) / 219.0;
+            let [cb, cr] = [1, 3].map(|at| (f64::from(noise[index / 2 * 4 + at]) - 128.0) / 224.0);
+            let (r, b) = (y + 1.402 * cr, y + 1.772 * cb);
+            for (&got, exact) in pixel
+                .iter()
+                .zip([r, (y - 0.299 * r - 0.114 * b) / 0.587, b])
+            {
+                assert!((f64::from(got) - 255.0 * exact.clamp(0.0, 1.0)).abs() <= 0.51);
+            }
+        }
+    });
+}
+
 #[test]
 fn padding_moves_the_rows_and_is_zero() {
     for format in PixelFormat::ALL {

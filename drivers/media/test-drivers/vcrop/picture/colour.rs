@@ -3,6 +3,7 @@
 //! BT.601 colour conversion, and the picture controls.
 
 use super::plane::{Area, Plane};
+use super::swar::Word;
 
 /// A colour as limited-range Y', Cb and Cr.
 pub(super) type Yuv = [u8; 3];
@@ -17,15 +18,28 @@ fn clip(value: i32) -> u8 {
     value.clamp(0, 255) as u8
 }
 
-/// Converts two YUYV pixels to full-range R'G'B'.
-#[inline]
-pub(super) fn to_rgb([y0, cb, y1, cr]: [u8; 4]) -> [[u8; 3]; 2] {
-    let (cb, cr) = (i32::from(cb) - 128, i32::from(cr) - 128);
-    let chroma = [104_597 * cr, -25_675 * cb - 53_279 * cr, 132_201 * cb];
-    [y0, y1].map(|y| {
-        let luma = 76_309 * (i32::from(y) - 16) + HALF;
-        chroma.map(|chroma| clip((luma + chroma) >> BITS))
-    })
+/// Converts a word of YUYV to four pixels of full-range R'G'B', each with red in its lowest byte.
+#[inline(always)]
+pub(super) fn to_rgb(word: Word) -> [u32; 4] {
+    const CHROMA: Word = 0xff00_ff00_ff00_ff00;
+    const GREY: Word = 0x8000_8000_8000_8000;
+
+    let sample = |index: u32| i32::from((word >> (8 * index)) as u8);
+    let luma = |pixel: u32| 76_309 * (sample(2 * pixel) - 16) + HALF;
+    let level = |value: i32| u32::from(clip(value >> BITS));
+
+    if word & CHROMA == GREY {
+        let grey = |pixel| level(luma(pixel)) * 0x01_01_01;
+        return [grey(0), grey(1), grey(2), grey(3)];
+    }
+    let pair = |first: u32| {
+        let (cb, cr) = (sample(2 * first + 1) - 128, sample(2 * first + 3) - 128);
+        let [r, g, b] = [104_597 * cr, -25_675 * cb - 53_279 * cr, 132_201 * cb];
+        let rgb = |luma| level(luma + r) | (level(luma + g) << 8) | (level(luma + b) << 16);
+        [rgb(luma(first)), rgb(luma(first + 1))]
+    };
+    let ([a, b], [c, d]) = (pair(0), pair(2));
+    [a, b, c, d]
 }
 
 /// Converts two full-range R'G'B' pixels to YUYV.

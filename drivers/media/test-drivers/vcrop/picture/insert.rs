@@ -3,9 +3,9 @@
 //! Insertion of an output node's image into the signal.
 
 use super::edges::Edges;
-use super::pack::{plane_bytes, Unpacker};
-use super::plane::{Area, Plane};
+use super::plane::{plane_bytes, Area, Plane};
 use super::scaler::Scaler;
+use super::unpack::Unpacker;
 use super::{Bytes, Memory, Mode};
 use crate::geometry::{Field, Parity};
 

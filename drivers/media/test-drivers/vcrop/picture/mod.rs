@@ -5,7 +5,8 @@
 //! A [`Renderer`] keeps the video signal as one YUYV picture the size of the bounds: a pattern,
 //! with the image of an [`Insertion`] over it. It crops and scales that picture, adjusts its
 //! colour, and packs it into a frame in the [`Mode`] of the capture node. From one frame to the
-//! next it redoes only the part that has changed, and from one row to the next only where they differ.
+//! next it redoes only the part that has changed, and from one row to the next only where they
+//! differ.
 //!
 //! This module uses `core` alone, so that the host tests can build it.
 
@@ -24,6 +25,7 @@ mod render;
 mod scaler;
 mod signal;
 mod swar;
+mod unpack;
 mod vertical;
 
 pub(crate) use colour::Adjustment;

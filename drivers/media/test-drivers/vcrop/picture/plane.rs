@@ -16,6 +16,12 @@ pub(super) fn bytes_of(columns: Range<usize>) -> Range<usize> {
     columns.start * YUYV..columns.end * YUYV
 }
 
+/// Some `columns`, as offsets into a row with `pair_bytes` for two pixels.
+#[inline(always)]
+pub(super) fn plane_bytes(columns: Range<usize>, pair_bytes: usize) -> Range<usize> {
+    columns.start / 2 * pair_bytes..columns.end / 2 * pair_bytes
+}
+
 /// A rectangle of pixels, by its edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Area {

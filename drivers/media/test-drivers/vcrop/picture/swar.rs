@@ -18,6 +18,8 @@ pub(super) const SUM_BITS: u32 = 24;
 
 const BYTE_IN_16: Word = 0x00ff_00ff_00ff_00ff;
 const BYTE_IN_32: Word = 0x0000_00ff_0000_00ff;
+const PAIR_IN_32: Word = 0x0000_ffff_0000_ffff;
+const LOWER_HALF: Word = 0x0000_0000_ffff_ffff;
 
 /// Reads eight bytes, or the four that may be left at the end of a row.
 #[inline(always)]
@@ -37,6 +39,32 @@ pub(super) fn store(bytes: &mut [u8], word: Word) {
     } else if let Some(bytes) = bytes.first_chunk_mut() {
         *bytes = (word as u32).to_le_bytes();
     }
+}
+
+/// The first, third, fifth and seventh sample, in the lower half.
+#[inline(always)]
+pub(super) fn evens(word: Word) -> Word {
+    let word = word & BYTE_IN_16;
+    let word = (word | (word >> 8)) & PAIR_IN_32;
+    (word | (word >> 16)) & LOWER_HALF
+}
+
+/// The samples that [`evens`] leaves out.
+#[inline(always)]
+pub(super) fn odds(word: Word) -> Word {
+    evens(word >> 8)
+}
+
+/// Exchanges each even sample with the next.
+#[inline(always)]
+pub(super) fn swap_pairs(word: Word) -> Word {
+    ((word & BYTE_IN_16) << 8) | ((word >> 8) & BYTE_IN_16)
+}
+
+/// The mean of each two samples, rounded up.
+#[inline(always)]
+pub(super) fn mean(a: Word, b: Word) -> Word {
+    (a | b).wrapping_sub(((a ^ b) >> 1) & 0x7f7f_7f7f_7f7f_7f7f)
 }
 
 #[inline(always)]
@@ -107,20 +135,17 @@ fn exchange<const SIDE: u32>(a: Word, b: Word, mask: Word) -> (Word, Word) {
 /// Turns the rows of a block into its columns: first in squares of two, then of four, then of eight.
 #[inline(always)]
 pub(super) fn transpose([a, b, c, d, e, f, g, h]: Block) -> Block {
-    const PAIRS: Word = 0x0000_ffff_0000_ffff;
-    const QUADS: Word = 0x0000_0000_ffff_ffff;
-
     let (a, b) = exchange::<1>(a, b, BYTE_IN_16);
     let (c, d) = exchange::<1>(c, d, BYTE_IN_16);
     let (e, f) = exchange::<1>(e, f, BYTE_IN_16);
     let (g, h) = exchange::<1>(g, h, BYTE_IN_16);
-    let (a, c) = exchange::<2>(a, c, PAIRS);
-    let (b, d) = exchange::<2>(b, d, PAIRS);
-    let (e, g) = exchange::<2>(e, g, PAIRS);
-    let (f, h) = exchange::<2>(f, h, PAIRS);
-    let (a, e) = exchange::<4>(a, e, QUADS);
-    let (b, f) = exchange::<4>(b, f, QUADS);
-    let (c, g) = exchange::<4>(c, g, QUADS);
-    let (d, h) = exchange::<4>(d, h, QUADS);
+    let (a, c) = exchange::<2>(a, c, PAIR_IN_32);
+    let (b, d) = exchange::<2>(b, d, PAIR_IN_32);
+    let (e, g) = exchange::<2>(e, g, PAIR_IN_32);
+    let (f, h) = exchange::<2>(f, h, PAIR_IN_32);
+    let (a, e) = exchange::<4>(a, e, LOWER_HALF);
+    let (b, f) = exchange::<4>(b, f, LOWER_HALF);
+    let (c, g) = exchange::<4>(c, g, LOWER_HALF);
+    let (d, h) = exchange::<4>(d, h, LOWER_HALF);
     [a, b, c, d, e, f, g, h]
 }
