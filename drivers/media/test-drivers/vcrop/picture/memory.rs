@@ -15,17 +15,19 @@ pub(crate) trait Memory {
     fn array<T: Copy>(value: T, len: usize) -> Result<Self::Array<T>, Self::Error>;
 }
 
+const CHUNK: usize = 256;
+
 /// Bytes that start out as zeros.
 ///
 /// The kernel fills an array one element at a time, so these are allocated in long elements.
 pub(crate) struct Bytes<M: Memory> {
-    chunks: M::Array<[u8; 64]>,
+    chunks: M::Array<[u8; CHUNK]>,
     len: usize,
 }
 
 impl<M: Memory> Bytes<M> {
     pub(crate) fn new(len: usize) -> Result<Self, M::Error> {
-        let chunks = M::array([0; 64], len.div_ceil(64))?;
+        let chunks = M::array([0; CHUNK], len.div_ceil(CHUNK))?;
         Ok(Self { chunks, len })
     }
 

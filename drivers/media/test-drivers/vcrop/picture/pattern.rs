@@ -6,6 +6,7 @@ use core::ops::Range;
 
 use super::colour::{Yuv, BLACK};
 use super::plane::{Area, Plane, YUYV};
+use super::swar::{store, Word};
 use crate::geometry::{Limits, Parity, Ratio};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -186,9 +187,12 @@ impl<'a> Line<'a> {
             self.bytes[start * YUYV] = y;
             start += 1;
         }
-        for pair in self.bytes[start * YUYV..end * YUYV].chunks_exact_mut(4) {
-            pair.copy_from_slice(&[y, cb, y, cr]);
+        let word = Word::from_le_bytes([y, cb, y, cr, y, cb, y, cr]);
+        let mut words = self.bytes[start * YUYV..end * YUYV].chunks_exact_mut(8);
+        for bytes in &mut words {
+            store(bytes, word);
         }
+        store(words.into_remainder(), word);
         if end % 2 == 1 {
             let pair = &mut self.bytes[(end - 1) * YUYV..][..4];
             (pair[0], pair[1], pair[3]) = (y, cb, cr);
