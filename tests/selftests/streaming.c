@@ -66,19 +66,22 @@ TEST(memory_is_as_stated_and_stays_flat)
 {
 	int fd = plug("");
 	struct stream stream;
-	long idle, start;
+	long idle, start, mapped;
 
 	sleep(1);
 	idle = kernel_kibibytes();
 	stream = start_capture(fd, 4);
 	cycle(&stream);
 	start = kernel_kibibytes();
+	mapped = kibibytes_of("VmallocUsed:");
 	/* Four buffers, what the manual gives for a stream, and some for the rest of the kernel. */
 	TH_LOG("%ld KiB", start - idle);
 	EXPECT_LE(4 * 810, start - idle);
 	EXPECT_GE(4 * 810 + 2700 + 1024, start - idle);
 	for (int i = 0; i < 100; i++)
 		cycle(&stream);
+	EXPECT_GE(mapped + 64, kibibytes_of("VmallocUsed:"));
+	/* The slabs are shared with the rest of the kernel. */
 	EXPECT_GE(start + 512, kernel_kibibytes());
 }
 

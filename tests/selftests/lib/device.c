@@ -302,13 +302,17 @@ uint32_t random_below(uint64_t *state, uint64_t limit)
 	return (z >> 32) % limit;
 }
 
-long kernel_kibibytes(void)
+long kibibytes_of(const char *label)
 {
 	char text[4096] = "";
 	int fd = open("/proc/meminfo", O_RDONLY);
 
 	MUST(read(fd, text, sizeof(text) - 1) > 0);
 	close(fd);
-	return atol(strchr(strstr(text, "VmallocUsed:"), ' ')) +
-	       atol(strchr(strstr(text, "SUnreclaim:"), ' '));
+	return atol(strstr(text, label) + strlen(label));
+}
+
+long kernel_kibibytes(void)
+{
+	return kibibytes_of("VmallocUsed:") + kibibytes_of("SUnreclaim:");
 }

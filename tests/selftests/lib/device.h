@@ -96,6 +96,8 @@ const char *geometry(int fd);
 int64_t now(void);
 /* What the whole kernel holds from kmalloc() and vmalloc(). */
 long kernel_kibibytes(void);
+/* The KiB on the line of /proc/meminfo that has this label. */
+long kibibytes_of(const char *label);
 /* A number below the limit, from a generator that the caller seeds. */
 uint32_t random_below(uint64_t *state, uint64_t limit);
 
