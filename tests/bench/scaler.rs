@@ -42,6 +42,7 @@ mod picture {
                 |_| edges::Edges::ALL,
                 &mut Plane::new(&mut result[..], 0, stride),
                 Area::all(to),
+                edges::Extent::All,
             );
             std::hint::black_box(&mut result);
         }

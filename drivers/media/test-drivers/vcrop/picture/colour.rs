@@ -18,18 +18,33 @@ fn clip(value: i32) -> u8 {
     value.clamp(0, 255) as u8
 }
 
+/// The share of R', G' and B' that comes from a luma this far `above_black`, and the rounding.
+const fn luma_level(above_black: i32) -> i32 {
+    76_309 * above_black + HALF
+}
+
 /// Converts a word of YUYV to four pixels of full-range R'G'B', each with red in its lowest byte.
 #[inline(always)]
 pub(super) fn to_rgb(word: Word) -> [u32; 4] {
     const CHROMA: Word = 0xff00_ff00_ff00_ff00;
     const GREY: Word = 0x8000_8000_8000_8000;
 
+    /// The pixel for each luma that has no chroma.
+    const GREYS: &[u32; 256] = &{
+        let (mut greys, mut y) = ([0xff_ff_ff; 256], 0);
+        while y < 235 {
+            greys[y] = (luma_level(y.saturating_sub(16) as i32) >> BITS) as u32 * 0x01_01_01;
+            y += 1;
+        }
+        greys
+    };
+
     let sample = |index: u32| i32::from((word >> (8 * index)) as u8);
-    let luma = |pixel: u32| 76_309 * (sample(2 * pixel) - 16) + HALF;
+    let luma = |pixel: u32| luma_level(sample(2 * pixel) - 16);
     let level = |value: i32| u32::from(clip(value >> BITS));
 
     if word & CHROMA == GREY {
-        let grey = |pixel| level(luma(pixel)) * 0x01_01_01;
+        let grey = |pixel: u32| GREYS[sample(2 * pixel) as usize];
         return [grey(0), grey(1), grey(2), grey(3)];
     }
     let pair = |first: u32| {

@@ -14,6 +14,16 @@ use crate::geometry::MAX_SIZE;
 /// The pixels in a word of YUYV.
 const WORD: usize = 4;
 
+/// How much of a picture has to be computed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    All,
+    /// Its first row, and of the others just their edges.
+    Edges,
+    /// The same in pairs of rows. Both get the edges by which the pair differs from the last.
+    PairedEdges,
+}
+
 /// Two stretches of columns, as their starts and their ends. Outside them, the two rows are equal.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Edges {
@@ -95,8 +105,12 @@ impl Edges {
         }
     }
 
+    /// The stretches of edges that are [`Self::within`] these `columns`.
     #[inline(always)]
-    pub(super) fn stretches(self) -> impl Iterator<Item = Range<usize>> {
+    pub(super) fn stretches(mut self, columns: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+        if self == Self::ALL {
+            self = Self::new(columns, 0..0);
+        }
         (0..2)
             .map(move |index| self.stretch(index))
             .filter(|columns| !columns.is_empty())

@@ -7,7 +7,7 @@
 
 use core::ops::Range;
 
-use super::edges::Edges;
+use super::edges::{Edges, Extent};
 use super::filter::{Filter, Reach, Tap};
 use super::plane::{bytes_of, Area, Plane, YUYV};
 use super::swar::{load, store, transpose, Block, Word};
@@ -102,13 +102,14 @@ impl<M: Memory> Horizontal<M> {
         pairs.start / 2 * 4..pairs.end * 2
     }
 
-    /// Computes an `area` of the result, whose rows will have these `edges` within it.
+    /// Computes the `extent` of an `area` of the result, whose rows will have these `edges`.
     pub(super) fn run(
         &mut self,
         source: &Plane<&[u8]>,
         result: &mut Plane<&mut [u8]>,
         area: Area,
         edges: &[Edges],
+        extent: Extent,
     ) {
         let is_new = |&y: &usize| y == area.top || edges[y] == Edges::ALL;
 
@@ -117,10 +118,12 @@ impl<M: Memory> Horizontal<M> {
         });
         in_strips(area.rows().filter(|y| !is_new(y)), |rows| {
             // Outside the edges of the whole strip, each row is right once it is like the last.
-            for &y in rows {
-                result.repeat_row(y, &area.bytes());
+            if extent == Extent::All {
+                for &y in rows {
+                    result.repeat_row(y, &area.bytes());
+                }
             }
-            for columns in Edges::union(rows.iter().map(|&y| &edges[y])).stretches() {
+            for columns in Edges::union(rows.iter().map(|&y| &edges[y])).stretches(area.columns()) {
                 self.strip(source, result, rows, columns);
             }
         });

@@ -2,7 +2,7 @@
 
 //! Insertion of an output node's image into the signal.
 
-use super::edges::Edges;
+use super::edges::{Edges, Extent};
 use super::plane::{plane_bytes, Area, Plane};
 use super::scaler::Scaler;
 use super::unpack::Unpacker;
@@ -65,6 +65,7 @@ impl<M: Memory> Insertion<'_, M> {
                     |_| Edges::ALL,
                     &mut result,
                     Area::all(size),
+                    Extent::All,
                 );
             }
         }

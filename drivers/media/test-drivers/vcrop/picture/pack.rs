@@ -13,8 +13,9 @@ const BLACK_WORD: Word = 0x8010_8010_8010_8010;
 
 /// Writes an area of a YUYV picture into one part of a frame.
 pub(super) struct Packer<'a> {
+    /// It need only be right within `edges`.
     pub(super) picture: Plane<&'a [u8]>,
-    /// Those of each row of the area but the first.
+    /// Those of each row, or of its pair if the format pairs rows. The first row has them all.
     pub(super) edges: &'a [Edges],
     /// Its top and bottom are even, if the format pairs rows.
     pub(super) area: Area,
@@ -88,15 +89,11 @@ impl Packer<'_> {
         let (area, picture) = (self.area, &self.picture);
 
         for (row, y) in (area.top / ROWS..).zip(area.rows().step_by(ROWS)) {
-            let mut edges = Edges::ALL;
-            if y != area.top {
-                edges = Edges::union(&self.edges[y + 1 - ROWS..y + ROWS]).within(area.columns());
-            }
+            let edges = self.edges[y];
             if edges != Edges::ALL {
                 plane.repeat_row(row, &plane_bytes(area.columns(), N / 2));
             }
-            for columns in edges.stretches() {
-                let columns = columns.start.max(area.left)..columns.end.min(area.right);
+            for columns in edges.stretches(area.columns()) {
                 let from = bytes_of(columns.clone());
                 let to = plane.row_mut(row, &plane_bytes(columns, N / 2));
                 let upper = picture.row(y, &from);

@@ -2,6 +2,7 @@
 
 //! From the settings and a sequence number to the bytes of a frame.
 
+use super::edges::Extent;
 use super::pack::Packer;
 use super::pattern::Painting;
 use super::plane::{Area, Plane};
@@ -100,7 +101,12 @@ impl<M: Memory> Renderer<M> {
         };
         let source = self.signal.picture().part(crop, part);
         let edges = self.signal.edges(crop, part);
-        self.scaler.scale(&source, edges, &mut result, area);
+        let extent = match mode.format() {
+            _ if direct => Extent::All,
+            format if format.pairs_rows() => Extent::PairedEdges,
+            _ => Extent::Edges,
+        };
+        self.scaler.scale(&source, edges, &mut result, area, extent);
         adjustment.apply(&mut result, area);
         if !direct {
             Packer {

@@ -4,7 +4,7 @@
 
 use core::ops::Range;
 
-use super::edges::Edges;
+use super::edges::{Edges, Extent};
 use super::horizontal::Horizontal;
 use super::plane::{Area, Plane};
 use super::vertical::Vertical;
@@ -56,12 +56,13 @@ impl<M: Memory> Scaler<M> {
         )
     }
 
-    /// Those of each row but the first, in the area that [`Self::scale`] computed last.
+    /// Those that [`Self::scale`] computed last, if its extent was less than all.
     pub(super) fn edges(&self) -> &[Edges] {
         &self.result_edges
     }
 
-    /// Computes an `area` of the result, which is all of it or comes from [`Self::outputs_of`].
+    /// Computes the `extent` of an `area`, which is the whole result or comes from
+    /// [`Self::outputs_of`].
     ///
     /// `edges` gives those of each row of the source but the first.
     pub(super) fn scale(
@@ -70,51 +71,68 @@ impl<M: Memory> Scaler<M> {
         edges: impl Fn(usize) -> Edges,
         result: &mut Plane<&mut [u8]>,
         area: Area,
+        extent: Extent,
     ) {
         let rows = self.vertical.filter.inputs_of(area.rows());
-        self.follow_edges(edges, rows.clone(), area);
+        self.follow_edges(edges, rows.clone(), area, extent);
 
         let (horizontal, vertical) = (&mut self.horizontal, &self.vertical);
         let (before, after) = (&self.source_edges[..], &self.result_edges[..]);
         let mut middle = self.middle.as_mut();
+        let wanted = (extent != Extent::All).then_some(after);
 
         if horizontal.luma.is_identity() {
-            vertical.run(source, result, area, before);
+            vertical.run(source, result, area, before, wanted);
         } else if vertical.filter.is_identity() {
-            horizontal.run(source, result, area, before);
+            horizontal.run(source, result, area, after, extent);
         } else if vertical.filter.shrinks() {
             let needed = Area::new(horizontal.inputs_of(area.columns()), area.rows());
-            vertical.run(source, &mut middle, needed, before);
-            horizontal.run(&middle.as_ref(), result, area, after);
+            vertical.run(source, &mut middle, needed, before, None);
+            horizontal.run(&middle.as_ref(), result, area, after, extent);
         } else {
-            horizontal.run(source, &mut middle, Area::new(area.columns(), rows), before);
-            vertical.run(&middle.as_ref(), result, area, before);
+            let needed = Area::new(area.columns(), rows);
+            horizontal.run(source, &mut middle, needed, before, Extent::All);
+            vertical.run(&middle.as_ref(), result, area, before, wanted);
         }
     }
 
     /// Works out the edges before and after the vertical pass, which makes `area` from `rows`.
-    fn follow_edges(&mut self, edges: impl Fn(usize) -> Edges, rows: Range<usize>, area: Area) {
+    fn follow_edges(
+        &mut self,
+        edges: impl Fn(usize) -> Edges,
+        rows: Range<usize>,
+        area: Area,
+        extent: Extent,
+    ) {
         let (horizontal, vertical) = (&self.horizontal, &self.vertical);
         let (before, after) = (&mut self.source_edges[..], &mut self.result_edges[..]);
-        let scale = |edges: &mut [Edges]| {
-            for edges in edges {
-                let scaled = edges.map(|columns| horizontal.outputs_of(columns));
-                *edges = scaled.within(area.columns());
-            }
-        };
-        let (inputs, outputs) = (rows.start + 1..rows.end, area.top + 1..area.bottom);
+        let shrinks = vertical.filter.shrinks();
+        let scale = |edges: Edges| edges.map(|columns| horizontal.outputs_of(columns));
 
-        for y in inputs.clone() {
-            before[y] = edges(y);
+        for (y, before) in before
+            .iter_mut()
+            .enumerate()
+            .take(rows.end)
+            .skip(rows.start + 1)
+        {
+            *before = if shrinks {
+                edges(y)
+            } else {
+                scale(edges(y)).within(area.columns())
+            };
         }
-        if !vertical.filter.shrinks() {
-            scale(&mut before[inputs]);
+
+        // A vertical pass that comes last and computes everything needs no more.
+        let enlarges = !shrinks && !vertical.filter.is_identity();
+        if extent == Extent::All && (enlarges || horizontal.luma.is_identity()) {
+            return;
         }
-        for y in outputs.clone() {
-            after[y] = vertical.edges(y, before);
-        }
-        if vertical.filter.shrinks() {
-            scale(&mut after[outputs]);
+        let step = if extent == Extent::PairedEdges { 2 } else { 1 };
+        after[area.top..area.top + step].fill(Edges::ALL);
+        for y in area.rows().step_by(step).skip(1) {
+            let edges = vertical.edges(y - step..y + step, before);
+            let edges = if shrinks { scale(edges) } else { edges }.within(area.columns());
+            (after[y], after[y + step - 1]) = (edges, edges);
         }
     }
 }

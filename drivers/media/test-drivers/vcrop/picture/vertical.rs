@@ -33,30 +33,34 @@ impl<M: Memory> Vertical<M> {
         }
     }
 
-    /// The edges of row `y` of the result, which is not the first, from those of the source.
+    /// Where some `rows` of the result may differ from each other, given the source's `edges`.
     #[inline(always)]
-    pub(super) fn edges(&self, y: usize, edges: &[Edges]) -> Edges {
-        Edges::union(&edges[self.taps[y - 1].first() + 1..=self.taps[y].last()])
+    pub(super) fn edges(&self, rows: Range<usize>, edges: &[Edges]) -> Edges {
+        Edges::union(&edges[self.taps[rows.start].first() + 1..=self.taps[rows.end - 1].last()])
     }
 
     /// Computes an `area` of the result, from a source whose rows have these `edges`.
+    ///
+    /// Of each row, it may leave out what is not `wanted`.
     pub(super) fn run(
         &self,
         source: &Plane<&[u8]>,
         result: &mut Plane<&mut [u8]>,
         area: Area,
         edges: &[Edges],
+        wanted: Option<&[Edges]>,
     ) {
-        let all = area.bytes();
         for (y, &tap) in area.rows().zip(&self.taps[area.rows()]) {
-            let edges = Edges::union(&edges[tap.first() + 1..=tap.last()]).within(area.columns());
-            if edges == Edges::ALL {
-                self.blend(source, tap, result.row_mut(y, &all), &all);
-                continue;
+            let mut computed = wanted.map_or(Edges::ALL, |wanted| wanted[y]);
+            if computed == Edges::ALL {
+                computed =
+                    Edges::union(&edges[tap.first() + 1..=tap.last()]).within(area.columns());
+                if computed != Edges::ALL {
+                    let first = source.row(tap.first(), &area.bytes());
+                    result.row_mut(y, &area.bytes()).copy_from_slice(first);
+                }
             }
-            let first = source.row(tap.first(), &all);
-            result.row_mut(y, &all).copy_from_slice(first);
-            for bytes in edges.stretches().map(bytes_of) {
+            for bytes in computed.stretches(area.columns()).map(bytes_of) {
                 self.blend(source, tap, result.row_mut(y, &bytes), &bytes);
             }
         }
