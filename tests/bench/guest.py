@@ -45,10 +45,15 @@ def still():
     heading("us of CPU a frame", "vcrop", "vivid")
     for fourcc in ("YUYV", "NV12", "RGB3"):
         cost("still", fourcc)
-    # Nothing moves in the bars, so this is the cost of waking up and copying a frame.
+    # Nothing moves in the bars, and 16x16 is next to no copy. That leaves the waking up.
     subprocess.run(["v4l2-ctl", "-d", vcrop[0], "-c", "test_pattern=1"], check=True)
-    heading("The same with Colour Bars", "vcrop", "vivid")
-    cost("still", "YUYV")
+    heading("Colour Bars at 16x16, beside", "vcrop", "vivid")
+    for width, height in SIZES:
+        compare(
+            f"YUYV {width}x{height} still",
+            partial(measure, "frame", "YUYV", 16, 16, "still", vcrop[0]),
+            partial(measure, "frame", "YUYV", width, height, "still", vivid[0]),
+        )
     subprocess.run(["v4l2-ctl", "-d", vcrop[0], "-c", "test_pattern=0"], check=True)
     heading("us of CPU", "vcrop's frame", "one copy")
     frame = partial(measure, "frame", "YUYV", 720, 576, "still", vcrop[0])
