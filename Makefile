@@ -45,10 +45,10 @@ test:
 	@tests/run lint host crate docs guest clients scripts
 
 test-debug:
-	@tests/run debug-faults debug debug-clients
+	@tests/run debug-faults debug debug-compliance debug-clients
 
 test-install:
-	@tests/run install
+	@tests/run install dkms
 
 test-series:
 	@tests/run series

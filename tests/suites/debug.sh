@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154 # tests/run sets the variables
 #
-# The kselftests on the debug kernel.
+# The kselftests on the debug kernel, but for those of debug-compliance.sh.
 
 scripts/setup --debug
 scripts/selftests
-kselftests kselftests --debug
+kselftests kselftests --debug --skip vcrop:compliance.sh --skip vcrop:formats.sh

@@ -1,79 +1,21 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154 # tests/run sets the variables
 #
-# Installed modules: "make modules_install", and the DKMS package in a clean root.
+# "make KDIR= modules_install", on the source as the package has it.
 
 release=$(<"$kernel/release")
 work=$cache/install-test
 
-# Boots in $work, and captures with the module that is installed under a root there.
-captures_from() {
-	cd "$work" || return
-	"$top/scripts/vm" -- sh -ec "
-		rmmod vcrop videobuf2_vmalloc videobuf2_v4l2
-		modprobe -d '$1' vcrop ntsc=1
-		v4l2-ctl -c test_pattern=2 --set-crop left=10,top=20,width=16,height=16
-		v4l2-ctl --stream-mmap --stream-count 1 --stream-to frame"
-	[ "$(od -An -tu1 -N4 frame | xargs) $(stat -c %s frame)" = '74 64 84 64 512' ]
-	rm frame
-}
-
 modules_install() {
 	mkdir -p "$work/prefix/lib/modules/$release"
 	cp -rs "$kernel/stock/usr/lib/modules/$release/kernel" "$work/prefix/lib/modules/$release/"
-	scripts/enter make KDIR="$kernel/build" INSTALL_MOD_PATH="$work/prefix" modules_install
-	captures_from "$work/prefix"
-}
-
-# Runs a command in a root that has only the base system, and cannot see the checkout.
-in_clean_root() {
-	(cd "$work" && VCROP_CACHE=$work/clean tools/scripts/enter --writable \
-		env DEBIAN_FRONTEND=noninteractive "$@")
-}
-
-make_clean_root() {
-	mkdir -p "$work/tools" "$work/kernel"
-	cp -r scripts "$work/tools/"
-	cp "$kernel"/debs/linux-{base,headers,kbuild,modules}-*.deb "$work/kernel/"
-	(cd "$work" && VCROP_CACHE=$work/clean tools/scripts/setup-root)
-	in_clean_root sh -c 'apt-get update && apt-get install -y ./kernel/*.deb'
-}
-
-# installs DEB
-installs() {
-	cp "$1" "$work/vcrop.deb"
-	in_clean_root apt-get install -y ./vcrop.deb ||
-		{ tail -n 30 "$work"/clean/root/var/lib/dkms/vcrop/*/build/make.log; return 1; }
-	captures_from "$work/clean/root/usr"
-	in_clean_root apt-get purge -y vcrop-dkms
-	! find "$work/clean/root/usr" -name 'vcrop*' | grep .
-}
-
-from_the_checkout() {
-	make -s deb
-	installs build/vcrop-dkms_*_all.deb
-}
-
-from_a_clone() {
-	git clone --quiet "file://$top" "$work/clone"
-	make -s -C "$work/clone" deb
-	# The same bytes would install in the same way.
-	cmp "$work"/clone/build/vcrop-dkms_*_all.deb build/vcrop-dkms_*_all.deb ||
-		installs "$work"/clone/build/vcrop-dkms_*_all.deb
-}
-
-names_the_cure_for_a_kernel_without_rust() {
-	sed -i '/^CONFIG_RUST=/d' \
-		"$work/clean/root/usr/src/linux-headers-$release"/{.config,include/config/auto.conf}
-	in_clean_root apt-get install -y ./vcrop.deb 2>&1 | tee "$work/log"
-	grep -q 'lacks CONFIG_RUST' "$work/log"
-	grep -q 'apt-get install -t trixie-backports' "$work/log"
+	scripts/enter dpkg-deb -x build/vcrop-dkms_*_all.deb "$work/package"
+	scripts/enter make -C "$work"/package/usr/src/vcrop-* KDIR="$kernel/build" \
+		INSTALL_MOD_PATH="$work/prefix" modules_install
+	captures_from "$work" "$work/prefix"
 }
 
 rm -rf "$work"
+check 'make deb' make -s deb
 check modules_install modules_install
-check 'a clean root' make_clean_root
-check 'the package from the checkout' from_the_checkout
-check 'the package from a clone' from_a_clone
-check 'a kernel without Rust' names_the_cure_for_a_kernel_without_rust
 rm -rf "$work"

@@ -5,12 +5,14 @@
 
 passes_everything_on() {
 	local status=0
-	scripts/vm -- sh -c 'seq 100000; echo "a  b" >&2; modprobe vivid && : >build/touched; sleep 99 & exit 7' \
+	rm -f build/dmesg build/nproc
+	scripts/vm -- sh -c 'seq 100000; echo "a  b" >&2; nproc >build/nproc
+		modprobe vivid && dmesg >build/dmesg; sleep 99 & exit 7' \
 		>build/stdout 2>build/stderr || status=$?
 	[ "$status" -eq 7 ]
 	seq 100000 | cmp - build/stdout
 	grep -qx 'a  b' build/stderr
-	rm build/touched
+	[ -s build/dmesg ]
 }
 
 gives_a_shell() {
@@ -19,35 +21,30 @@ gives_a_shell() {
 
 # scripts/boot says why the order matters.
 second_cpu_starts_last() {
-	scripts/vm -- sh -c 'dmesg | grep -E "pci 0000:|Booting Node" | tail -n 1; nproc' | xargs |
-		grep 'Processor 1 .* 2$'
-}
-
-with_kdir() {
-	scripts/enter make KDIR="$1"
+	grep -E 'pci 0000:|Booting Node' build/dmesg | tail -n 1 | grep 'Processor 1 '
+	[ "$(<build/nproc)" -eq 2 ]
 }
 
 # Makes a tree that has only a .config, which a sed command has changed.
 changed_config() {
 	mkdir -p build/fake-kdir
 	sed "$1" "$kernel/build/.config" >build/fake-kdir/.config
-	with_kdir build/fake-kdir
+	scripts/enter make KDIR=build/fake-kdir
 }
 
 faulty=$(scripts/kbuild tests/faulty)/faulty.ko
 
 check 'output, status and files' passes_everything_on
+check 'the second CPU started after PCI' second_cpu_starts_last
 check 'a piped script' fails_with 3 'Width 720, Height 576' gives_a_shell scripts/vm --timeout 100
 check 'a shell' fails_with 3 'Width 720, Height 576' gives_a_shell \
 	script --quiet --return --command 'scripts/vm --timeout 100' /dev/null
-check 'the second CPU starts after PCI' second_cpu_starts_last
 check 'a time-out' fails_with 124 'timed out' scripts/vm --timeout 12 -- sleep 99
 check 'a WARN' fails_with 125 'kernel reported.*WARNING' scripts/vm -- insmod "$faulty" fault=warn
 check 'an oops' fails_with 125 'kernel reported.*BUG' scripts/vm -- insmod "$faulty" fault=oops
 check 'a bad parameter' fails_with 125 '0 to 64' scripts/vm --param devices=65 -- true
 check 'a bad option' fails_with 1 'Put -- before' scripts/vm true
 
-check 'KDIR' with_kdir "$kernel/build"
 check 'KDIR without options' fails_with 2 'lacks CONFIG_RUST CONFIG_VIDEOBUF2_VMALLOC' \
 	changed_config '/CONFIG_RUST=/d; /CONFIG_VIDEOBUF2_VMALLOC=/d'
 check 'KDIR with another compiler' fails_with 2 'built with: rustc 9' \
