@@ -109,12 +109,8 @@ impl<M: Memory> Scaler<M> {
         let shrinks = vertical.filter.shrinks();
         let scale = |edges: Edges| edges.map(|columns| horizontal.outputs_of(columns));
 
-        for (y, before) in before
-            .iter_mut()
-            .enumerate()
-            .take(rows.end)
-            .skip(rows.start + 1)
-        {
+        let inputs = rows.start + 1..rows.end;
+        for (y, before) in inputs.clone().zip(&mut before[inputs]) {
             *before = if shrinks {
                 edges(y)
             } else {

@@ -53,8 +53,7 @@ impl<M: Memory> Vertical<M> {
         for (y, &tap) in area.rows().zip(&self.taps[area.rows()]) {
             let mut computed = wanted.map_or(Edges::ALL, |wanted| wanted[y]);
             if computed == Edges::ALL {
-                computed =
-                    Edges::union(&edges[tap.first() + 1..=tap.last()]).within(area.columns());
+                computed = self.edges(y..y + 1, edges).within(area.columns());
                 if computed != Edges::ALL {
                     let first = source.row(tap.first(), &area.bytes());
                     result.row_mut(y, &area.bytes()).copy_from_slice(first);
