@@ -45,6 +45,7 @@ pub mod standard;
 pub mod subdev;
 mod text;
 mod thread;
+mod timer;
 pub mod vb2;
 pub mod video;
 

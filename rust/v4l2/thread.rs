@@ -90,22 +90,34 @@ impl Current {
 
     /// Sleeps until [`now`] reaches `deadline`. Returns `false` as soon as the thread should stop.
     pub(crate) fn sleep_until(&self, mut deadline: i64) -> bool {
-        loop {
-            // SAFETY: The state is set before the test, so a stop cannot slip in unseen, and either
-            // branch sets it back. The call only reads `deadline`.
-            let expired = unsafe {
-                bindings::set_current_idle();
-                if self.should_stop() {
-                    bindings::set_current_running();
-                    return false;
-                }
-                let mode = bindings::hrtimer_mode_HRTIMER_MODE_ABS;
-                bindings::schedule_hrtimeout_range(&mut deadline, 0, mode) == 0
-            };
-            if expired {
+        while self.prepare_to_sleep(|| true) {
+            let mode = bindings::hrtimer_mode_HRTIMER_MODE_ABS;
+            // SAFETY: A kernel thread may sleep. The call only reads `deadline`.
+            if unsafe { bindings::schedule_hrtimeout_range(&mut deadline, 0, mode) } == 0 {
                 return true;
             }
         }
+        false
+    }
+
+    /// Sleeps until it is woken and `is_waiting` no longer holds, or until the thread should stop.
+    pub(crate) fn sleep_while(&self, is_waiting: impl Fn() -> bool) {
+        while self.prepare_to_sleep(&is_waiting) {
+            // SAFETY: A kernel thread may sleep.
+            unsafe { bindings::schedule() };
+        }
+    }
+
+    /// Says whether to sleep. The state is set before the tests, so no waking can slip in unseen.
+    fn prepare_to_sleep(&self, is_waiting: impl Fn() -> bool) -> bool {
+        // SAFETY: This only changes the state of the current task. The sleep sets it back.
+        unsafe { bindings::set_current_idle() };
+        let sleeps = is_waiting() && !self.should_stop();
+        if !sleeps {
+            // SAFETY: As above.
+            unsafe { bindings::set_current_running() };
+        }
+        sleeps
     }
 }
 

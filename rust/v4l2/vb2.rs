@@ -4,12 +4,15 @@
 //!
 //! A queue supports `MMAP`, `USERPTR`, `DMABUF`, `VIDIOC_EXPBUF`, `poll()`, and `read()` or
 //! `write()`. While it streams, a kernel thread runs [`Operations::run`]. Buffers are lent to that
-//! thread alone, so none can be in use when videobuf2 takes them back.
+//! thread alone, so none can be in use when videobuf2 takes them back. A capture stream
+//! whose frames can be foreseen saves most of that thread's work with a [`Lookahead`].
 //!
 //! C header: `include/media/videobuf2-v4l2.h`
 
+mod batch;
 mod buffer;
 mod clock;
+mod lookahead;
 mod queue;
 
 use kernel::prelude::*;
@@ -17,8 +20,10 @@ use kernel::prelude::*;
 use crate::format::PixFormat;
 use crate::{bindings, ctrl, Driver, Locked};
 
+pub use batch::{Batch, MAX_BATCH};
 pub use buffer::Buffer;
 pub use clock::{Clock, Tick};
+pub use lookahead::{Changes, Lookahead};
 pub(crate) use queue::Queue;
 pub use queue::{Stream, MAX_BUFFERS, MAX_MEMORY};
 

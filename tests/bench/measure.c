@@ -15,7 +15,8 @@
 #include "../selftests/lib/stream.h"
 
 #define BUFFERS 4
-#define FRAMES 20
+/* A multiple of any batch that a driver can make of the buffers, so that each is counted whole. */
+#define FRAMES 24
 #define PAL_PERIOD 40000000
 #define MAX_NODES 64
 
@@ -87,7 +88,7 @@ static double frame_cost(char **args, int count)
 	int64_t start = 0, end;
 
 	start_all(args + 4, count, args, pan);
-	for (int frame = -2 * BUFFERS; frame < FRAMES; frame++) {
+	for (int frame = -3 * BUFFERS; frame < FRAMES; frame++) {
 		int offset = (2 * frame) & 62;
 		struct v4l2_crop crop = { CAPTURE, { offset, offset, 640, 512 } };
 

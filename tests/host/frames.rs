@@ -28,6 +28,8 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
         let mut renderer = Renderer::<Heap>::new(&scene.mode).unwrap();
         let mut inserter = Inserter::new(&source).unwrap();
         let (mut inserted, mut serial, mut sequence) = (None, 0, random.number(100));
+        let mut kept = renderer.render(&scene, sequence, None).unwrap().to_vec();
+        renderer.forget_changes();
 
         for _ in 0..16 {
             let rect = random.rect(&start);
@@ -55,6 +57,16 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
                 inserted.as_deref().map(|frame| (&source, frame)),
             );
             assert!(renderer.render(&scene, sequence, insertion) == Some(&fresh[..]));
+
+            let mut patched = kept.clone();
+            for (offset, bytes) in renderer.changes() {
+                patched[offset..][..bytes.len()].copy_from_slice(bytes);
+            }
+            assert!(patched == fresh, "the changes leave something out");
+            if !random.one_in(3) {
+                kept = fresh;
+                renderer.forget_changes();
+            }
         }
     });
 }

@@ -8,7 +8,7 @@ selftests := $(KSRC)/tools/testing/selftests
 CFLAGS += -O2 -g -Wall -Werror -I$(selftests)
 LDLIBS += -lpthread
 
-TEST_GEN_PROGS := crop profiles pixels buffers streaming subdev output configfs
+TEST_GEN_PROGS := crop profiles pixels buffers streaming ahead subdev output configfs
 TEST_GEN_PROGS += unplug races module allocations fuzz
 TEST_PROGS := compliance.sh formats.sh
 TEST_FILES := lib/compliance-lib.sh

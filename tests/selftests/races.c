@@ -109,4 +109,35 @@ TEST(processes_race_and_die)
 	EXPECT_TRUE(shows_coordinates(grab(fd), 64, get_crop(fd)));
 }
 
+/* Left alone for a quarter of a second, a stream fills buffers ahead and hands them to a timer. */
+TEST(pans_and_deaths_race_with_the_timer)
+{
+	int fd = plug(""), status;
+	uint64_t seed = 5;
+
+	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
+	ASSERT_EQ(0, set_crop(fd, RECT(0, 0, 32, 32)));
+	for (int round = 0; round < 5; round++) {
+		pid_t reader = fork();
+
+		if (!reader) {
+			struct stream stream = start_capture(open_node(CAPTURE_NODE), 2 + round);
+
+			for (;;) {
+				uint8_t *frame = fresh_frame(&stream);
+
+				MUST(shows_coordinates(frame, 64, RECT(coordinate_x(frame),
+								       coordinate_y(frame), 32, 32)));
+			}
+		}
+		for (int i = 0; i < 3; i++) {
+			EXPECT_EQ(0, set_crop(fd, RECT(2 * round, 2 * i, 32, 32)));
+			usleep(250000 + random_below(&seed, 250000));
+		}
+		kill(reader, SIGKILL);
+		ASSERT_EQ(reader, waitpid(reader, &status, 0));
+		EXPECT_EQ(SIGKILL, WTERMSIG(status));
+	}
+}
+
 TEST_HARNESS_MAIN

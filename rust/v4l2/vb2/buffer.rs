@@ -3,6 +3,7 @@
 //! A buffer that the driver owns.
 
 use core::marker::PhantomData;
+use core::mem::ManuallyDrop;
 use core::ptr::NonNull;
 
 use kernel::prelude::*;
@@ -86,7 +87,13 @@ impl<D: Direction> Buffer<'_, D> {
         }
     }
 
-    fn locate(&self, offset: usize, len: usize) -> Result<*mut u8> {
+    /// Gives up the handle, and leaves the buffer active.
+    pub(super) fn into_raw(self) -> NonNull<bindings::vb2_v4l2_buffer> {
+        ManuallyDrop::new(self).raw
+    }
+
+    /// The address of a range of the payload.
+    pub(super) fn locate(&self, offset: usize, len: usize) -> Result<*mut u8> {
         match offset.checked_add(len) {
             Some(end) if end <= self.len => Ok(self.bytes.wrapping_add(offset)),
             _ => Err(EINVAL),

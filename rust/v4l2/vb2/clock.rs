@@ -53,22 +53,51 @@ impl Clock {
     }
 
     pub(super) fn wait(&mut self, thread: &Current) -> Option<Tick> {
-        if !thread.sleep_until(self.deadline.max(self.not_before)) {
+        if !thread.sleep_until(self.next()) {
             return None;
         }
         let now = thread::now();
-        if now - self.deadline > MAX_LAG {
+        if self.must_skip(now) {
             while self.deadline + self.whole < now {
                 self.advance();
             }
         }
+        Some(self.tick(now))
+    }
+
+    /// In whole nanoseconds.
+    pub(super) fn period(&self) -> i64 {
+        self.whole
+    }
+
+    /// The count of the next tick.
+    pub(super) fn count(&self) -> u64 {
+        self.count
+    }
+
+    /// When the next tick is to happen.
+    pub(super) fn next(&self) -> i64 {
+        self.deadline.max(self.not_before)
+    }
+
+    /// Whether there is nothing to catch up on.
+    pub(super) fn is_ahead(&self, now: i64) -> bool {
+        now < self.deadline
+    }
+
+    pub(super) fn must_skip(&self, now: i64) -> bool {
+        now - self.deadline > MAX_LAG
+    }
+
+    /// Lets the next tick happen.
+    pub(super) fn tick(&mut self, now: i64) -> Tick {
         let tick = Tick {
             count: self.count,
             time: self.deadline as u64,
         };
         self.advance();
         self.not_before = now + self.whole / 2;
-        Some(tick)
+        tick
     }
 
     fn advance(&mut self) {

@@ -356,4 +356,16 @@ impl<'a, N: Operations> Stream<'a, N> {
     pub fn is_stopping(&self) -> bool {
         self.thread.should_stop()
     }
+
+    /// Undoes [`Self::next_buffer`]. A thread has one stream, so the buffer is from this one.
+    pub(super) fn put_back(&self, buffer: Buffer<'_, N::Direction>) {
+        // INVARIANT: The buffer is active, and its only handle is gone.
+        let buffer = Waiting(buffer.into_raw());
+        // There is room, as in `buf_queue`.
+        let _ = self.queue.waiting.lock().insert_within_capacity(0, buffer);
+    }
+
+    pub(super) fn thread(&self) -> &'a Current {
+        self.thread
+    }
 }

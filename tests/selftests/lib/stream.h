@@ -27,7 +27,7 @@ void finish(struct stream *stream);
 
 int queue(struct stream *stream, unsigned int index);
 struct v4l2_buffer dequeue(struct stream *stream);
-/* Takes a buffer and puts it back. With more than two, its bytes last for a frame or so. */
+/* Takes a buffer and puts it back. */
 struct v4l2_buffer cycle(struct stream *stream);
 /* Returns a copy of a frame that was captured wholly after the call began. */
 uint8_t *fresh_frame(struct stream *stream);

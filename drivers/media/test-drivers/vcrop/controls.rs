@@ -87,6 +87,11 @@ impl Controls {
         }
     }
 
+    /// Whether any frame is to be dropped or flagged.
+    pub(crate) fn spoil_frames(&self) -> bool {
+        self.drop_every != 0 || self.flag_next_buffer
+    }
+
     /// Whether the frame with this sequence number is to be dropped.
     pub(crate) fn drops(&self, sequence: u32) -> bool {
         sequence.checked_rem(self.drop_every) == Some(self.drop_every.wrapping_sub(1))

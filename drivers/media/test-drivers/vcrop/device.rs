@@ -2,10 +2,13 @@
 
 //! A device: what its streams share, and how its nodes are put together.
 
+use core::ops::Deref;
+
 use kernel::str::CString;
-use kernel::sync::{new_mutex, Mutex};
+use kernel::sync::{new_mutex, Mutex, MutexGuard};
 use kernel::{faux, prelude::*};
 use v4l2::standard::Standards;
+use v4l2::vb2::Changes;
 use v4l2::Registration;
 
 use crate::capture::Capture;
@@ -26,9 +29,24 @@ pub(crate) struct Live {
 #[pin_data]
 pub(crate) struct Vcrop {
     #[pin]
-    pub(crate) live: Mutex<Live>,
+    live: Mutex<Live>,
+    /// Those to `live`.
+    pub(crate) changes: Changes,
     /// That of the parent device, for the log.
     pub(crate) name: CString,
+}
+
+impl Vcrop {
+    pub(crate) fn live(&self) -> impl Deref<Target = Live> + '_ {
+        self.live.lock()
+    }
+
+    /// The only way to change the settings, so that no frame that was filled ahead can miss it.
+    pub(crate) fn change(&self) -> MutexGuard<'_, Live> {
+        let live = self.live.lock();
+        self.changes.note();
+        live
+    }
 }
 
 impl v4l2::Driver for Vcrop {
@@ -87,6 +105,7 @@ impl Plugged {
                 controls: Controls::default(),
                 source: Source::default(),
             }),
+            changes: Changes::new(),
             name: own_name,
         });
         let mut nodes = Registration::new(module, v4l2::faux_device(&parent), card, driver, state)?;

@@ -167,7 +167,7 @@ impl State {
 
 /// Shows the state to the capture stream, which follows it from its next frame on.
 pub(crate) fn publish(device: &Device<'_>) {
-    device.driver().live.lock().routing = device.routing();
+    device.driver().change().routing = device.routing();
 }
 
 /// A stream that starts later gets the state then.

@@ -19,7 +19,7 @@ use crate::{convert, selection};
 pub(crate) struct Capture;
 
 fn has_signal(device: &Device<'_>) -> bool {
-    !device.driver().live.lock().controls.signal_lost
+    !device.driver().live().controls.signal_lost
 }
 
 /// The Camera's interval nearest to `wanted`. A zero in either place asks for the default.
@@ -138,6 +138,6 @@ impl video::Operations for Capture {
     }
 
     fn set_control(driver: &Vcrop, events: &Events<'_>, id: ctrl::Id, value: i32) -> Result {
-        driver.live.lock().controls.set(events, id, value)
+        driver.change().controls.set(events, id, value)
     }
 }

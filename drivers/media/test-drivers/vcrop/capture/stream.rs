@@ -2,11 +2,12 @@
 
 //! The thread that fills capture buffers.
 
+use core::ops::Deref;
+
 use kernel::prelude::*;
-use kernel::sync::MutexGuard;
 use v4l2::ctrl;
 use v4l2::format::{Fraction, PixFormat};
-use v4l2::vb2::{self, Clock, Stream, Tick};
+use v4l2::vb2::{self, Batch, Clock, Lookahead, Stream, Tick};
 
 use super::Capture;
 use crate::controls::{FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
@@ -29,14 +30,14 @@ pub(crate) struct Streamer {
 impl vb2::Operations for Capture {
     type Driver = Vcrop;
     type Direction = vb2::Capture;
-    type Streamer = KBox<Streamer>;
+    type Streamer = (KBox<Streamer>, Lookahead);
 
     fn format(device: &Device<'_>) -> PixFormat {
         device.mode(device.capture()).into()
     }
 
-    fn start(device: &mut Device<'_>, controls: &ctrl::Handler) -> Result<KBox<Streamer>> {
-        if device.driver().live.lock().controls.fail_next_streamon {
+    fn start(device: &mut Device<'_>, controls: &ctrl::Handler) -> Result<Self::Streamer> {
+        if device.driver().live().controls.fail_next_streamon {
             controls.set(FAIL_NEXT_STREAMON, 0)?;
             return Err(EIO);
         }
@@ -50,15 +51,21 @@ impl vb2::Operations for Capture {
                 .into(),
             rendered: None,
         };
-        Ok(KBox::new(streamer, GFP_KERNEL)?)
+        Ok((KBox::new(streamer, GFP_KERNEL)?, Lookahead::new()?))
     }
 
-    fn run(streamer: &mut KBox<Streamer>, stream: &Stream<'_, Self>) {
+    fn run((streamer, lookahead): &mut Self::Streamer, stream: &Stream<'_, Self>) {
+        let driver = stream.driver();
         // The first picture costs the most, so it is drawn before the clock starts.
-        streamer.render(stream.driver().live.lock(), 0);
+        streamer.render(driver.live(), 0);
         let mut clock = Clock::new(streamer.interval);
         while let Some(tick) = stream.wait(&mut clock) {
             streamer.capture(stream, tick);
+            // A change between the two fields of a frame must not redo the second.
+            if streamer.mode.field() != Field::Alternate {
+                let fill = |batch: &mut Batch<'_>| streamer.capture_ahead(driver, batch);
+                lookahead.run(stream, &mut clock, &driver.changes, fill);
+            }
         }
     }
 }
@@ -67,7 +74,7 @@ impl Streamer {
     /// Fills the next buffer. Without one the frame is lost, and leaves a gap in the sequence.
     fn capture(&mut self, stream: &Stream<'_, Capture>, tick: Tick) {
         let (sequence, parity) = self.mode.buffer_at(tick.count);
-        let live = stream.driver().live.lock();
+        let live = stream.driver().live();
         let controls = live.controls;
         if controls.drops(sequence) {
             return;
@@ -96,8 +103,32 @@ impl Streamer {
         }
     }
 
+    /// Writes the first frame to all the buffers, and to the others what differs in their own.
+    fn capture_ahead(&mut self, driver: &Vcrop, batch: &mut Batch<'_>) -> Result {
+        let live = driver.live();
+        if live.controls.spoil_frames() {
+            return Err(EAGAIN);
+        }
+        self.rendered = None;
+        if !self.render(live, batch.first() as u32) {
+            return Err(EINVAL);
+        }
+        batch.write(0, self.renderer.frame())?;
+        self.renderer.forget_changes();
+
+        for (count, buffer) in batch.buffers().skip(1) {
+            if !self.render(driver.live(), count as u32) {
+                return Err(EINVAL);
+            }
+            for (offset, bytes) in self.renderer.changes() {
+                buffer.write(offset, bytes)?;
+            }
+        }
+        Ok(())
+    }
+
     /// Renders a frame from the settings as they are now, and says whether that worked.
-    fn render(&mut self, live: MutexGuard<'_, Live>, sequence: u32) -> bool {
+    fn render(&mut self, live: impl Deref<Target = Live>, sequence: u32) -> bool {
         let scene = Scene {
             mode: live.routing.capture,
             pattern: live.controls.pattern(),

@@ -58,7 +58,7 @@ impl vb2::Operations for Output {
                 }
             }
         }
-        stream.driver().live.lock().source.newest = None;
+        stream.driver().change().source.newest = None;
     }
 }
 
@@ -83,7 +83,7 @@ impl Streamer {
             self.half_full = Some((slot, parity));
         } else {
             self.newest = Some(slot);
-            let source = &mut driver.live.lock().source;
+            let source = &mut driver.change().source;
             source.newest = Some((self.feed.clone(), slot));
             source.serial = source.serial.wrapping_add(1);
         }

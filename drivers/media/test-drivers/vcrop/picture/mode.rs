@@ -226,6 +226,21 @@ impl Mode {
         Plane::new(frame, start + offset, stride)
     }
 
+    /// The bytes of a frame that hold these `rows` of all its parts and planes.
+    pub(super) fn spans(&self, rows: Range<usize>) -> impl Iterator<Item = Range<usize>> + '_ {
+        // The bottom field's rows are in the stride of the top field's.
+        let parts = match self.field() {
+            Field::Interlaced | Field::InterlacedFrom(_) => &[Some(Parity::Top)],
+            _ => self.parts(),
+        };
+        let planes = self.format.planes().iter().enumerate();
+        planes.flat_map(move |(index, shape)| {
+            let (top, bottom) = (rows.start / shape.rows, rows.end.div_ceil(shape.rows));
+            let span = move |&part| self.plane(&[][..], part, index).span(top..bottom);
+            parts.iter().map(span)
+        })
+    }
+
     fn plane_stride(&self, shape: Shape) -> usize {
         self.stride as usize * shape.pair_bytes / self.format.planes()[0].pair_bytes
     }

@@ -161,6 +161,11 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
         &self.bytes[self.locate(y, bytes)]
     }
 
+    /// Where some `rows` lie in the bytes, with all of their stride.
+    pub(super) fn span(&self, rows: Range<usize>) -> Range<usize> {
+        self.start + rows.start * self.stride..self.start + rows.end * self.stride
+    }
+
     pub(super) fn as_ref(&self) -> Plane<&[u8]> {
         Plane::new(&self.bytes, self.start, self.stride)
     }

@@ -29,6 +29,8 @@ pub(crate) struct Renderer<M: Memory> {
     mode: Mode,
     /// What the frame was made with, or `None` before the first one.
     adjustment: Option<Adjustment>,
+    /// Covers what has been redone in any part since [`Self::forget_changes`].
+    redone: Area,
 }
 
 impl<M: Memory> Renderer<M> {
@@ -43,6 +45,7 @@ impl<M: Memory> Renderer<M> {
             frame: Bytes::new(mode.frame_size())?,
             mode: *mode,
             adjustment: None,
+            redone: Area::EMPTY,
         })
     }
 
@@ -86,12 +89,23 @@ impl<M: Memory> Renderer<M> {
         &self.frame
     }
 
+    /// Stretches of the frame, after their offsets. The rest is as at [`Self::forget_changes`].
+    pub(crate) fn changes(&self) -> impl Iterator<Item = (usize, &[u8])> {
+        let spans = self.mode.spans(self.redone.rows());
+        spans.map(|span| (span.start, &self.frame[span]))
+    }
+
+    pub(crate) fn forget_changes(&mut self) {
+        self.redone = Area::EMPTY;
+    }
+
     /// Redoes what depends on the `changed` area of the crop in one part of the frame.
     fn sample(&mut self, part: Option<Parity>, changed: Area, adjustment: Adjustment) {
         let (mode, crop) = (&self.mode, self.mode.crop_area());
         self.scaler
             .set_sizes(crop.in_field(part).size(), mode.part_size());
         let area = self.scaler.outputs_of(changed);
+        self.redone = self.redone.union(area);
 
         let direct = mode.format() == PixelFormat::Yuyv;
         let mut result = if direct {
