@@ -4,11 +4,14 @@
 //!
 //! In a test pattern that is mostly nowhere, or just where the row crosses the circle. Each step of
 //! the renderer then copies a row that it has, and computes only those stretches.
+//!
+//! A row of the bottom field is even more like the same row of the top field, which is its twin.
 
+use core::iter;
 use core::ops::Range;
 
 use super::plane::{bytes_of, YUYV};
-use super::swar::load;
+use super::swar::{greater_lanes, load, Word};
 use crate::geometry::MAX_SIZE;
 
 /// The pixels in a word of YUYV.
@@ -24,25 +27,29 @@ pub(super) enum Extent {
     PairedEdges,
 }
 
-/// Two stretches of columns, as their starts and their ends. Outside them, the two rows are equal.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Edges {
-    starts: [u16; 2],
-    ends: [u16; 2],
+impl Extent {
+    /// The rows that share their edges.
+    pub(super) fn rows(self) -> usize {
+        if self == Self::PairedEdges {
+            2
+        } else {
+            1
+        }
+    }
 }
 
+/// Two stretches of columns. Outside them, the two rows are equal.
+///
+/// Each has two lanes of 16 bits: its end, and how far its start is below [`MAX_SIZE`]. So a union
+/// is the greater of each lane, and an empty stretch is zero.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Edges(Word);
+
 impl Edges {
-    /// Its stretches run backwards, so that a union needs no special case.
-    const NONE: Self = Self {
-        starts: [u16::MAX; 2],
-        ends: [0; 2],
-    };
+    pub(super) const NONE: Self = Self(0);
 
     /// For a row of which nothing is known.
-    pub(super) const ALL: Self = Self {
-        starts: [0, u16::MAX],
-        ends: [MAX_SIZE as u16, 0],
-    };
+    pub(super) const ALL: Self = Self::new(0..MAX_SIZE as usize, 0..0);
 
     /// Compares two YUYV rows. Each half of them gets one stretch.
     pub(super) fn between(above: &[u8], row: &[u8]) -> Self {
@@ -67,10 +74,10 @@ impl Edges {
     /// Covers all of these.
     #[inline(always)]
     pub(super) fn union<'a>(all: impl IntoIterator<Item = &'a Self>) -> Self {
-        all.into_iter().fold(Self::NONE, |a, b| Self {
-            starts: [a.starts[0].min(b.starts[0]), a.starts[1].min(b.starts[1])],
-            ends: [a.ends[0].max(b.ends[0]), a.ends[1].max(b.ends[1])],
-        })
+        Self(
+            all.into_iter()
+                .fold(Self::NONE.0, |a, b| greater_lanes(a, b.0)),
+        )
     }
 
     /// Covers `columns` too.
@@ -81,13 +88,14 @@ impl Edges {
 
     /// Carries the edges over to another picture, with what `map` makes of each stretch.
     #[inline(always)]
-    pub(super) fn map(mut self, map: impl Fn(Range<usize>) -> Range<usize>) -> Self {
+    pub(super) fn map(self, map: impl Fn(Range<usize>) -> Range<usize>) -> Self {
+        let mut result = Self::NONE;
         for index in 0..2 {
-            if !self.stretch(index).is_empty() {
-                self.set(index, map(self.stretch(index)));
+            if self.has(index) {
+                result.0 |= Self::lanes(map(self.stretch(index))) << (32 * index);
             }
         }
-        self
+        result
     }
 
     /// Keeps what lies in `columns`, and like those, starts each stretch on a whole word.
@@ -111,30 +119,38 @@ impl Edges {
         if self == Self::ALL {
             self = Self::new(columns, 0..0);
         }
-        (0..2)
-            .map(move |index| self.stretch(index))
-            .filter(|columns| !columns.is_empty())
+        iter::from_fn(move || {
+            if !self.has(0) {
+                self.0 >>= 32;
+            }
+            let next = self.has(0).then(|| self.stretch(0));
+            self.0 >>= 32;
+            next
+        })
     }
 
     #[inline(always)]
-    fn new(left: Range<usize>, right: Range<usize>) -> Self {
-        let mut this = Self::NONE;
-        this.set(0, left);
-        this.set(1, right);
-        this
+    const fn new(left: Range<usize>, right: Range<usize>) -> Self {
+        Self(Self::lanes(left) | (Self::lanes(right) << 32))
+    }
+
+    #[inline(always)]
+    const fn lanes(Range { start, end }: Range<usize>) -> Word {
+        if start < end {
+            (((MAX_SIZE as usize).wrapping_sub(start) << 16) | end) as Word
+        } else {
+            0
+        }
+    }
+
+    #[inline(always)]
+    fn has(self, index: usize) -> bool {
+        (self.0 >> (32 * index)) as u32 != 0
     }
 
     #[inline(always)]
     fn stretch(self, index: usize) -> Range<usize> {
-        self.starts[index].into()..self.ends[index].into()
-    }
-
-    #[inline(always)]
-    fn set(&mut self, index: usize, columns: Range<usize>) {
-        (self.starts[index], self.ends[index]) = if columns.is_empty() {
-            (u16::MAX, 0)
-        } else {
-            (columns.start as u16, columns.end as u16)
-        };
+        let lane = |lane: usize| usize::from((self.0 >> (32 * index + 16 * lane)) as u16);
+        (MAX_SIZE as usize).wrapping_sub(lane(1)) & 0xffff..lane(0)
     }
 }

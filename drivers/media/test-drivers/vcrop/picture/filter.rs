@@ -57,6 +57,14 @@ impl Filter {
         self.to < self.from
     }
 
+    pub(super) fn enlarges(self) -> bool {
+        self.to > self.from
+    }
+
+    pub(super) fn inputs(self) -> usize {
+        self.from as usize
+    }
+
     pub(super) fn outputs(self) -> usize {
         self.to as usize
     }

@@ -5,12 +5,13 @@
 //! It takes a strip of eight rows at a time, in blocks of eight bytes. Transposed, a block has a
 //! word for each byte of a row, and those can be filtered as the vertical pass filters rows.
 
+use core::array;
 use core::ops::Range;
 
 use super::edges::{Edges, Extent};
 use super::filter::{Filter, Reach, Tap};
 use super::plane::{bytes_of, Area, Plane, YUYV};
-use super::swar::{load, store, transpose, Block, Word};
+use super::swar::{load, store, transpose, Block, Lane, Row, Word};
 use super::Memory;
 use crate::geometry::MAX_SIZE;
 
@@ -20,6 +21,9 @@ const MAX_ROW: usize = MAX_SIZE as usize * YUYV;
 /// The distances from a YUYV byte to the next of the same component.
 const LUMA: usize = 2;
 const CHROMA: usize = 4;
+
+/// Puts some bytes of eight rows into the lanes of a strip.
+pub(super) type Source<'a> = &'a dyn Fn(&mut [Block], &[usize; 8], &Range<usize>);
 
 /// How to make one block of the result.
 #[derive(Clone, Copy, Default)]
@@ -87,10 +91,11 @@ impl<M: Memory> Horizontal<M> {
     }
 
     /// The source columns that some `columns` depend on, from the start of a block.
-    pub(super) fn inputs_of(&self, columns: Range<usize>) -> Range<usize> {
-        let pairs = self.chroma.inputs_of(columns.start / 2..columns.end / 2);
-        let pixels = self.luma.inputs_of(columns);
-        pixels.start.min(2 * pairs.start) / 4 * 4..pixels.end.max(2 * pairs.end).next_multiple_of(2)
+    #[inline(always)]
+    fn inputs_of(&self, columns: Range<usize>) -> Range<usize> {
+        let first = self.recipes[columns.start / 4].first as usize;
+        let last = self.recipes[(columns.end - 1) / 4].last as usize;
+        4 * first..(4 * last + 4).min(self.luma.inputs())
     }
 
     /// The columns that depend on some `columns` of the source, from the start of a block.
@@ -102,25 +107,38 @@ impl<M: Memory> Horizontal<M> {
         pairs.start / 2 * 4..pairs.end * 2
     }
 
+    /// The edges of a row of the result, given those of the source's.
+    #[inline(always)]
+    pub(super) fn edges_of(&self, edges: Edges) -> Edges {
+        edges.map(
+            #[inline(always)]
+            |columns| self.outputs_of(columns),
+        )
+    }
+
     /// Computes the `extent` of an `area` of the result, whose rows will have these `edges`.
+    ///
+    /// If the extent is all, the first row must have them all.
     pub(super) fn run(
         &mut self,
-        source: &Plane<&[u8]>,
+        source: Source<'_>,
         result: &mut Plane<&mut [u8]>,
         area: Area,
         edges: &[Edges],
         extent: Extent,
     ) {
-        let is_new = |&y: &usize| y == area.top || edges[y] == Edges::ALL;
+        let is_new = |&y: &usize| edges[y] == Edges::ALL;
 
         in_strips(area.rows().filter(is_new), |rows| {
             self.strip(source, result, rows, area.columns());
         });
-        in_strips(area.rows().filter(|y| !is_new(y)), |rows| {
+        let is_mended =
+            |y: &usize| !is_new(y) && (extent == Extent::All || edges[*y] != Edges::NONE);
+        in_strips(area.rows().filter(is_mended), |rows| {
             // Outside the edges of the whole strip, each row is right once it is like the last.
             if extent == Extent::All {
                 for &y in rows {
-                    result.repeat_row(y, &area.bytes());
+                    result.copy_row(y, &area.bytes(), result.above());
                 }
             }
             for columns in Edges::union(rows.iter().map(|&y| &edges[y])).stretches(area.columns()) {
@@ -132,7 +150,7 @@ impl<M: Memory> Horizontal<M> {
     /// Computes some `columns` of one to eight `rows`.
     fn strip(
         &mut self,
-        source: &Plane<&[u8]>,
+        source: Source<'_>,
         result: &mut Plane<&mut [u8]>,
         rows: &[usize],
         columns: Range<usize>,
@@ -140,7 +158,9 @@ impl<M: Memory> Horizontal<M> {
         let (from, to) = (bytes_of(self.inputs_of(columns.clone())), bytes_of(columns));
         let blocks = |bytes: &Range<usize>| bytes.start / 8..bytes.end.div_ceil(8);
 
-        gather(&mut self.input[blocks(&from)], source, rows, &from);
+        // A short strip repeats its last row, so that it can be flat too.
+        let lanes = array::from_fn(|lane| rows[lane.min(rows.len() - 1)]);
+        source(&mut self.input[blocks(&from)], &lanes, &from);
         match self.luma.reach {
             Reach::Two => self.filter(blocks(&to), |tap, _, columns| {
                 tap.two(column(columns, tap.first()), column(columns, tap.last()))
@@ -243,19 +263,15 @@ fn flat_run(strip: &[Block]) -> usize {
     strip.iter().position(differs).unwrap_or(strip.len())
 }
 
-/// Copies some `bytes` of `rows` into the lanes of a strip.
-#[inline(never)]
-fn gather(strip: &mut [Block], source: &Plane<&[u8]>, rows: &[usize], bytes: &Range<usize>) {
-    for lane in 0..8 {
-        // A short strip repeats its last row, so that it can be flat too.
-        let words = source
-            .row(rows[lane.min(rows.len() - 1)], bytes)
-            .chunks_exact(8);
-        if let Some(block) = strip.get_mut(words.len()) {
-            block[lane] = load(words.remainder());
-        }
-        for (block, word) in strip.iter_mut().zip(words) {
-            block[lane] = load(word);
+/// The [`Source`] that copies the rows of a picture.
+pub(super) fn rows_of<'a>(
+    picture: &'a Plane<&[u8]>,
+) -> impl Fn(&mut [Block], &[usize; 8], &Range<usize>) + 'a {
+    |strip, rows, bytes| {
+        for (lane, &y) in rows.iter().enumerate() {
+            let words = picture.row(y, bytes).chunks_exact(8);
+            let half = words.remainder();
+            Lane(strip, lane).put(words.map(load), || load(half));
         }
     }
 }

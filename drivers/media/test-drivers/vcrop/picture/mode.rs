@@ -226,6 +226,11 @@ impl Mode {
         Plane::new(frame, start + offset, stride)
     }
 
+    /// Like [`Self::plane`], just to tell where rows lie.
+    pub(super) fn layout(&self, part: Option<Parity>, index: usize) -> Plane<&[u8]> {
+        self.plane(&[], part, index)
+    }
+
     /// The bytes of a frame that hold these `rows` of all its parts and planes.
     pub(super) fn spans(&self, rows: Range<usize>) -> impl Iterator<Item = Range<usize>> + '_ {
         // The bottom field's rows are in the stride of the top field's.
@@ -236,7 +241,7 @@ impl Mode {
         let planes = self.format.planes().iter().enumerate();
         planes.flat_map(move |(index, shape)| {
             let (top, bottom) = (rows.start / shape.rows, rows.end.div_ceil(shape.rows));
-            let span = move |&part| self.plane(&[][..], part, index).span(top..bottom);
+            let span = move |&part| self.layout(part, index).span(top..bottom);
             parts.iter().map(span)
         })
     }

@@ -15,8 +15,10 @@ const BLACK_WORD: Word = 0x8010_8010_8010_8010;
 pub(super) struct Packer<'a> {
     /// It need only be right within `edges`.
     pub(super) picture: Plane<&'a [u8]>,
-    /// Those of each row, or of its pair if the format pairs rows. The first row has them all.
+    /// Those of each row, or of its pair if the format pairs rows.
     pub(super) edges: &'a [Edges],
+    /// Whether they are against the row's twin. If not, the first row has them all.
+    pub(super) has_twin: bool,
     /// Its top and bottom are even, if the format pairs rows.
     pub(super) area: Area,
     pub(super) mode: &'a Mode,
@@ -87,11 +89,16 @@ impl Packer<'_> {
     ) {
         let mut plane = self.mode.plane(&mut *self.frame, self.part, index);
         let (area, picture) = (self.area, &self.picture);
+        let model = if self.has_twin {
+            plane.twin(&self.mode.layout(Some(Parity::Top), index))
+        } else {
+            plane.above()
+        };
 
         for (row, y) in (area.top / ROWS..).zip(area.rows().step_by(ROWS)) {
             let edges = self.edges[y];
             if edges != Edges::ALL {
-                plane.repeat_row(row, &plane_bytes(area.columns(), N / 2));
+                plane.copy_row(row, &plane_bytes(area.columns(), N / 2), model);
             }
             for columns in edges.stretches(area.columns()) {
                 let from = bytes_of(columns.clone());

@@ -122,6 +122,10 @@ impl Area {
     }
 }
 
+/// The way from each row of a plane to one that it is much like, in the same bytes.
+#[derive(Clone, Copy)]
+pub(super) struct Model(usize);
+
 /// Rows that lie at even distances in some bytes.
 pub(super) struct Plane<B> {
     bytes: B,
@@ -161,6 +165,15 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
         &self.bytes[self.locate(y, bytes)]
     }
 
+    pub(super) fn above(&self) -> Model {
+        Model(self.stride.wrapping_neg())
+    }
+
+    /// The same row of a plane that has the same stride.
+    pub(super) fn twin(&self, other: &Plane<&[u8]>) -> Model {
+        Model(other.start.wrapping_sub(self.start))
+    }
+
     /// Where some `rows` lie in the bytes, with all of their stride.
     pub(super) fn span(&self, rows: Range<usize>) -> Range<usize> {
         self.start + rows.start * self.stride..self.start + rows.end * self.stride
@@ -185,12 +198,18 @@ impl<B: DerefMut<Target = [u8]>> Plane<B> {
         &mut self.bytes[range]
     }
 
-    /// Makes some `bytes` of row `y` like those of the row above.
+    /// Makes some `bytes` of row `y` like those of its `model`.
     #[inline(always)]
-    pub(super) fn repeat_row(&mut self, y: usize, bytes: &Range<usize>) {
-        let (above, row) = (self.locate(y - 1, bytes), self.locate(y, bytes));
-        let (before, rest) = self.bytes.split_at_mut(row.start);
-        rest[..row.len()].copy_from_slice(&before[above]);
+    pub(super) fn copy_row(&mut self, y: usize, bytes: &Range<usize>, model: Model) {
+        let row = self.locate(y, bytes);
+        let from = row.start.wrapping_add(model.0);
+        if from < row.start {
+            let (before, rest) = self.bytes.split_at_mut(row.start);
+            rest[..row.len()].copy_from_slice(&before[from..][..row.len()]);
+        } else {
+            let (rest, after) = self.bytes.split_at_mut(from);
+            rest[row.clone()].copy_from_slice(&after[..row.len()]);
+        }
     }
 
     pub(super) fn as_mut(&mut self) -> Plane<&mut [u8]> {

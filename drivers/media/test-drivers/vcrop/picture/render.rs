@@ -114,18 +114,37 @@ impl<M: Memory> Renderer<M> {
             self.scaled.as_mut()
         };
         let source = self.signal.picture().part(crop, part);
-        let edges = self.signal.edges(crop, part);
         let extent = match mode.format() {
             _ if direct => Extent::All,
             format if format.pairs_rows() => Extent::PairedEdges,
             _ => Extent::Edges,
         };
-        self.scaler.scale(&source, edges, &mut result, area, extent);
+        // A copy of the top field would go through the picture controls a second time, and would be
+        // of no use under an inserted image.
+        let has_twin = mode.parts().len() == 2
+            && part == Some(Parity::Bottom)
+            && adjustment == Adjustment::NEUTRAL
+            && !self.signal.has_insertion();
+        if has_twin {
+            if direct {
+                let twin = result.twin(&mode.layout(Some(Parity::Top), 0));
+                for y in area.rows() {
+                    result.copy_row(y, &area.bytes(), twin);
+                }
+            }
+            let edges = self.signal.twin_edges(crop);
+            self.scaler
+                .scale_twin(&source, edges, &mut result, area, extent);
+        } else {
+            let edges = self.signal.edges(crop, part);
+            self.scaler.scale(&source, edges, &mut result, area, extent);
+        }
         adjustment.apply(&mut result, area);
         if !direct {
             Packer {
                 picture: self.scaled.as_ref(),
                 edges: self.scaler.edges(),
+                has_twin,
                 area,
                 mode,
                 frame: &mut self.frame,

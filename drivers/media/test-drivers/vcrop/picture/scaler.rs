@@ -5,7 +5,7 @@
 use core::ops::Range;
 
 use super::edges::{Edges, Extent};
-use super::horizontal::Horizontal;
+use super::horizontal::{rows_of, Horizontal, Source};
 use super::plane::{Area, Plane};
 use super::vertical::Vertical;
 use super::{Bytes, Memory};
@@ -14,7 +14,7 @@ use crate::geometry::Size;
 pub(super) struct Scaler<M: Memory> {
     horizontal: Horizontal<M>,
     vertical: Vertical<M>,
-    /// The picture between the two passes.
+    /// The picture between the two passes, if the vertical one enlarges and so comes last.
     middle: Plane<Bytes<M>>,
     /// Those of each row that goes into the vertical pass.
     source_edges: M::Array<Edges>,
@@ -28,8 +28,7 @@ impl<M: Memory> Scaler<M> {
         Ok(Self {
             horizontal: Horizontal::new(from.width, to.width)?,
             vertical: Vertical::new(to.height)?,
-            // The pass that makes fewer rows goes first, so this is never taller than either end.
-            middle: Plane::yuyv(from.width.max(to.width), from.height.min(to.height))?,
+            middle: Plane::yuyv(to.width, from.height.min(to.height))?,
             source_edges: M::array(Edges::ALL, from.height as usize)?,
             result_edges: M::array(Edges::ALL, to.height as usize)?,
         })
@@ -56,7 +55,7 @@ impl<M: Memory> Scaler<M> {
         )
     }
 
-    /// Those that [`Self::scale`] computed last, if its extent was less than all.
+    /// Those that were computed last, unless that was by [`Self::scale`] with all of its extent.
     pub(super) fn edges(&self) -> &[Edges] {
         &self.result_edges
     }
@@ -83,17 +82,75 @@ impl<M: Memory> Scaler<M> {
 
         if horizontal.luma.is_identity() {
             vertical.run(source, result, area, before, wanted);
-        } else if vertical.filter.is_identity() {
-            horizontal.run(source, result, area, after, extent);
-        } else if vertical.filter.shrinks() {
-            let needed = Area::new(horizontal.inputs_of(area.columns()), area.rows());
-            vertical.run(source, &mut middle, needed, before, None);
-            horizontal.run(&middle.as_ref(), result, area, after, extent);
-        } else {
+        } else if vertical.filter.enlarges() {
             let needed = Area::new(area.columns(), rows);
-            horizontal.run(source, &mut middle, needed, before, Extent::All);
+            horizontal.run(&rows_of(source), &mut middle, needed, before, Extent::All);
             vertical.run(&middle.as_ref(), result, area, before, wanted);
+        } else {
+            self.scale_strips(source, result, area, extent);
         }
+    }
+
+    /// Follows [`Self::scale`] with the same `area` of a second source, which is much like the first.
+    ///
+    /// `edges` says where each of its rows differs from its twin. Only what depends on that is
+    /// computed, and any picture between the passes is mended rather than made again.
+    pub(super) fn scale_twin(
+        &mut self,
+        source: &Plane<&[u8]>,
+        edges: impl Fn(usize) -> Edges,
+        result: &mut Plane<&mut [u8]>,
+        area: Area,
+        extent: Extent,
+    ) {
+        let (horizontal, vertical) = (&mut self.horizontal, &self.vertical);
+        let (before, after) = (&mut self.source_edges[..], &mut self.result_edges[..]);
+        let rows = vertical.filter.inputs_of(area.rows());
+        let (shrinks, step) = (vertical.filter.shrinks(), extent.rows());
+
+        for (y, before) in rows.clone().zip(&mut before[rows.clone()]) {
+            *before = edges(y);
+            if !shrinks {
+                *before = horizontal.edges_of(*before).within(area.columns());
+            }
+        }
+        for y in area.rows().step_by(step) {
+            let mut edges = vertical.gather_edges(y..y + step, before);
+            if shrinks {
+                edges = horizontal.edges_of(edges);
+            }
+            edges = edges.within(area.columns());
+            (after[y], after[y + step - 1]) = (edges, edges);
+        }
+
+        let mut middle = self.middle.as_mut();
+        if horizontal.luma.is_identity() {
+            vertical.patch(source, result, area, after);
+        } else if vertical.filter.enlarges() {
+            let needed = Area::new(area.columns(), rows);
+            horizontal.run(&rows_of(source), &mut middle, needed, before, Extent::Edges);
+            vertical.patch(&middle.as_ref(), result, area, after);
+        } else {
+            self.scale_strips(source, result, area, Extent::Edges);
+        }
+    }
+
+    /// Runs the horizontal pass last. A vertical one computes just the strips that it asks for.
+    fn scale_strips(
+        &mut self,
+        source: &Plane<&[u8]>,
+        result: &mut Plane<&mut [u8]>,
+        area: Area,
+        extent: Extent,
+    ) {
+        let vertical = &self.vertical;
+        let strips: Source<'_> = if vertical.filter.is_identity() {
+            &rows_of(source)
+        } else {
+            &|strip, rows, bytes| vertical.fill_strip(strip, source, rows, bytes)
+        };
+        self.horizontal
+            .run(strips, result, area, &self.result_edges, extent);
     }
 
     /// Works out the edges before and after the vertical pass, which makes `area` from `rows`.
@@ -107,8 +164,9 @@ impl<M: Memory> Scaler<M> {
         let (horizontal, vertical) = (&self.horizontal, &self.vertical);
         let (before, after) = (&mut self.source_edges[..], &mut self.result_edges[..]);
         let shrinks = vertical.filter.shrinks();
-        let scale = |edges: Edges| edges.map(|columns| horizontal.outputs_of(columns));
+        let scale = |edges| horizontal.edges_of(edges);
 
+        before[rows.start] = Edges::ALL;
         let inputs = rows.start + 1..rows.end;
         for (y, before) in inputs.clone().zip(&mut before[inputs]) {
             *before = if shrinks {
@@ -119,11 +177,10 @@ impl<M: Memory> Scaler<M> {
         }
 
         // A vertical pass that comes last and computes everything needs no more.
-        let enlarges = !shrinks && !vertical.filter.is_identity();
-        if extent == Extent::All && (enlarges || horizontal.luma.is_identity()) {
+        if extent == Extent::All && (vertical.filter.enlarges() || horizontal.luma.is_identity()) {
             return;
         }
-        let step = if extent == Extent::PairedEdges { 2 } else { 1 };
+        let step = extent.rows();
         after[area.top..area.top + step].fill(Edges::ALL);
         for y in area.rows().step_by(step).skip(1) {
             let edges = vertical.edges(y - step..y + step, before);

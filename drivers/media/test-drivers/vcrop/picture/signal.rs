@@ -19,6 +19,8 @@ pub(super) struct Signal<M: Memory> {
     line_step: usize,
     /// Those of each line, when the pattern was last painted in full.
     edges: M::Array<Edges>,
+    /// The same for each line of the bottom field, against the line before it.
+    twin_edges: M::Array<Edges>,
     /// Covers all that has changed since.
     retouched: Area,
 }
@@ -32,6 +34,7 @@ impl<M: Memory> Signal<M> {
             inserted: None,
             line_step: if in_fields { 2 } else { 1 },
             edges: M::array(Edges::ALL, bounds.height as usize)?,
+            twin_edges: M::array(Edges::ALL, bounds.height as usize)?,
             retouched: Area::EMPTY,
         })
     }
@@ -42,13 +45,32 @@ impl<M: Memory> Signal<M> {
 
     /// The edges of each row but the first, of the part that [`Plane::part`] finds.
     pub(super) fn edges(&self, area: Area, field: Option<Parity>) -> impl Fn(usize) -> Edges + '_ {
+        self.look_up(&self.edges, area, field)
+    }
+
+    /// Where each row of the bottom field of an `area` differs from its twin.
+    pub(super) fn twin_edges(&self, area: Area) -> impl Fn(usize) -> Edges + '_ {
+        self.look_up(&self.twin_edges, area, Some(Parity::Bottom))
+    }
+
+    pub(super) fn has_insertion(&self) -> bool {
+        self.inserted.is_some()
+    }
+
+    fn look_up<'a>(
+        &'a self,
+        table: &'a [Edges],
+        area: Area,
+        field: Option<Parity>,
+    ) -> impl Fn(usize) -> Edges + 'a {
         let first = area.top + field.map_or(0, |parity| parity as usize);
         let (top, bottom) = (self.retouched.top, self.retouched.bottom + self.line_step);
         let inside = move |x: usize| x.clamp(area.left, area.right) - area.left;
 
+        #[inline(always)]
         move |row| {
             let line = first + row * self.line_step;
-            let mut edges = self.edges[line];
+            let mut edges = table[line];
             if (top..bottom).contains(&line) {
                 edges = edges.with(self.retouched.columns());
             }
@@ -99,6 +121,11 @@ impl<M: Memory> Signal<M> {
         let row = |line| self.picture.row(line, &self.all.bytes());
         for (line, edges) in self.edges.iter_mut().enumerate().skip(self.line_step) {
             *edges = Edges::between(row(line - self.line_step), row(line));
+        }
+        if self.line_step == 2 {
+            for (line, edges) in self.twin_edges.iter_mut().enumerate().skip(1).step_by(2) {
+                *edges = Edges::between(row(line - 1), row(line));
+            }
         }
         self.retouched = Area::EMPTY;
     }

@@ -41,6 +41,41 @@ pub(super) fn store(bytes: &mut [u8], word: Word) {
     }
 }
 
+/// Where a row of words can go.
+pub(super) trait Row {
+    /// Writes the whole `words`, and the half word that may be left at the end.
+    fn put(self, words: impl ExactSizeIterator<Item = Word>, half: impl FnOnce() -> Word);
+}
+
+impl Row for &mut [u8] {
+    #[inline(always)]
+    fn put(self, words: impl ExactSizeIterator<Item = Word>, half: impl FnOnce() -> Word) {
+        let whole = self.len() / 8 * 8;
+        if whole < self.len() {
+            store(&mut self[whole..], half());
+        }
+        for (bytes, word) in self.chunks_exact_mut(8).zip(words) {
+            store(bytes, word);
+        }
+    }
+}
+
+/// One of the eight rows of some blocks that lie side by side.
+pub(super) struct Lane<'a>(pub(super) &'a mut [Block], pub(super) usize);
+
+impl Row for Lane<'_> {
+    #[inline(always)]
+    fn put(self, words: impl ExactSizeIterator<Item = Word>, half: impl FnOnce() -> Word) {
+        let Self(blocks, lane) = self;
+        if let Some(block) = blocks.get_mut(words.len()) {
+            block[lane % 8] = half();
+        }
+        for (block, word) in blocks.iter_mut().zip(words) {
+            block[lane % 8] = word;
+        }
+    }
+}
+
 /// The first, third, fifth and seventh sample, in the lower half.
 #[inline(always)]
 pub(super) fn evens(word: Word) -> Word {
@@ -65,6 +100,15 @@ pub(super) fn swap_pairs(word: Word) -> Word {
 #[inline(always)]
 pub(super) fn mean(a: Word, b: Word) -> Word {
     (a | b).wrapping_sub(((a ^ b) >> 1) & 0x7f7f_7f7f_7f7f_7f7f)
+}
+
+/// The greater of each two lanes of 16 bits, whose top bits are clear.
+#[inline(always)]
+pub(super) fn greater_lanes(a: Word, b: Word) -> Word {
+    const TOPS: Word = 0x8000_8000_8000_8000;
+
+    let a_wins = (a | TOPS).wrapping_sub(b) & TOPS;
+    b ^ ((a ^ b) & a_wins.wrapping_sub(a_wins >> 15))
 }
 
 #[inline(always)]

@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::edges::Edges;
 use super::filter::{Filter, Reach, Tap};
 use super::plane::{bytes_of, Area, Plane};
-use super::swar::{load, store, Word};
+use super::swar::{load, Block, Lane, Row, Word};
 use super::Memory;
 
 pub(super) struct Vertical<M: Memory> {
@@ -39,6 +39,32 @@ impl<M: Memory> Vertical<M> {
         Edges::union(&edges[self.taps[rows.start].first() + 1..=self.taps[rows.end - 1].last()])
     }
 
+    /// Covers the `edges` of all the rows of the source that make some `rows` of the result.
+    #[inline(always)]
+    pub(super) fn gather_edges(&self, rows: Range<usize>, edges: &[Edges]) -> Edges {
+        Edges::union(&edges[self.taps[rows.start].first()..=self.taps[rows.end - 1].last()])
+    }
+
+    /// Computes what is `wanted` of each row of an `area`, and no more.
+    pub(super) fn patch(
+        &self,
+        source: &Plane<&[u8]>,
+        result: &mut Plane<&mut [u8]>,
+        area: Area,
+        wanted: &[Edges],
+    ) {
+        for (y, &tap) in area.rows().zip(&self.taps[area.rows()]) {
+            for bytes in wanted[y].stretches(area.columns()).map(bytes_of) {
+                let row = result.row_mut(y, &bytes);
+                if tap.first() == tap.last() {
+                    row.copy_from_slice(source.row(tap.first(), &bytes));
+                } else {
+                    self.blend(source, tap, row, &bytes);
+                }
+            }
+        }
+    }
+
     /// Computes an `area` of the result, from a source whose rows have these `edges`.
     ///
     /// Of each row, it may leave out what is not `wanted`.
@@ -65,9 +91,22 @@ impl<M: Memory> Vertical<M> {
         }
     }
 
+    /// Computes some `bytes` of eight `rows` straight into a strip for the horizontal pass.
+    pub(super) fn fill_strip(
+        &self,
+        strip: &mut [Block],
+        source: &Plane<&[u8]>,
+        rows: &[usize; 8],
+        bytes: &Range<usize>,
+    ) {
+        for (lane, &y) in rows.iter().enumerate() {
+            self.blend(source, self.taps[y], Lane(strip, lane), bytes);
+        }
+    }
+
     /// Fills `row` from some `bytes` of the two or more rows of `tap`.
     #[inline(always)]
-    fn blend(&self, source: &Plane<&[u8]>, tap: Tap, row: &mut [u8], bytes: &Range<usize>) {
+    fn blend(&self, source: &Plane<&[u8]>, tap: Tap, row: impl Row, bytes: &Range<usize>) {
         let (first, last) = (
             source.row(tap.first(), bytes),
             source.row(tap.last(), bytes),
@@ -81,10 +120,12 @@ impl<M: Memory> Vertical<M> {
                 });
             }
             Reach::Many(inner) => {
-                for (word, at) in row.chunks_mut(8).zip(bytes.clone().step_by(8)) {
-                    let bytes = at..at + word.len();
-                    store(word, tap.many(inner, 1, |y| load(source.row(y, &bytes))));
-                }
+                let mean = |at: usize, end| tap.many(inner, 1, |y| load(source.row(y, &(at..end))));
+                let whole = bytes.len() / 8;
+                let words = (0..whole).map(|word| bytes.start + 8 * word);
+                row.put(words.map(|at| mean(at, at + 8)), || {
+                    mean(bytes.start + 8 * whole, bytes.end)
+                });
             }
         }
     }
@@ -92,24 +133,23 @@ impl<M: Memory> Vertical<M> {
 
 /// Fills `row` with a mean of three rows of the same length. Inlined, it would run out of registers.
 #[inline(never)]
-fn combine(row: &mut [u8], [a, b, c]: [&[u8]; 3], mean: impl Fn(Word, Word, Word) -> Word) {
-    let tail = row.len() / 8 * 8;
-    if tail < row.len() {
-        let half = mean(load(&a[tail..]), load(&b[tail..]), load(&c[tail..]));
-        store(&mut row[tail..], half);
-    }
+fn combine(row: impl Row, rows: [&[u8]; 3], mean: impl Fn(Word, Word, Word) -> Word) {
+    let [a, b, c] = rows.map(|row| row.chunks_exact(8));
+    let halves = [a.remainder(), b.remainder(), c.remainder()];
 
     // Along most of a test pattern, a word is like the last. The mean of zeros is zero.
     let (mut last, mut result) = ([0; 3], 0);
-    let inputs = a
-        .chunks_exact(8)
-        .zip(b.chunks_exact(8))
-        .zip(c.chunks_exact(8));
-    for (word, ((a, b), c)) in row.chunks_exact_mut(8).zip(inputs) {
-        let (a, b, c) = (load(a), load(b), load(c));
-        if (a ^ last[0]) | (b ^ last[1]) | (c ^ last[2]) != 0 {
-            (last, result) = ([a, b, c], mean(a, b, c));
-        }
-        store(word, result);
-    }
+    let words = a.zip(b).zip(c).map(
+        #[inline(always)]
+        |((a, b), c)| {
+            let (a, b, c) = (load(a), load(b), load(c));
+            if (a ^ last[0]) | (b ^ last[1]) | (c ^ last[2]) != 0 {
+                (last, result) = ([a, b, c], mean(a, b, c));
+            }
+            result
+        },
+    );
+    row.put(words, || {
+        mean(load(halves[0]), load(halves[1]), load(halves[2]))
+    });
 }
