@@ -44,6 +44,7 @@ impl<F> Handle<F> {
 }
 
 /// Compares the type and the number of two ioctls. A 32-bit process has other sizes.
+#[inline]
 fn is(cmd: c_uint, wanted: c_uint) -> bool {
     (_IOC_TYPE(cmd), _IOC_NR(cmd)) == (_IOC_TYPE(wanted), _IOC_NR(wanted))
 }

@@ -125,6 +125,12 @@ impl<'a> Rules<'a> {
         self.crops.contains(crop.len) && self.place(crop.start, crop.len) == crop
     }
 
+    /// Whether the scaler has only some discrete factors.
+    #[inline(always)]
+    pub(super) fn has_ladders(&self) -> bool {
+        !self.factors.is_empty()
+    }
+
     pub(super) fn uses_every_factor(&self) -> bool {
         self.ladders().count() == self.factors.len()
     }
@@ -170,10 +176,7 @@ impl<'a> Rules<'a> {
     }
 
     /// The discrete factor for a crop of size `len`. Only one past the bounds can change it.
-    ///
-    /// Taking a copy of the rules lets a caller keep its own in registers.
-    #[inline(never)]
-    fn ladder_for(self, old: Setting, len: u32) -> Option<Ladder> {
+    fn ladder_for(&self, old: Setting, len: u32) -> Option<Ladder> {
         match self.ladder(old.factor) {
             Some(ladder) if len <= self.bounds.len => Some(ladder),
             _ => self.ladders().min_by_key(|ladder| {

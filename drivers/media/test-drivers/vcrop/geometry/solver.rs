@@ -163,11 +163,23 @@ impl Geometry {
 
     #[inline(always)]
     fn crop_along(&self, axis: Axis, request: Rect, rounding: Rounding) -> Option<Setting> {
-        Rules::new(&self.limits, axis, self.scan, self.sizes[axis as usize]).set_crop(
-            self.setting(axis),
-            request.along(axis),
-            rounding,
-        )
+        let rules = self.rules(axis);
+        if rules.has_ladders() {
+            return self.crop_on_ladder(axis, request, rounding);
+        }
+        rules.set_crop(self.setting(axis), request.along(axis), rounding)
+    }
+
+    /// Out of line, this lets the plain case keep its rules in registers.
+    #[inline(never)]
+    fn crop_on_ladder(&self, axis: Axis, request: Rect, rounding: Rounding) -> Option<Setting> {
+        self.rules(axis)
+            .set_crop(self.setting(axis), request.along(axis), rounding)
+    }
+
+    #[inline(always)]
+    fn rules(&self, axis: Axis) -> Rules<'_> {
+        Rules::new(&self.limits, axis, self.scan, self.sizes[axis as usize])
     }
 
     fn solve(
