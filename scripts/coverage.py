@@ -15,7 +15,7 @@ from pathlib import Path
 THREADS = re.compile(
     r"picture::(colour|filter|horizontal|insert|pack|pattern|plane|render|scaler|signal|swar)"
     r"|picture::vertical"
-    r"|Streamer>::|::run\b|vb2::(buffer|clock)|thread::Current|Stream<"
+    r"|Streamer>::|::run\b|vb2::(batch|buffer|clock|lookahead)|timer::|thread::Current|Stream<"
 )
 PANIC = re.compile(r"core::panicking|_fail\b|_failed\b|do_panic")
 TRACE = "__sanitizer_cov_trace_pc"

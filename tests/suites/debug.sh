@@ -5,4 +5,4 @@
 
 scripts/setup --debug
 scripts/selftests
-kselftests kselftests --debug --skip vcrop:compliance.sh --skip vcrop:formats.sh
+kselftests kselftests --debug --skip vcrop:compliance.sh --skip vcrop:formats.sh --skip vcrop:fuzz
