@@ -59,9 +59,8 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
             assert!(renderer.render(&scene, sequence, insertion) == Some(&fresh[..]));
 
             let mut patched = kept.clone();
-            for (offset, bytes) in renderer.changes() {
-                patched[offset..][..bytes.len()].copy_from_slice(bytes);
-            }
+            renderer
+                .for_each_change(|at, bytes| patched[at..][..bytes.len()].copy_from_slice(bytes));
             assert!(patched == fresh, "the changes leave something out");
             if !random.one_in(3) {
                 kept = fresh;

@@ -103,7 +103,7 @@ impl Streamer {
         }
     }
 
-    /// Writes the first frame to all the buffers, and to the others what differs in their own.
+    /// Writes the first frame to all the buffers, and to the others what differs in theirs.
     fn capture_ahead(&mut self, driver: &Vcrop, batch: &mut Batch<'_>) -> Result {
         let live = driver.live();
         if live.controls.spoil_frames() {
@@ -120,9 +120,11 @@ impl Streamer {
             if !self.render(driver.live(), count as u32) {
                 return Err(EINVAL);
             }
-            for (offset, bytes) in self.renderer.changes() {
-                buffer.write(offset, bytes)?;
-            }
+            let mut written = Ok(());
+            self.renderer.for_each_change(|offset, bytes| {
+                written = written.and(buffer.write(offset, bytes))
+            });
+            written?;
         }
         Ok(())
     }

@@ -5,7 +5,7 @@
 use core::ops::{Deref, Range};
 
 use super::format::Shape;
-use super::plane::{Area, Plane};
+use super::plane::{plane_bytes, Area, Plane};
 use super::PixelFormat;
 use crate::geometry::{Field, Geometry, Parity, Ratio, Rect, Rounding, Scan, Size, MAX_SIZE};
 
@@ -231,19 +231,17 @@ impl Mode {
         self.plane(&[], part, index)
     }
 
-    /// The bytes of a frame that hold these `rows` of all its parts and planes.
-    pub(super) fn spans(&self, rows: Range<usize>) -> impl Iterator<Item = Range<usize>> + '_ {
-        // The bottom field's rows are in the stride of the top field's.
-        let parts = match self.field() {
-            Field::Interlaced | Field::InterlacedFrom(_) => &[Some(Parity::Top)],
-            _ => self.parts(),
-        };
-        let planes = self.format.planes().iter().enumerate();
-        planes.flat_map(move |(index, shape)| {
-            let (top, bottom) = (rows.start / shape.rows, rows.end.div_ceil(shape.rows));
-            let span = move |&part| self.layout(part, index).span(top..bottom);
-            parts.iter().map(span)
-        })
+    /// Hands out the bytes of a frame that hold an `area` of all its parts, row by row.
+    pub(super) fn for_each_span(&self, area: Area, mut each: impl FnMut(Range<usize>)) {
+        for (index, shape) in self.format.planes().iter().enumerate() {
+            let bytes = plane_bytes(area.columns(), shape.pair_bytes);
+            for &part in self.parts() {
+                let plane = self.layout(part, index);
+                for y in area.top / shape.rows..area.bottom.div_ceil(shape.rows) {
+                    each(plane.locate(y, &bytes));
+                }
+            }
+        }
     }
 
     fn plane_stride(&self, shape: Shape) -> usize {

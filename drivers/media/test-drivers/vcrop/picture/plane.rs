@@ -174,17 +174,12 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
         Model(other.start.wrapping_sub(self.start))
     }
 
-    /// Where some `rows` lie in the bytes, with all of their stride.
-    pub(super) fn span(&self, rows: Range<usize>) -> Range<usize> {
-        self.start + rows.start * self.stride..self.start + rows.end * self.stride
-    }
-
     pub(super) fn as_ref(&self) -> Plane<&[u8]> {
         Plane::new(&self.bytes, self.start, self.stride)
     }
 
     #[inline(always)]
-    fn locate(&self, y: usize, bytes: &Range<usize>) -> Range<usize> {
+    pub(super) fn locate(&self, y: usize, bytes: &Range<usize>) -> Range<usize> {
         // No size comes near an overflow, and the checks would cost as much as a short row.
         let row = self.start.wrapping_add(y.wrapping_mul(self.stride));
         row.wrapping_add(bytes.start)..row.wrapping_add(bytes.end)

@@ -89,10 +89,11 @@ impl<M: Memory> Renderer<M> {
         &self.frame
     }
 
-    /// Stretches of the frame, after their offsets. The rest is as at [`Self::forget_changes`].
-    pub(crate) fn changes(&self) -> impl Iterator<Item = (usize, &[u8])> {
-        let spans = self.mode.spans(self.redone.rows());
-        spans.map(|span| (span.start, &self.frame[span]))
+    /// Hands out stretches of the frame, after their offsets. The rest of it is as it was at
+    /// [`Self::forget_changes`].
+    pub(crate) fn for_each_change(&self, mut each: impl FnMut(usize, &[u8])) {
+        self.mode
+            .for_each_span(self.redone, |span| each(span.start, &self.frame[span]));
     }
 
     pub(crate) fn forget_changes(&mut self) {
@@ -120,11 +121,12 @@ impl<M: Memory> Renderer<M> {
             _ => Extent::Edges,
         };
         // A copy of the top field would go through the picture controls a second time, and would be
-        // of no use under an inserted image.
+        // of no use under an inserted image or for the marker alone.
         let has_twin = mode.parts().len() == 2
             && part == Some(Parity::Bottom)
             && adjustment == Adjustment::NEUTRAL
-            && !self.signal.has_insertion();
+            && !self.signal.has_insertion()
+            && changed.size() == crop.in_field(part).size();
         if has_twin {
             if direct {
                 let twin = result.twin(&mode.layout(Some(Parity::Top), 0));

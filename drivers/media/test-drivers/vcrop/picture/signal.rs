@@ -5,6 +5,7 @@
 use super::edges::Edges;
 use super::pattern::Painting;
 use super::plane::{Area, Plane};
+use super::swar::load;
 use super::{Bytes, Insertion, Memory};
 use crate::geometry::{Parity, Size};
 
@@ -17,11 +18,11 @@ pub(super) struct Signal<M: Memory> {
     inserted: Option<(Area, u64)>,
     /// From a line to the one above it: two if the picture is sampled field by field.
     line_step: usize,
-    /// Those of each line, when the pattern was last painted in full.
+    /// Those of each line of the pattern.
     edges: M::Array<Edges>,
     /// The same for each line of the bottom field, against the line before it.
     twin_edges: M::Array<Edges>,
-    /// Covers all that has changed since.
+    /// Covers all that has been inserted since the pattern was last painted in full.
     retouched: Area,
 }
 
@@ -102,8 +103,8 @@ impl<M: Memory> Signal<M> {
         painting.paint(&mut self.picture.as_mut(), changed);
         if changed == self.all {
             self.find_edges();
-        } else {
-            self.retouched = self.retouched.union(changed);
+        } else if !changed.is_empty() {
+            self.add_edges(changed);
         }
 
         if let Some(insertion) = insertion {
@@ -115,6 +116,19 @@ impl<M: Memory> Signal<M> {
         }
         (self.painting, self.inserted) = (Some(painting), inserted);
         changed
+    }
+
+    /// Keeps the edges true after an `area` has been painted again. They only ever grow.
+    fn add_edges(&mut self, area: Area) {
+        // The kernel's `memcmp()` goes byte by byte.
+        let words = |line| self.picture.row(line, &area.bytes()).chunks(8).map(load);
+        let step = self.line_step;
+        for line in area.top.max(1)..(area.bottom + step).min(self.all.bottom) {
+            if line >= step && words(line - step).ne(words(line)) {
+                self.edges[line] = self.edges[line].with(area.columns());
+            }
+            self.twin_edges[line] = self.twin_edges[line].with(area.columns());
+        }
     }
 
     fn find_edges(&mut self) {
