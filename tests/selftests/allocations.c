@@ -261,6 +261,9 @@ TEST_F(faults, a_frame_allocates_nothing)
 		}
 		cycle(&capture);
 	}
+	/* With no more changes, the stream starts to work ahead. */
+	for (int frame = 0; frame < 16; frame++)
+		cycle(&capture);
 	EXPECT_FALSE(disarm(armed[0]));
 	EXPECT_FALSE(disarm(armed[1]));
 }
