@@ -14,6 +14,7 @@ mod buffer;
 mod clock;
 mod lookahead;
 mod queue;
+mod spread;
 
 use kernel::prelude::*;
 

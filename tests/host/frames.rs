@@ -15,6 +15,17 @@ const PATTERNS: [Pattern; 4] = [
     Pattern::NoSignal,
 ];
 
+/// What the renderer writes over a buffer that has been drawn on.
+fn spool(renderer: &mut Renderer<Heap>, scene: &Scene, sequence: u32) -> Vec<u8> {
+    let mut buffer = vec![0xa5; scene.mode.frame_size()];
+    assert!(renderer.spool(scene, sequence, &mut |offsets, bytes| {
+        for &at in offsets {
+            buffer[at..][..bytes.len()].copy_from_slice(bytes);
+        }
+    }));
+    buffer
+}
+
 #[test]
 fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
     cases(500, |random| {
@@ -56,6 +67,10 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
                 sequence,
                 inserted.as_deref().map(|frame| (&source, frame)),
             );
+            if inserted.is_none() && random.one_in(3) {
+                assert!(spool(&mut renderer, &scene, sequence) == fresh);
+                continue;
+            }
             assert!(renderer.render(&scene, sequence, insertion) == Some(&fresh[..]));
 
             let mut patched = kept.clone();
@@ -109,6 +124,10 @@ fn a_pattern_gives_the_same_frame_as_a_picture_of_it() {
             Some((&whole, &picture)),
         );
         assert!(direct == inserted, "{} to {size}", cropped.crop());
+
+        let mut renderer = Renderer::new(&capture).unwrap();
+        let spooled = spool(&mut renderer, &scene(capture, PATTERNS[pattern]), sequence);
+        assert!(spooled == direct, "{} to {size}", cropped.crop());
     });
 }
 
@@ -120,9 +139,9 @@ fn a_renderer_refuses_a_mode_that_it_has_no_room_for() {
         full_mode(&pal("scaler"), Rgb24, Field::Interlaced),
         Mode::new(&pal("overscan")),
     ] {
-        assert!(renderer
-            .render(&scene(other, Pattern::TestCard), 0, None)
-            .is_none());
+        let other = scene(other, Pattern::TestCard);
+        assert!(renderer.render(&other, 0, None).is_none());
+        assert!(!renderer.spool(&other, 0, &mut |_, _| panic!("it wrote something")));
     }
 }
 

@@ -196,6 +196,45 @@ TEST(a_pan_shows_in_the_next_frame_and_never_within_one)
 	kill(panner, SIGKILL);
 }
 
+/* Such a pan takes another way into the buffer. Both crops have some circle, and no marker. */
+TEST(a_pan_in_every_frame_gives_the_frames_of_a_still_crop)
+{
+	const struct v4l2_rect crops[] = { RECT(100, 10, 300, 80), RECT(230, 32, 300, 80) };
+	const uint32_t fields[] = { V4L2_FIELD_INTERLACED, V4L2_FIELD_SEQ_BT, V4L2_FIELD_NONE };
+	int fd = plug("");
+
+	for (int i = 0; i < COUNT(pixel_formats); i++) {
+		struct v4l2_pix_format pix = { 26 + 46 * i, 100 - 8 * i, pixel_formats[i],
+					       fields[i % 3], i % 2 ? 0 : 1801 };
+		struct stream stream;
+		uint8_t *stills[2];
+		int seen = 0;
+
+		for (int at = 0; at < 2; at++) {
+			ASSERT_EQ(0, set_crop(fd, crops[at]));
+			ASSERT_EQ(0, set_pix(fd, pix));
+			stills[at] = grab(fd);
+		}
+
+		/* The last frames come after the pan has stopped. */
+		stream = start_capture(fd, 2);
+		for (int frame = 0; frame < 8 || seen != 3; frame++) {
+			unsigned int index = dequeue(&stream).index;
+			size_t size = stream.pix.sizeimage;
+			int at = !memcmp(stills[1], stream.data[index], size);
+
+			ASSERT_EQ(0, memcmp(stills[at], stream.data[index], size))
+				TH_LOG("format %d, frame %d", i, frame);
+			seen |= 1 << at;
+			if (frame < 5 || seen != 3)
+				ASSERT_EQ(0, set_crop(fd, crops[!at]));
+			memset(stream.data[index], 0xa5, size);
+			ASSERT_EQ(0, queue(&stream, index));
+		}
+		finish(&stream);
+	}
+}
+
 TEST(every_byte_of_every_buffer_is_written)
 {
 	int fd = plug_pattern("", COLOUR_BARS);

@@ -4,6 +4,7 @@
 
 use kernel::prelude::*;
 
+use super::spread::spread;
 use super::{Buffer, Capture};
 
 /// The most buffers in a [`Batch`].
@@ -34,49 +35,10 @@ impl<'a> Batch<'a> {
 
     /// Does [`Buffer::write`] to all the buffers, but reads `bytes` only once.
     pub fn write(&mut self, offset: usize, bytes: &[u8]) -> Result {
-        let locate = |buffer: &Buffer<'_, Capture>| buffer.locate(offset, bytes.len());
+        let buffers = self.buffers.iter().flatten();
+        let places = buffers.map(|buffer| buffer.locate(offset, bytes.len()));
         // SAFETY: Each range is mapped, and writable on a capture queue. No slice can overlap it, as
         // none is ever made of a buffer.
-        unsafe {
-            match &self.buffers {
-                [Some(a), Some(b), Some(c), Some(d)] => {
-                    spread(bytes, [locate(a)?, locate(b)?, locate(c)?, locate(d)?]);
-                }
-                [Some(a), Some(b), Some(c), None] => {
-                    spread(bytes, [locate(a)?, locate(b)?, locate(c)?]);
-                }
-                [Some(a), Some(b), None, None] => spread(bytes, [locate(a)?, locate(b)?]),
-                _ => return self.buffers().try_for_each(|it| it.1.write(offset, bytes)),
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Copies `bytes` to several places. Under emulation a load costs as much as a store, so this takes
-/// little more than half as long as a copy to each.
-///
-/// # Safety
-///
-/// Each place must be valid for writes of that many bytes, and must not overlap `bytes`.
-#[inline(never)]
-unsafe fn spread<const N: usize>(bytes: &[u8], mut places: [*mut u8; N]) {
-    // SAFETY: The pointers move on through the places as the lines do through `bytes`. The places
-    // may overlap each other, and need not be aligned.
-    unsafe {
-        let mut lines = bytes.chunks_exact(64);
-        for line in &mut lines {
-            for index in 0..8 {
-                let word = line.as_ptr().cast::<u64>().add(index).read_unaligned();
-                for place in places {
-                    place.cast::<u64>().add(index).write_unaligned(word);
-                }
-            }
-            places = places.map(|place| place.add(line.len()));
-        }
-        let rest = lines.remainder();
-        for place in places {
-            place.copy_from_nonoverlapping(rest.as_ptr(), rest.len());
-        }
+        unsafe { spread(bytes, places) }
     }
 }

@@ -8,6 +8,7 @@ use core::ptr::NonNull;
 
 use kernel::prelude::*;
 
+use super::spread::spread;
 use super::{Capture, Direction};
 use crate::bindings;
 use crate::format::Field;
@@ -109,6 +110,15 @@ impl Buffer<'_, Capture> {
         // none is ever made of a buffer.
         unsafe { start.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
         Ok(())
+    }
+
+    /// Does [`Self::write`] at each of `offsets`, but reads `bytes` less often.
+    ///
+    /// After an error, any of the other places may have been written.
+    pub fn write_each(&mut self, offsets: &[usize], bytes: &[u8]) -> Result {
+        let places = offsets.iter().map(|&at| self.locate(at, bytes.len()));
+        // SAFETY: As in `write`, for each range.
+        unsafe { spread(bytes, places) }
     }
 
     /// Says which field the buffer holds, if fields alternate.

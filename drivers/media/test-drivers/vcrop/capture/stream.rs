@@ -5,13 +5,15 @@
 use core::ops::Deref;
 
 use kernel::prelude::*;
+use kernel::sync::Arc;
 use v4l2::ctrl;
 use v4l2::format::{Fraction, PixFormat};
-use v4l2::vb2::{self, Batch, Clock, Lookahead, Stream, Tick};
+use v4l2::vb2::{self, Batch, Buffer, Clock, Lookahead, Stream, Tick};
 
 use super::Capture;
 use crate::controls::{FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
 use crate::device::{Device, Live, Vcrop};
+use crate::feed::Feed;
 use crate::geometry::Field;
 use crate::memory::Kernel;
 use crate::picture::{Insertion, Mode, Renderer, Scene};
@@ -83,13 +85,17 @@ impl Streamer {
             return;
         };
 
-        if self.rendered == Some(sequence) {
-            drop(live);
+        let filled = if self.should_spool(&live) {
+            self.spool(live, sequence, &mut buffer)
         } else {
-            self.rendered = self.render(live, sequence).then_some(sequence);
-        }
-        let bytes = &self.renderer.frame()[self.mode.buffer_range(parity)];
-        let filled = buffer.write(0, bytes).is_ok() && self.rendered.is_some();
+            if self.rendered == Some(sequence) {
+                drop(live);
+            } else {
+                self.rendered = self.render(live, sequence).then_some(sequence);
+            }
+            let bytes = &self.renderer.frame()[self.mode.buffer_range(parity)];
+            buffer.write(0, bytes).is_ok() && self.rendered.is_some()
+        };
         if self.mode.field() == Field::Alternate {
             buffer.set_field(Field::Only(parity).into());
         }
@@ -129,15 +135,33 @@ impl Streamer {
         Ok(())
     }
 
+    /// Whether a pattern is being panned, with a whole frame to each buffer.
+    fn should_spool(&self, live: &Live) -> bool {
+        self.renderer.is_panning(&live.routing.capture)
+            && self.mode.field() != Field::Alternate
+            && shown_feed(live).is_none()
+    }
+
+    /// Renders a frame straight into `buffer`, and says whether that worked.
+    fn spool(
+        &mut self,
+        live: impl Deref<Target = Live>,
+        sequence: u32,
+        buffer: &mut Buffer<'_, vb2::Capture>,
+    ) -> bool {
+        let scene = scene(&live);
+        drop(live);
+        self.rendered = None;
+        let mut is_written = true;
+        let mut sink =
+            |at: &[usize], bytes: &[u8]| is_written &= buffer.write_each(at, bytes).is_ok();
+        self.renderer.spool(&scene, sequence, &mut sink) && is_written
+    }
+
     /// Renders a frame from the settings as they are now, and says whether that worked.
     fn render(&mut self, live: impl Deref<Target = Live>, sequence: u32) -> bool {
-        let scene = Scene {
-            mode: live.routing.capture,
-            pattern: live.controls.pattern(),
-            adjustment: live.controls.adjustment,
-        };
-        let visible = live.routing.input == Input::Composite && !live.controls.signal_lost;
-        let Some((feed, slot)) = live.source.newest.clone().filter(|_| visible) else {
+        let scene = scene(&live);
+        let Some((feed, slot)) = shown_feed(&live).cloned() else {
             drop(live);
             return self.renderer.render(&scene, sequence, None).is_some();
         };
@@ -156,4 +180,18 @@ impl Streamer {
             .render(&scene, sequence, Some(insertion))
             .is_some()
     }
+}
+
+fn scene(live: &Live) -> Scene {
+    Scene {
+        mode: live.routing.capture,
+        pattern: live.controls.pattern(),
+        adjustment: live.controls.adjustment,
+    }
+}
+
+/// The feed and the slot of the output's newest frame, if that is in the picture.
+fn shown_feed(live: &Live) -> Option<&(Arc<Feed>, usize)> {
+    let is_visible = live.routing.input == Input::Composite && !live.controls.signal_lost;
+    live.source.newest.as_ref().filter(|_| is_visible)
 }

@@ -24,6 +24,7 @@ mod plane;
 mod render;
 mod scaler;
 mod signal;
+mod spool;
 mod swar;
 mod unpack;
 mod vertical;

@@ -244,7 +244,7 @@ impl Mode {
         }
     }
 
-    fn plane_stride(&self, shape: Shape) -> usize {
+    pub(super) fn plane_stride(&self, shape: Shape) -> usize {
         self.stride as usize * shape.pair_bytes / self.format.planes()[0].pair_bytes
     }
 

@@ -19,6 +19,8 @@ pub(super) struct Packer<'a> {
     pub(super) edges: &'a [Edges],
     /// Whether they are against the row's twin. If not, the first row has them all.
     pub(super) has_twin: bool,
+    /// Whether to leave out what lies beyond the edges.
+    pub(super) is_sparse: bool,
     /// Its top and bottom are even, if the format pairs rows.
     pub(super) area: Area,
     pub(super) mode: &'a Mode,
@@ -97,7 +99,7 @@ impl Packer<'_> {
 
         for (row, y) in (area.top / ROWS..).zip(area.rows().step_by(ROWS)) {
             let edges = self.edges[y];
-            if edges != Edges::ALL {
+            if edges != Edges::ALL && !self.is_sparse {
                 plane.copy_row(row, &plane_bytes(area.columns(), N / 2), model);
             }
             for columns in edges.stretches(area.columns()) {

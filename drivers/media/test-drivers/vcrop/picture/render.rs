@@ -8,6 +8,7 @@ use super::pattern::Painting;
 use super::plane::{Area, Plane};
 use super::scaler::Scaler;
 use super::signal::Signal;
+use super::spool::{Sink, Spooler};
 use super::{Adjustment, Bytes, Insertion, Memory, Mode, Pattern, PixelFormat};
 use crate::geometry::{Field, Parity};
 
@@ -27,8 +28,10 @@ pub(crate) struct Renderer<M: Memory> {
     scaled: Plane<Bytes<M>>,
     frame: Bytes<M>,
     mode: Mode,
-    /// What the frame was made with, or `None` before the first one.
+    /// What the frame was made with, or `None` while there is no whole one.
     adjustment: Option<Adjustment>,
+    /// Whether the last frame had another crop than the one before.
+    has_moved: bool,
     /// Covers what has been redone in any part since [`Self::forget_changes`].
     redone: Area,
 }
@@ -45,6 +48,7 @@ impl<M: Memory> Renderer<M> {
             frame: Bytes::new(mode.frame_size())?,
             mode: *mode,
             adjustment: None,
+            has_moved: false,
             redone: Area::EMPTY,
         })
     }
@@ -59,29 +63,38 @@ impl<M: Memory> Renderer<M> {
         insertion: Option<Insertion<'_, M>>,
     ) -> Option<&[u8]> {
         let (mode, limits) = (&scene.mode, scene.mode.geometry().limits());
-        if !mode.same_buffers(&self.mode) || limits != self.mode.geometry().limits() {
+        if !self.has_room(mode) {
             return None;
         }
         let mut insertion = insertion.filter(|new| new.mode.geometry().limits() == limits);
 
-        let painting = Painting::new(scene.pattern, limits, field_times(mode, sequence));
-        let mut changed = self.signal.update(painting, insertion.as_mut());
-        let crop = mode.crop_area();
-        if crop != self.mode.crop_area() || self.adjustment != Some(scene.adjustment) {
-            changed = crop;
-        }
-        (self.mode, self.adjustment) = (*mode, Some(scene.adjustment));
-
-        let changed = changed.within(crop);
+        let changed = self.advance(scene, sequence, insertion.as_mut());
         if !changed.is_empty() {
-            for &part in mode.parts() {
-                self.sample(part, changed.in_field(part), scene.adjustment);
-            }
+            self.sample(changed, scene.adjustment, None);
             if let Some(insertion) = insertion.filter(|_| scene.adjustment == Adjustment::NEUTRAL) {
                 insertion.pass_through(mode, &mut self.frame);
             }
         }
         Some(&self.frame)
+    }
+
+    /// Whether the crop moves for the second time in a row, so that a frame is not worth keeping.
+    pub(crate) fn is_panning(&self, mode: &Mode) -> bool {
+        self.has_moved && mode.crop_area() != self.mode.crop_area()
+    }
+
+    /// Hands all the bytes that [`Self::render`] would make to `sink`, and says whether that worked.
+    ///
+    /// That saves a copy of the frame, but leaves none for the next one to start from.
+    pub(crate) fn spool(&mut self, scene: &Scene, sequence: u32, sink: &mut Sink<'_>) -> bool {
+        if !self.has_room(&scene.mode) {
+            return false;
+        }
+        self.adjustment = None;
+        let all = self.advance(scene, sequence, None);
+        self.sample(all, scene.adjustment, Some(sink));
+        self.adjustment = None;
+        true
     }
 
     /// The frame that [`Self::render`] made last.
@@ -100,59 +113,105 @@ impl<M: Memory> Renderer<M> {
         self.redone = Area::EMPTY;
     }
 
-    /// Redoes what depends on the `changed` area of the crop in one part of the frame.
-    fn sample(&mut self, part: Option<Parity>, changed: Area, adjustment: Adjustment) {
-        let (mode, crop) = (&self.mode, self.mode.crop_area());
-        self.scaler
-            .set_sizes(crop.in_field(part).size(), mode.part_size());
-        let area = self.scaler.outputs_of(changed);
-        self.redone = self.redone.union(area);
+    fn has_room(&self, mode: &Mode) -> bool {
+        mode.same_buffers(&self.mode) && mode.geometry().limits() == self.mode.geometry().limits()
+    }
 
-        let direct = mode.format() == PixelFormat::Yuyv;
-        let mut result = if direct {
-            mode.plane(&mut self.frame[..], part, 0)
-        } else {
-            self.scaled.as_mut()
-        };
-        let source = self.signal.picture().part(crop, part);
+    /// Moves on to another frame, and returns the area of its crop that has to be sampled again.
+    fn advance(
+        &mut self,
+        scene: &Scene,
+        sequence: u32,
+        insertion: Option<&mut Insertion<'_, M>>,
+    ) -> Area {
+        let (mode, crop) = (&scene.mode, scene.mode.crop_area());
+        let times = field_times(mode, sequence);
+        let painting = Painting::new(scene.pattern, mode.geometry().limits(), times);
+        let mut changed = self.signal.update(painting, insertion);
+
+        self.has_moved = crop != self.mode.crop_area();
+        if self.has_moved || self.adjustment != Some(scene.adjustment) {
+            changed = crop;
+        }
+        (self.mode, self.adjustment) = (*mode, Some(scene.adjustment));
+        changed.within(crop)
+    }
+
+    /// Redoes what depends on the `changed` area of the crop.
+    ///
+    /// With a `sink` that is all of it, and the frame gets just the edges.
+    fn sample(&mut self, changed: Area, adjustment: Adjustment, mut sink: Option<&mut Sink<'_>>) {
+        let (mode, crop) = (&self.mode, self.mode.crop_area());
+        let (direct, is_sparse) = (mode.format() == PixelFormat::Yuyv, sink.is_some());
         let extent = match mode.format() {
-            _ if direct => Extent::All,
+            _ if direct && !is_sparse => Extent::All,
             format if format.pairs_rows() => Extent::PairedEdges,
             _ => Extent::Edges,
         };
         // A copy of the top field would go through the picture controls a second time, and would be
         // of no use under an inserted image or for the marker alone.
-        let has_twin = mode.parts().len() == 2
-            && part == Some(Parity::Bottom)
+        let are_twins = mode.parts().len() == 2
             && adjustment == Adjustment::NEUTRAL
             && !self.signal.has_insertion()
-            && changed.size() == crop.in_field(part).size();
-        if has_twin {
-            if direct {
-                let twin = result.twin(&mode.layout(Some(Parity::Top), 0));
-                for y in area.rows() {
-                    result.copy_row(y, &area.bytes(), twin);
+            && changed.size() == crop.size();
+
+        for &part in mode.parts() {
+            self.scaler
+                .set_sizes(crop.in_field(part).size(), mode.part_size());
+            let area = self.scaler.outputs_of(changed.in_field(part));
+            self.redone = self.redone.union(area);
+
+            let mut result = if direct {
+                mode.plane(&mut self.frame[..], part, 0)
+            } else {
+                self.scaled.as_mut()
+            };
+            let source = self.signal.picture().part(crop, part);
+            let has_twin = are_twins && part == Some(Parity::Bottom);
+            if has_twin {
+                if extent == Extent::All {
+                    let twin = result.twin(&mode.layout(Some(Parity::Top), 0));
+                    for y in area.rows() {
+                        result.copy_row(y, &area.bytes(), twin);
+                    }
+                }
+                let edges = self.signal.twin_edges(crop);
+                self.scaler
+                    .scale_twin(&source, edges, &mut result, area, extent);
+            } else {
+                let edges = self.signal.edges(crop, part);
+                self.scaler.scale(&source, edges, &mut result, area, extent);
+            }
+            adjustment.apply(&mut result, area);
+
+            let (edges, frame) = (self.scaler.edges(), &mut self.frame[..]);
+            if !direct {
+                Packer {
+                    picture: self.scaled.as_ref(),
+                    edges,
+                    has_twin,
+                    is_sparse,
+                    area,
+                    mode,
+                    frame,
+                    part,
+                }
+                .run();
+            }
+            if let Some(sink) = sink.as_deref_mut() {
+                let spooler = Spooler {
+                    frame,
+                    edges,
+                    mode,
+                    part,
+                    sink,
+                };
+                if has_twin {
+                    spooler.mend_twin();
+                } else {
+                    spooler.write_rows(are_twins);
                 }
             }
-            let edges = self.signal.twin_edges(crop);
-            self.scaler
-                .scale_twin(&source, edges, &mut result, area, extent);
-        } else {
-            let edges = self.signal.edges(crop, part);
-            self.scaler.scale(&source, edges, &mut result, area, extent);
-        }
-        adjustment.apply(&mut result, area);
-        if !direct {
-            Packer {
-                picture: self.scaled.as_ref(),
-                edges: self.scaler.edges(),
-                has_twin,
-                area,
-                mode,
-                frame: &mut self.frame,
-                part,
-            }
-            .run();
         }
     }
 }

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Writing out a frame of which only the edges have been computed.
+//!
+//! One row is kept whole, and is mended to stand for each of the rows below it in turn. So the
+//! bytes that repeat are stored just once, in the buffer.
+
+use core::ops::Range;
+
+use super::edges::Edges;
+use super::plane::{in_strips, plane_bytes};
+use super::Mode;
+use crate::geometry::Parity;
+
+/// Takes some offsets into a buffer, and the bytes that go to each of them.
+pub(crate) type Sink<'a> = dyn FnMut(&[usize], &[u8]) + 'a;
+
+/// Writes out one part of a frame.
+pub(super) struct Spooler<'a, 'b> {
+    /// It need only be right within `edges`, and in its padding.
+    pub(super) frame: &'a mut [u8],
+    /// Those of each row, or of its pair if the format pairs rows.
+    pub(super) edges: &'a [Edges],
+    pub(super) mode: &'a Mode,
+    pub(super) part: Option<Parity>,
+    pub(super) sink: &'a mut Sink<'b>,
+}
+
+impl Spooler<'_, '_> {
+    /// Writes every row with its padding, and the same again to the bottom field if that `is_twin`.
+    ///
+    /// The edges are against the row above, and the first row has them all.
+    pub(super) fn write_rows(self, is_twin: bool) {
+        let Self { mode, sink, .. } = self;
+        let size = mode.part_size();
+
+        for (index, &shape) in mode.format().planes().iter().enumerate() {
+            let mut plane = mode.plane(&mut *self.frame, self.part, index);
+            let twin = mode.layout(Some(Parity::Bottom), index);
+            let (whole, rows) = (
+                0..mode.plane_stride(shape),
+                size.height as usize / shape.rows,
+            );
+            let edges_of = |row: usize| self.edges[row * shape.rows];
+            let (mut kept, mut row) = (0, 0);
+
+            while row < rows {
+                if edges_of(row) == Edges::ALL {
+                    kept = row;
+                } else {
+                    for columns in edges_of(row).stretches(0..size.width as usize) {
+                        let bytes = plane_bytes(columns, shape.pair_bytes);
+                        plane.copy_row(kept, &bytes, plane.below(row - kept));
+                    }
+                }
+                let end = (row + 1..rows).find(|&next| edges_of(next) != Edges::NONE);
+                let run: Range<usize> = row..end.unwrap_or(rows);
+                row = run.end;
+
+                let copies = usize::from(is_twin);
+                let offsets =
+                    (run.start << copies..run.end << copies).map(|copy| match copy & copies {
+                        0 => plane.locate(copy >> copies, &whole).start,
+                        _ => twin.locate(copy >> copies, &whole).start,
+                    });
+                in_strips(offsets, |offsets| sink(offsets, plane.row(kept, &whole)));
+            }
+        }
+    }
+
+    /// Follows [`Self::write_rows`] for a twin, with edges that say where it differs.
+    pub(super) fn mend_twin(self) {
+        let Self { mode, sink, .. } = self;
+        let size = mode.part_size();
+
+        for (index, shape) in mode.format().planes().iter().enumerate() {
+            let plane = mode.plane(&*self.frame, self.part, index);
+            let edges = self.edges[..size.height as usize].iter();
+            for (row, edges) in edges.step_by(shape.rows).enumerate() {
+                for columns in edges.stretches(0..size.width as usize) {
+                    let bytes = plane_bytes(columns, shape.pair_bytes);
+                    sink(&[plane.locate(row, &bytes).start], plane.row(row, &bytes));
+                }
+            }
+        }
+    }
+}
