@@ -4,6 +4,8 @@
 #include "fuzz.h"
 
 #define PICK(array) ((array)[below(COUNT(array))])
+/* The driver works ahead from the seventh frame without a change. */
+#define SETTLING_FRAMES 7
 
 unsigned long frames_seen;
 
@@ -181,9 +183,23 @@ static void dequeue_call(struct step *step, int fd, struct v4l2_buffer *buffer,
 	call(fd, VIDIOC_QBUF, buffer);
 }
 
-/* Single calls would seldom get as far as a running stream. */
-static void start_stream(struct step *step, int fd, struct v4l2_buffer buffer)
+/* Streams until the driver works ahead, so that the next calls find a timer holding the buffers. */
+static void settle(int fd, struct v4l2_buffer buffer, const struct view *view)
 {
+	struct step step = {};
+
+	for (int i = 0; i < SETTLING_FRAMES && !step.error; i++) {
+		poll(&(struct pollfd){ fd, POLLIN }, 1, 100);
+		dequeue_call(&step, fd, &buffer, view);
+	}
+}
+
+/* Single calls would seldom get as far as a running stream. */
+static void start_stream(struct step *step, int fd, struct v4l2_buffer buffer,
+			 const struct view *view)
+{
+	uint32_t patience = below(12);
+
 	buffer.memory = V4L2_MEMORY_MMAP;
 	call(fd, VIDIOC_REQBUFS, &(struct v4l2_requestbuffers){ 3, buffer.type, buffer.memory });
 	for (uint32_t index = 0; index < 3; index++) {
@@ -193,7 +209,11 @@ static void start_stream(struct step *step, int fd, struct v4l2_buffer buffer)
 		call(fd, VIDIOC_QBUF, &copy);
 	}
 	make(step, fd, VIDIOC_STREAMON, &buffer.type);
-	if (!below(3) && !step->error)
+	if (step->error)
+		return;
+	if (patience < 2 && buffer.type == CAPTURE)
+		settle(fd, buffer, view);
+	else if (patience < 4)
 		poll(&(struct pollfd){ fd, POLLIN | POLLOUT }, 1, 60);
 }
 
@@ -243,7 +263,7 @@ static void queue_call(struct step *step, int fd, uint32_t type, const struct vi
 	case 13 ... 14:
 		return make(step, fd, VIDIOC_STREAMON, &type);
 	case 15 ... 16:
-		return start_stream(step, fd, buffer);
+		return start_stream(step, fd, buffer, view);
 	case 17 ... 22:
 		return make(step, fd, VIDIOC_QBUF, &buffer);
 	default:
