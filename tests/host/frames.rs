@@ -26,6 +26,50 @@ fn spool(renderer: &mut Renderer<Heap>, scene: &Scene, sequence: u32) -> Vec<u8>
     buffer
 }
 
+/// The backdrop with the patches of one frame, if the reel has room.
+fn replay(
+    reel: &mut Reel<Heap>,
+    renderer: &mut Renderer<Heap>,
+    scene: &Scene,
+    sequence: u32,
+) -> Option<Vec<u8>> {
+    let mut frame = reel.load(renderer, scene)?.to_vec();
+    reel.for_each_patch(sequence, |at, bytes| {
+        frame[at..][..bytes.len()].copy_from_slice(bytes)
+    });
+    Some(frame)
+}
+
+#[test]
+fn a_reel_holds_every_frame_unless_the_marker_is_much_enlarged() {
+    let start = pal("scaler");
+    let (full, track) = (start.crop(), Rect::new(0, 272, 720, 32));
+    for (crop, width, height, format, field, fits) in [
+        (full, 720, 576, Yuyv, Field::Interlaced, true),
+        (
+            full,
+            360,
+            288,
+            Nv12,
+            Field::SequentialFrom(Parity::Bottom),
+            true,
+        ),
+        (full, 1280, 720, Xbgr32, Field::Progressive, true),
+        (track, 720, 32, Rgb24, Field::Interlaced, true),
+        (track, 720, 576, Yuyv, Field::Interlaced, false),
+    ] {
+        let mode = mode(&start, crop, Size::new(width, height), format, field);
+        let scene = scene(mode, Pattern::TestCard);
+        let [mut renderer, mut plain] = [(); 2].map(|()| Renderer::<Heap>::new(&mode).unwrap());
+        let mut reel = Reel::new(&mode).unwrap();
+        for sequence in (0..100).chain([u32::MAX]) {
+            let expected = plain.render(&scene, sequence, None).filter(|_| fits);
+            let frame = replay(&mut reel, &mut renderer, &scene, sequence);
+            assert!(frame.as_deref() == expected, "{width}x{height}, {sequence}");
+        }
+    }
+}
+
 #[test]
 fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
     cases(500, |random| {
@@ -39,8 +83,7 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
         let mut renderer = Renderer::<Heap>::new(&scene.mode).unwrap();
         let mut inserter = Inserter::new(&source).unwrap();
         let (mut inserted, mut serial, mut sequence) = (None, 0, random.number(100));
-        let mut kept = renderer.render(&scene, sequence, None).unwrap().to_vec();
-        renderer.forget_changes();
+        let mut reel = Reel::new(&scene.mode).unwrap();
 
         for _ in 0..16 {
             let rect = random.rect(&start);
@@ -71,16 +114,13 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
                 assert!(spool(&mut renderer, &scene, sequence) == fresh);
                 continue;
             }
-            assert!(renderer.render(&scene, sequence, insertion) == Some(&fresh[..]));
-
-            let mut patched = kept.clone();
-            renderer
-                .for_each_change(|at, bytes| patched[at..][..bytes.len()].copy_from_slice(bytes));
-            assert!(patched == fresh, "the changes leave something out");
-            if !random.one_in(3) {
-                kept = fresh;
-                renderer.forget_changes();
+            if inserted.is_none() && random.one_in(2) {
+                if let Some(frame) = replay(&mut reel, &mut renderer, &scene, sequence) {
+                    assert!(frame == fresh);
+                    continue;
+                }
             }
+            assert!(renderer.render(&scene, sequence, insertion) == Some(&fresh[..]));
         }
     });
 }

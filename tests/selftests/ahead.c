@@ -47,23 +47,25 @@ static struct stream start_coordinates(const char *settings)
 TEST(the_frames_are_those_that_are_made_one_by_one)
 {
 	const struct {
-		uint32_t fourcc, field, stride, buffers;
+		struct v4l2_pix_format pix;
+		int buffers;
 	} cases[] = {
-		{ YUYV, V4L2_FIELD_INTERLACED, 0, 4 },
-		{ V4L2_PIX_FMT_YUV420, V4L2_FIELD_SEQ_BT, 0, 3 },
-		{ V4L2_PIX_FMT_RGB24, V4L2_FIELD_NONE, 601, 2 },
+		{ { 198, 44, YUYV, V4L2_FIELD_INTERLACED }, 4 },
+		{ { 198, 44, V4L2_PIX_FMT_YUV420, V4L2_FIELD_SEQ_BT }, 3 },
+		{ { 198, 44, V4L2_PIX_FMT_RGB24, V4L2_FIELD_NONE, 601 }, 2 },
+		/* The marker is too large here for the driver to keep a lap of it. */
+		{ { 640, 256, YUYV, V4L2_FIELD_NONE }, 4 },
 	};
 	int fd = plug("");
 
 	for (int i = 0; i < COUNT(cases); i++) {
-		struct v4l2_pix_format pix = { 198, 44, cases[i].fourcc, cases[i].field, cases[i].stride };
 		int compared = 0;
 		uint8_t *expected, *frame;
 		struct stream stream;
 		size_t size;
 
 		ASSERT_EQ(0, set_crop(fd, CROP));
-		ASSERT_EQ(0, set_pix(fd, pix));
+		ASSERT_EQ(0, set_pix(fd, cases[i].pix));
 		size = get_format(fd).sizeimage;
 		expected = calloc(FRAMES, size);
 		frame = malloc(size);
@@ -167,8 +169,9 @@ TEST(an_inserted_image_comes_and_goes_at_once)
 	dequeue(&source);
 	EXPECT_TRUE(all_equal(fresh_frame(&stream), stream.pix.sizeimage, 100));
 
-	run_until_ahead(&stream);
-	EXPECT_TRUE(all_equal(fresh_frame(&stream), stream.pix.sizeimage, 100));
+	/* The image is held for longer than a stream takes to become steady. */
+	for (int i = 0; i < FRAMES / 2; i++)
+		EXPECT_TRUE(all_equal(fresh_frame(&stream), stream.pix.sizeimage, 100));
 	ASSERT_EQ(0, stream_off(source.fd));
 	EXPECT_TRUE(shows_coordinates(fresh_frame(&stream), 640, CROP));
 }

@@ -19,12 +19,7 @@ pub struct Batch<'a> {
 }
 
 impl<'a> Batch<'a> {
-    /// The [count](super::Tick::count) of the first buffer's tick.
-    pub fn first(&self) -> u64 {
-        self.first
-    }
-
-    /// Each buffer, after the count of its tick.
+    /// Each buffer, after the [count](super::Tick::count) of its tick.
     pub fn buffers(&mut self) -> impl Iterator<Item = (u64, &mut Buffer<'a, Capture>)> {
         (self.first..).zip(self.buffers.iter_mut().flatten())
     }

@@ -16,11 +16,12 @@ use crate::device::{Device, Live, Vcrop};
 use crate::feed::Feed;
 use crate::geometry::Field;
 use crate::memory::Kernel;
-use crate::picture::{Insertion, Mode, Renderer, Scene};
+use crate::picture::{Insertion, Mode, Reel, Renderer, Scene};
 use crate::state::{self, Input};
 
 pub(crate) struct Streamer {
     renderer: Renderer<Kernel>,
+    reel: Reel<Kernel>,
     /// As it was at the start. Nothing that shapes a buffer can change since.
     mode: Mode,
     /// The time from buffer to buffer.
@@ -47,6 +48,7 @@ impl vb2::Operations for Capture {
         let mode = device.mode(device.capture());
         let streamer = Streamer {
             renderer: Renderer::new(mode)?,
+            reel: Reel::new(mode)?,
             mode: *mode,
             interval: mode
                 .buffer_interval(device.interval(device.capture()))
@@ -109,30 +111,24 @@ impl Streamer {
         }
     }
 
-    /// Writes the first frame to all the buffers, and to the others what differs in theirs.
+    /// Writes the backdrop to all the buffers, and then its own marker to each.
     fn capture_ahead(&mut self, driver: &Vcrop, batch: &mut Batch<'_>) -> Result {
         let live = driver.live();
-        if live.controls.spoil_frames() {
+        if live.controls.spoil_frames() || shown_feed(&live).is_some() {
             return Err(EAGAIN);
         }
-        self.rendered = None;
-        if !self.render(live, batch.first() as u32) {
-            return Err(EINVAL);
-        }
-        batch.write(0, self.renderer.frame())?;
-        self.renderer.forget_changes();
+        let scene = scene(&live);
+        drop(live);
 
-        for (count, buffer) in batch.buffers().skip(1) {
-            if !self.render(driver.live(), count as u32) {
-                return Err(EINVAL);
-            }
-            let mut written = Ok(());
-            self.renderer.for_each_change(|offset, bytes| {
+        self.rendered = None;
+        let backdrop = self.reel.load(&mut self.renderer, &scene).ok_or(ENOSPC)?;
+        let mut written = batch.write(0, backdrop);
+        for (count, buffer) in batch.buffers() {
+            self.reel.for_each_patch(count as u32, |offset, bytes| {
                 written = written.and(buffer.write(offset, bytes))
             });
-            written?;
         }
-        Ok(())
+        written
     }
 
     /// Whether a pattern is being panned, with a whole frame to each buffer.

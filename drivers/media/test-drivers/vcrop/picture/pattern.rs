@@ -38,7 +38,7 @@ const RING_WIDTH: usize = 4;
 const MARKER_WIDTH: usize = 16;
 const MARKER_HEIGHT: usize = 16;
 /// The samples that the marker moves from one field to the next.
-const MARKER_SPEED: u64 = 8;
+const MARKER_SPEED: usize = 8;
 
 /// A pattern at the instant of each field.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,22 +47,36 @@ pub(super) struct Painting {
     /// Where the active picture lies in the bounds.
     active: Area,
     pixel_aspect: Ratio,
-    /// The left edge of the marker in the top and in the bottom field.
-    markers: [usize; 2],
+    /// The left edge of the marker in the top and in the bottom field, if it is shown.
+    markers: Option<[usize; 2]>,
 }
 
 impl Painting {
-    /// `times` counts field periods, for the top and for the bottom field.
-    pub(super) fn new(pattern: Pattern, limits: &Limits, times: [u64; 2]) -> Self {
+    /// `times` counts field periods, for the top and for the bottom field. `None` hides the marker.
+    pub(super) fn new(pattern: Pattern, limits: &Limits, times: Option<[u64; 2]>) -> Self {
         let window = &limits.window;
-        let active = Area::of(window.default_crop, window.bounds);
-        let stops = (active.columns().len() - MARKER_WIDTH) as u64 / MARKER_SPEED + 1;
+        let left = |time| (time % Self::lap(limits) as u64) as usize * MARKER_SPEED;
         Self {
             pattern,
-            active,
+            active: Area::of(window.default_crop, window.bounds),
             pixel_aspect: window.pixel_aspect,
-            markers: times.map(|time| (time % stops * MARKER_SPEED) as usize),
+            markers: times
+                .filter(|_| pattern == Pattern::TestCard)
+                .map(|times| times.map(left)),
         }
+    }
+
+    /// The stops on the marker's track. After so many frames, any pattern repeats.
+    pub(super) fn lap(limits: &Limits) -> usize {
+        (limits.window.default_crop.width as usize - MARKER_WIDTH) / MARKER_SPEED + 1
+    }
+
+    /// Covers the marker in both fields.
+    pub(super) fn marker(&self) -> Area {
+        self.markers.map_or(Area::EMPTY, |[a, b]| {
+            Area::new(a.min(b)..a.max(b) + MARKER_WIDTH, self.track())
+                .moved(self.active.left, self.active.top)
+        })
     }
 
     /// The area in which this differs from `old`, or `None` if that may be anywhere.
@@ -70,14 +84,10 @@ impl Painting {
         let markers = old.markers;
         if (Self { markers, ..*self }) != *old {
             None
-        } else if self.pattern != Pattern::TestCard || self.markers == markers {
+        } else if self.markers == markers {
             Some(Area::EMPTY)
         } else {
-            let lefts = self.markers.into_iter().chain(markers);
-            let area = lefts.fold(Area::EMPTY, |area, left| {
-                area.union(Area::new(left..left + MARKER_WIDTH, self.track()))
-            });
-            Some(area.moved(self.active.left, self.active.top))
+            Some(self.marker().union(old.marker()))
         }
     }
 
@@ -133,8 +143,8 @@ impl Painting {
             }
         }
         self.ring(line, y);
-        if on_track {
-            let left = self.markers[y % Parity::BOTH.len()];
+        if let Some(markers) = self.markers.filter(|_| on_track) {
+            let left = markers[y % Parity::BOTH.len()];
             line.fill(left..left + MARKER_WIDTH, WHITE);
         }
     }

@@ -32,8 +32,6 @@ pub(crate) struct Renderer<M: Memory> {
     adjustment: Option<Adjustment>,
     /// Whether the last frame had another crop than the one before.
     has_moved: bool,
-    /// Covers what has been redone in any part since [`Self::forget_changes`].
-    redone: Area,
 }
 
 impl<M: Memory> Renderer<M> {
@@ -49,7 +47,6 @@ impl<M: Memory> Renderer<M> {
             mode: *mode,
             adjustment: None,
             has_moved: false,
-            redone: Area::EMPTY,
         })
     }
 
@@ -60,6 +57,56 @@ impl<M: Memory> Renderer<M> {
         &mut self,
         scene: &Scene,
         sequence: u32,
+        insertion: Option<Insertion<'_, M>>,
+    ) -> Option<&[u8]> {
+        self.update(scene, Some(sequence), insertion)
+    }
+
+    /// Renders the pattern without its marker.
+    pub(super) fn render_backdrop(&mut self, scene: &Scene) -> Option<&[u8]> {
+        self.update(scene, None, None)
+    }
+
+    /// Whether the crop moves for the second time in a row, so that a frame is not worth keeping.
+    pub(crate) fn is_panning(&self, mode: &Mode) -> bool {
+        self.has_moved && mode.crop_area() != self.mode.crop_area()
+    }
+
+    /// Hands all the bytes that [`Self::render`] would make to `sink`, and says whether that worked.
+    ///
+    /// That saves a copy of the frame, but leaves none for the next one to start from.
+    pub(crate) fn spool(&mut self, scene: &Scene, sequence: u32, sink: &mut Sink<'_>) -> bool {
+        if !self.has_room(&scene.mode) {
+            return false;
+        }
+        self.adjustment = None;
+        let all = self.advance(scene, Some(sequence), None);
+        self.sample(all, scene.adjustment, Some(sink));
+        self.adjustment = None;
+        true
+    }
+
+    /// The frame that [`Self::render`] made last.
+    pub(crate) fn frame(&self) -> &[u8] {
+        &self.frame
+    }
+
+    /// Covers, in each part of that frame, all that differs from the backdrop.
+    pub(super) fn marker(&self) -> Area {
+        match self.signal.marker().within(self.mode.crop_area()) {
+            Area::EMPTY => Area::EMPTY,
+            area => self.scaler.outputs_of(area.in_field(self.mode.parts()[0])),
+        }
+    }
+
+    fn has_room(&self, mode: &Mode) -> bool {
+        mode.same_buffers(&self.mode) && mode.geometry().limits() == self.mode.geometry().limits()
+    }
+
+    fn update(
+        &mut self,
+        scene: &Scene,
+        sequence: Option<u32>,
         insertion: Option<Insertion<'_, M>>,
     ) -> Option<&[u8]> {
         let (mode, limits) = (&scene.mode, scene.mode.geometry().limits());
@@ -78,54 +125,15 @@ impl<M: Memory> Renderer<M> {
         Some(&self.frame)
     }
 
-    /// Whether the crop moves for the second time in a row, so that a frame is not worth keeping.
-    pub(crate) fn is_panning(&self, mode: &Mode) -> bool {
-        self.has_moved && mode.crop_area() != self.mode.crop_area()
-    }
-
-    /// Hands all the bytes that [`Self::render`] would make to `sink`, and says whether that worked.
-    ///
-    /// That saves a copy of the frame, but leaves none for the next one to start from.
-    pub(crate) fn spool(&mut self, scene: &Scene, sequence: u32, sink: &mut Sink<'_>) -> bool {
-        if !self.has_room(&scene.mode) {
-            return false;
-        }
-        self.adjustment = None;
-        let all = self.advance(scene, sequence, None);
-        self.sample(all, scene.adjustment, Some(sink));
-        self.adjustment = None;
-        true
-    }
-
-    /// The frame that [`Self::render`] made last.
-    pub(crate) fn frame(&self) -> &[u8] {
-        &self.frame
-    }
-
-    /// Hands out stretches of the frame, after their offsets. The rest of it is as it was at
-    /// [`Self::forget_changes`].
-    pub(crate) fn for_each_change(&self, mut each: impl FnMut(usize, &[u8])) {
-        self.mode
-            .for_each_span(self.redone, |span| each(span.start, &self.frame[span]));
-    }
-
-    pub(crate) fn forget_changes(&mut self) {
-        self.redone = Area::EMPTY;
-    }
-
-    fn has_room(&self, mode: &Mode) -> bool {
-        mode.same_buffers(&self.mode) && mode.geometry().limits() == self.mode.geometry().limits()
-    }
-
     /// Moves on to another frame, and returns the area of its crop that has to be sampled again.
     fn advance(
         &mut self,
         scene: &Scene,
-        sequence: u32,
+        sequence: Option<u32>,
         insertion: Option<&mut Insertion<'_, M>>,
     ) -> Area {
         let (mode, crop) = (&scene.mode, scene.mode.crop_area());
-        let times = field_times(mode, sequence);
+        let times = sequence.map(|sequence| field_times(mode, sequence));
         let painting = Painting::new(scene.pattern, mode.geometry().limits(), times);
         let mut changed = self.signal.update(painting, insertion);
 
@@ -159,7 +167,6 @@ impl<M: Memory> Renderer<M> {
             self.scaler
                 .set_sizes(crop.in_field(part).size(), mode.part_size());
             let area = self.scaler.outputs_of(changed.in_field(part));
-            self.redone = self.redone.union(area);
 
             let mut result = if direct {
                 mode.plane(&mut self.frame[..], part, 0)

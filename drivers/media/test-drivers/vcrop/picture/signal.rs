@@ -54,6 +54,10 @@ impl<M: Memory> Signal<M> {
         self.look_up(&self.twin_edges, area, Some(Parity::Bottom))
     }
 
+    pub(super) fn marker(&self) -> Area {
+        self.painting.map_or(Area::EMPTY, |it| it.marker())
+    }
+
     pub(super) fn has_insertion(&self) -> bool {
         self.inserted.is_some()
     }
