@@ -30,6 +30,8 @@ pub(super) enum Reach {
 pub(super) struct Filter {
     from: u64,
     to: u64,
+    /// `to / from`, rounded up to 32 fraction bits. Up to the largest size, that is as good as exact.
+    factor: u64,
     pub(super) reach: Reach,
 }
 
@@ -41,6 +43,7 @@ impl Filter {
         Self {
             from: from.into(),
             to: to.into(),
+            factor: (u64::from(to) << 32).div_ceil(from.into()),
             reach: match (from - overhang).div_ceil(to) {
                 0 | 1 => Reach::Two,
                 2 => Reach::Three(inner),
@@ -95,10 +98,12 @@ impl Filter {
     /// The outputs that depend on some `inputs`, and perhaps a few more.
     #[inline(always)]
     pub(super) fn outputs_of(self, inputs: Range<usize>) -> Range<usize> {
-        let (from, to) = (self.from as usize, self.to as usize);
-        let margin = usize::from(to > from);
-        inputs.start.saturating_sub(margin) * to / from
-            ..((inputs.end + margin) * to).div_ceil(from).min(to)
+        let margin = usize::from(self.enlarges());
+        let start = inputs.start.saturating_sub(margin) as u64;
+        let end = inputs.end.wrapping_add(margin) as u64;
+        let first = start.wrapping_mul(self.factor) >> 32;
+        let last = end.wrapping_mul(self.factor.wrapping_sub(1)) >> 32;
+        first as usize..(last + 1).min(self.to) as usize
     }
 }
 

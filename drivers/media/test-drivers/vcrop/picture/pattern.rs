@@ -71,20 +71,35 @@ impl Painting {
         (limits.window.default_crop.width as usize - MARKER_WIDTH) / MARKER_SPEED + 1
     }
 
+    /// The same with no marker.
+    pub(super) fn backdrop(&self) -> Self {
+        let markers = None;
+        Self { markers, ..*self }
+    }
+
+    /// Covers the marker at any time.
+    pub(super) fn track(&self) -> Area {
+        match self.pattern {
+            Pattern::TestCard => {
+                Area::new(self.active.columns(), self.track_lines()).moved(0, self.active.top)
+            }
+            _ => Area::EMPTY,
+        }
+    }
+
     /// Covers the marker in both fields.
     pub(super) fn marker(&self) -> Area {
         self.markers.map_or(Area::EMPTY, |[a, b]| {
-            Area::new(a.min(b)..a.max(b) + MARKER_WIDTH, self.track())
+            Area::new(a.min(b)..a.max(b) + MARKER_WIDTH, self.track_lines())
                 .moved(self.active.left, self.active.top)
         })
     }
 
     /// The area in which this differs from `old`, or `None` if that may be anywhere.
     pub(super) fn difference(&self, old: &Self) -> Option<Area> {
-        let markers = old.markers;
-        if (Self { markers, ..*self }) != *old {
+        if self.backdrop() != old.backdrop() {
             None
-        } else if self.markers == markers {
+        } else if self.markers == old.markers {
             Some(Area::EMPTY)
         } else {
             Some(self.marker().union(old.marker()))
@@ -111,8 +126,8 @@ impl Painting {
         }
     }
 
-    /// The lines that the marker moves along.
-    fn track(&self) -> Range<usize> {
+    /// The lines of the active picture that the marker moves along.
+    fn track_lines(&self) -> Range<usize> {
         let top = (self.active.rows().len() - MARKER_HEIGHT) / 4 * 2;
         top..top + MARKER_HEIGHT
     }
@@ -127,7 +142,7 @@ impl Painting {
 
     fn test_card(&self, line: &mut Line<'_>, y: usize) {
         let (width, height) = (self.active.columns().len(), self.active.rows().len());
-        let on_track = self.track().contains(&y);
+        let on_track = self.track_lines().contains(&y);
 
         // Whole pairs of lines, so that both fields show the same card.
         match y / 2 * 12 / (height / 2) {

@@ -5,7 +5,6 @@
 use super::edges::Edges;
 use super::pattern::Painting;
 use super::plane::{Area, Plane};
-use super::swar::load;
 use super::{Bytes, Insertion, Memory};
 use crate::geometry::{Parity, Size};
 
@@ -18,12 +17,10 @@ pub(super) struct Signal<M: Memory> {
     inserted: Option<(Area, u64)>,
     /// From a line to the one above it: two if the picture is sampled field by field.
     line_step: usize,
-    /// Those of each line of the pattern.
+    /// Those of each line of the pattern, wherever its marker is.
     edges: M::Array<Edges>,
-    /// The same for each line of the bottom field, against the line before it.
+    /// The same for each line of the bottom field, against the line before it, with no marker.
     twin_edges: M::Array<Edges>,
-    /// Covers all that has been inserted since the pattern was last painted in full.
-    retouched: Area,
 }
 
 impl<M: Memory> Signal<M> {
@@ -36,7 +33,6 @@ impl<M: Memory> Signal<M> {
             line_step: if in_fields { 2 } else { 1 },
             edges: M::array(Edges::ALL, bounds.height as usize)?,
             twin_edges: M::array(Edges::ALL, bounds.height as usize)?,
-            retouched: Area::EMPTY,
         })
     }
 
@@ -46,12 +42,12 @@ impl<M: Memory> Signal<M> {
 
     /// The edges of each row but the first, of the part that [`Plane::part`] finds.
     pub(super) fn edges(&self, area: Area, field: Option<Parity>) -> impl Fn(usize) -> Edges + '_ {
-        self.look_up(&self.edges, area, field)
+        self.look_up(&self.edges, place(self.inserted), area, field)
     }
 
-    /// Where each row of the bottom field of an `area` differs from its twin.
+    /// Where each row of the bottom field of an `area` differs from its twin, with no insertion.
     pub(super) fn twin_edges(&self, area: Area) -> impl Fn(usize) -> Edges + '_ {
-        self.look_up(&self.twin_edges, area, Some(Parity::Bottom))
+        self.look_up(&self.twin_edges, self.marker(), area, Some(Parity::Bottom))
     }
 
     pub(super) fn marker(&self) -> Area {
@@ -62,14 +58,16 @@ impl<M: Memory> Signal<M> {
         self.inserted.is_some()
     }
 
+    /// Takes edges from a `table` that does not know of an `overlay`.
     fn look_up<'a>(
         &'a self,
         table: &'a [Edges],
+        overlay: Area,
         area: Area,
         field: Option<Parity>,
     ) -> impl Fn(usize) -> Edges + 'a {
         let first = area.top + field.map_or(0, |parity| parity as usize);
-        let (top, bottom) = (self.retouched.top, self.retouched.bottom + self.line_step);
+        let (top, bottom) = (overlay.top, overlay.bottom + self.line_step);
         let inside = move |x: usize| x.clamp(area.left, area.right) - area.left;
 
         #[inline(always)]
@@ -77,7 +75,7 @@ impl<M: Memory> Signal<M> {
             let line = first + row * self.line_step;
             let mut edges = table[line];
             if (top..bottom).contains(&line) {
-                edges = edges.with(self.retouched.columns());
+                edges = edges.with(overlay.columns());
             }
             edges.map(|columns| inside(columns.start)..inside(columns.end))
         }
@@ -92,59 +90,53 @@ impl<M: Memory> Signal<M> {
         let inserted = insertion
             .as_ref()
             .map(|new| (new.mode.crop_area(), new.serial));
-        let place = |inserted: Option<(Area, u64)>| inserted.map_or(Area::EMPTY, |(area, _)| area);
 
-        let mut changed = self
-            .painting
-            .and_then(|old| painting.difference(&old))
-            .unwrap_or(self.all);
+        let difference = self.painting.and_then(|old| painting.difference(&old));
+        if difference.is_none() {
+            self.start_over(&painting);
+        }
+        let mut stale = difference.unwrap_or_else(|| painting.marker());
         if place(inserted) != place(self.inserted) {
-            changed = changed.union(place(self.inserted));
+            stale = stale.union(place(self.inserted));
         }
-        if changed.intersection(place(inserted)) == changed {
-            changed = Area::EMPTY;
+        if stale.intersection(place(inserted)) == stale {
+            stale = Area::EMPTY;
         }
-        painting.paint(&mut self.picture.as_mut(), changed);
-        if changed == self.all {
-            self.find_edges();
-        } else if !changed.is_empty() {
-            self.add_edges(changed);
-        }
+        painting.paint(&mut self.picture.as_mut(), stale);
 
+        let mut changed = difference.map_or(self.all, |_| stale);
         if let Some(insertion) = insertion {
             if inserted != self.inserted || !changed.intersection(place(inserted)).is_empty() {
                 insertion.draw(self.picture.as_mut());
                 changed = changed.union(place(inserted));
-                self.retouched = self.retouched.union(place(inserted));
             }
         }
         (self.painting, self.inserted) = (Some(painting), inserted);
         changed
     }
 
-    /// Keeps the edges true after an `area` has been painted again. They only ever grow.
-    fn add_edges(&mut self, area: Area) {
-        // The kernel's `memcmp()` goes byte by byte.
-        let words = |line| self.picture.row(line, &area.bytes()).chunks(8).map(load);
-        let step = self.line_step;
-        for line in area.top.max(1)..(area.bottom + step).min(self.all.bottom) {
-            if line >= step && words(line - step).ne(words(line)) {
-                self.edges[line] = self.edges[line].with(area.columns());
-            }
-            self.twin_edges[line] = self.twin_edges[line].with(area.columns());
-        }
-    }
+    /// Paints the whole of a new pattern but for its marker, and finds its edges.
+    fn start_over(&mut self, painting: &Painting) {
+        let (backdrop, track, step) = (painting.backdrop(), painting.track(), self.line_step);
+        backdrop.paint(&mut self.picture.as_mut(), self.all);
 
-    fn find_edges(&mut self) {
         let row = |line| self.picture.row(line, &self.all.bytes());
-        for (line, edges) in self.edges.iter_mut().enumerate().skip(self.line_step) {
-            *edges = Edges::between(row(line - self.line_step), row(line));
+        // Within a field, the lines of the marker are all alike.
+        let is_on_track = |line: usize| track.rows().contains(&line);
+        for (line, edges) in self.edges.iter_mut().enumerate().skip(step) {
+            *edges = Edges::between(row(line - step), row(line));
+            if is_on_track(line - step) != is_on_track(line) {
+                *edges = edges.with(track.columns());
+            }
         }
-        if self.line_step == 2 {
+        if step == 2 {
             for (line, edges) in self.twin_edges.iter_mut().enumerate().skip(1).step_by(2) {
                 *edges = Edges::between(row(line - 1), row(line));
             }
         }
-        self.retouched = Area::EMPTY;
     }
+}
+
+fn place(inserted: Option<(Area, u64)>) -> Area {
+    inserted.map_or(Area::EMPTY, |(area, _)| area)
 }
