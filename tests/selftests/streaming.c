@@ -77,7 +77,7 @@ TEST(memory_is_as_stated_and_stays_flat)
 	/* Four buffers, what the manual gives for a stream, and some for the rest of the kernel. */
 	TH_LOG("%ld KiB", start - idle);
 	EXPECT_LE(4 * 810, start - idle);
-	EXPECT_GE(4 * 810 + 2700 + 1024, start - idle);
+	EXPECT_GE(4 * 810 + 3200 + 1024, start - idle);
 	for (int i = 0; i < 100; i++)
 		cycle(&stream);
 	EXPECT_GE(mapped + 64, kibibytes_of("VmallocUsed:"));

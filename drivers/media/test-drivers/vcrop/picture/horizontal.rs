@@ -10,7 +10,7 @@ use core::ops::Range;
 
 use super::edges::{Edges, Extent};
 use super::filter::{Filter, Reach, Tap};
-use super::plane::{bytes_of, in_strips, Area, Plane, YUYV};
+use super::plane::{bytes_of, Area, Plane, YUYV};
 use super::swar::{load, store, transpose, Block, Lane, Row, Word};
 use super::Memory;
 use crate::geometry::MAX_SIZE;
@@ -219,6 +219,19 @@ impl<M: Memory> Horizontal<M> {
                 pair[1] = mean(taps[1], CHROMA, columns);
             }
             *block = transpose(*block);
+        }
+    }
+}
+
+/// Hands out `rows` eight at a time, and then any that are left.
+#[inline(always)]
+fn in_strips(mut rows: impl Iterator<Item = usize>, mut work: impl FnMut(&[usize])) {
+    let mut strip = [0; 8];
+    loop {
+        let filled = strip.iter_mut().zip(&mut rows).map(|(lane, y)| *lane = y);
+        match filled.count() {
+            0 => return,
+            len => work(&strip[..len]),
         }
     }
 }

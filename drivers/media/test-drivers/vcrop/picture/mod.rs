@@ -23,6 +23,7 @@ mod pattern;
 mod plane;
 mod reel;
 mod render;
+mod sample;
 mod scaler;
 mod signal;
 mod spool;

@@ -22,19 +22,6 @@ pub(super) fn plane_bytes(columns: Range<usize>, pair_bytes: usize) -> Range<usi
     columns.start / 2 * pair_bytes..columns.end / 2 * pair_bytes
 }
 
-/// Hands out `rows` eight at a time, and then any that are left.
-#[inline(always)]
-pub(super) fn in_strips(mut rows: impl Iterator<Item = usize>, mut work: impl FnMut(&[usize])) {
-    let mut strip = [0; 8];
-    loop {
-        let filled = strip.iter_mut().zip(&mut rows).map(|(lane, y)| *lane = y);
-        match filled.count() {
-            0 => return,
-            len => work(&strip[..len]),
-        }
-    }
-}
-
 /// A rectangle of pixels, by its edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Area {

@@ -2,14 +2,12 @@
 
 //! From the settings and a sequence number to the bytes of a frame.
 
-use super::edges::Extent;
-use super::pack::Packer;
 use super::pattern::Painting;
-use super::plane::{Area, Plane};
-use super::scaler::Scaler;
+use super::plane::Area;
+use super::sample::Sampler;
 use super::signal::Signal;
-use super::spool::{Sink, Spooler};
-use super::{Adjustment, Bytes, Insertion, Memory, Mode, Pattern, PixelFormat};
+use super::spool::Sink;
+use super::{Adjustment, Insertion, Memory, Mode, Pattern};
 use crate::geometry::{Field, Parity};
 
 /// All the settings that the picture depends on.
@@ -23,10 +21,7 @@ pub(crate) struct Scene {
 /// Renders the frames of one stream.
 pub(crate) struct Renderer<M: Memory> {
     signal: Signal<M>,
-    scaler: Scaler<M>,
-    /// One scaled part on its way to a format other than YUYV.
-    scaled: Plane<Bytes<M>>,
-    frame: Bytes<M>,
+    sampler: Sampler<M>,
     mode: Mode,
     /// What the frame was made with, or `None` while there is no whole one.
     adjustment: Option<Adjustment>,
@@ -37,13 +32,10 @@ pub(crate) struct Renderer<M: Memory> {
 impl<M: Memory> Renderer<M> {
     /// Makes room for `mode`, and for any other with the same buffers and standard.
     pub(crate) fn new(mode: &Mode) -> Result<Self, M::Error> {
-        let (bounds, part) = (mode.geometry().limits().window.bounds, mode.part_size());
-        let is_packed = mode.format() != PixelFormat::Yuyv;
+        let bounds = mode.geometry().limits().window.bounds.size();
         Ok(Self {
-            signal: Signal::new(bounds.size(), mode.field() != Field::Progressive)?,
-            scaler: Scaler::new(bounds.size(), part)?,
-            scaled: Plane::yuyv(part.width, if is_packed { part.height } else { 0 })?,
-            frame: Bytes::new(mode.frame_size())?,
+            signal: Signal::new(bounds, mode.field() != Field::Progressive)?,
+            sampler: Sampler::new(bounds, mode)?,
             mode: *mode,
             adjustment: None,
             has_moved: false,
@@ -81,21 +73,21 @@ impl<M: Memory> Renderer<M> {
         }
         self.adjustment = None;
         let all = self.advance(scene, Some(sequence), None);
-        self.sample(all, scene.adjustment, Some(sink));
+        self.sampler.run(&self.signal, scene, all, Some(sink));
         self.adjustment = None;
         true
     }
 
     /// The frame that [`Self::render`] made last.
     pub(crate) fn frame(&self) -> &[u8] {
-        &self.frame
+        &self.sampler.frame
     }
 
     /// Covers, in each part of that frame, all that differs from the backdrop.
     pub(super) fn marker(&self) -> Area {
         match self.signal.marker().within(self.mode.crop_area()) {
             Area::EMPTY => Area::EMPTY,
-            area => self.scaler.outputs_of(area.in_field(self.mode.parts()[0])),
+            area => self.sampler.outputs_of(&self.mode, area),
         }
     }
 
@@ -117,12 +109,12 @@ impl<M: Memory> Renderer<M> {
 
         let changed = self.advance(scene, sequence, insertion.as_mut());
         if !changed.is_empty() {
-            self.sample(changed, scene.adjustment, None);
+            self.sampler.run(&self.signal, scene, changed, None);
             if let Some(insertion) = insertion.filter(|_| scene.adjustment == Adjustment::NEUTRAL) {
-                insertion.pass_through(mode, &mut self.frame);
+                insertion.pass_through(mode, &mut self.sampler.frame);
             }
         }
-        Some(&self.frame)
+        Some(self.frame())
     }
 
     /// Moves on to another frame, and returns the area of its crop that has to be sampled again.
@@ -143,83 +135,6 @@ impl<M: Memory> Renderer<M> {
         }
         (self.mode, self.adjustment) = (*mode, Some(scene.adjustment));
         changed.within(crop)
-    }
-
-    /// Redoes what depends on the `changed` area of the crop.
-    ///
-    /// With a `sink` that is all of it, and the frame gets just the edges.
-    fn sample(&mut self, changed: Area, adjustment: Adjustment, mut sink: Option<&mut Sink<'_>>) {
-        let (mode, crop) = (&self.mode, self.mode.crop_area());
-        let (direct, is_sparse) = (mode.format() == PixelFormat::Yuyv, sink.is_some());
-        let extent = match mode.format() {
-            _ if direct && !is_sparse => Extent::All,
-            format if format.pairs_rows() => Extent::PairedEdges,
-            _ => Extent::Edges,
-        };
-        // A copy of the top field would go through the picture controls a second time, and would be
-        // of no use under an inserted image or for the marker alone.
-        let are_twins = mode.parts().len() == 2
-            && adjustment == Adjustment::NEUTRAL
-            && !self.signal.has_insertion()
-            && changed.size() == crop.size();
-
-        for &part in mode.parts() {
-            self.scaler
-                .set_sizes(crop.in_field(part).size(), mode.part_size());
-            let area = self.scaler.outputs_of(changed.in_field(part));
-
-            let mut result = if direct {
-                mode.plane(&mut self.frame[..], part, 0)
-            } else {
-                self.scaled.as_mut()
-            };
-            let source = self.signal.picture().part(crop, part);
-            let has_twin = are_twins && part == Some(Parity::Bottom);
-            if has_twin {
-                if extent == Extent::All {
-                    let twin = result.twin(&mode.layout(Some(Parity::Top), 0));
-                    for y in area.rows() {
-                        result.copy_row(y, &area.bytes(), twin);
-                    }
-                }
-                let edges = self.signal.twin_edges(crop);
-                self.scaler
-                    .scale_twin(&source, edges, &mut result, area, extent);
-            } else {
-                let edges = self.signal.edges(crop, part);
-                self.scaler.scale(&source, edges, &mut result, area, extent);
-            }
-            adjustment.apply(&mut result, area);
-
-            let (edges, frame) = (self.scaler.edges(), &mut self.frame[..]);
-            if !direct {
-                Packer {
-                    picture: self.scaled.as_ref(),
-                    edges,
-                    has_twin,
-                    is_sparse,
-                    area,
-                    mode,
-                    frame,
-                    part,
-                }
-                .run();
-            }
-            if let Some(sink) = sink.as_deref_mut() {
-                let spooler = Spooler {
-                    frame,
-                    edges,
-                    mode,
-                    part,
-                    sink,
-                };
-                if has_twin {
-                    spooler.mend_twin();
-                } else {
-                    spooler.write_rows(are_twins);
-                }
-            }
-        }
     }
 }
 

@@ -5,10 +5,8 @@
 //! One row is kept whole, and is mended to stand for each of the rows below it in turn. So the
 //! bytes that repeat are stored just once, in the buffer.
 
-use core::ops::Range;
-
 use super::edges::Edges;
-use super::plane::{in_strips, plane_bytes};
+use super::plane::plane_bytes;
 use super::Mode;
 use crate::geometry::Parity;
 
@@ -27,43 +25,33 @@ pub(super) struct Spooler<'a, 'b> {
 }
 
 impl Spooler<'_, '_> {
-    /// Writes every row with its padding, and the same again to the bottom field if that `is_twin`.
+    /// Writes every row with its padding, and the same to the bottom field if it `has_twin`.
     ///
     /// The edges are against the row above, and the first row has them all.
-    pub(super) fn write_rows(self, is_twin: bool) {
+    pub(super) fn write_rows(self, has_twin: bool) {
         let Self { mode, sink, .. } = self;
         let size = mode.part_size();
 
         for (index, &shape) in mode.format().planes().iter().enumerate() {
             let mut plane = mode.plane(&mut *self.frame, self.part, index);
             let twin = mode.layout(Some(Parity::Bottom), index);
-            let (whole, rows) = (
-                0..mode.plane_stride(shape),
-                size.height as usize / shape.rows,
-            );
-            let edges_of = |row: usize| self.edges[row * shape.rows];
-            let (mut kept, mut row) = (0, 0);
+            let (whole, mut kept) = (0..mode.plane_stride(shape), 0);
+            let edges = self.edges[..size.height as usize].iter();
 
-            while row < rows {
-                if edges_of(row) == Edges::ALL {
+            for (row, &edges) in edges.step_by(shape.rows).enumerate() {
+                if edges == Edges::ALL {
                     kept = row;
                 } else {
-                    for columns in edges_of(row).stretches(0..size.width as usize) {
+                    for columns in edges.stretches(0..size.width as usize) {
                         let bytes = plane_bytes(columns, shape.pair_bytes);
                         plane.copy_row(kept, &bytes, plane.below(row - kept));
                     }
                 }
-                let end = (row + 1..rows).find(|&next| edges_of(next) != Edges::NONE);
-                let run: Range<usize> = row..end.unwrap_or(rows);
-                row = run.end;
-
-                let copies = usize::from(is_twin);
-                let offsets =
-                    (run.start << copies..run.end << copies).map(|copy| match copy & copies {
-                        0 => plane.locate(copy >> copies, &whole).start,
-                        _ => twin.locate(copy >> copies, &whole).start,
-                    });
-                in_strips(offsets, |offsets| sink(offsets, plane.row(kept, &whole)));
+                let offsets = [
+                    plane.locate(row, &whole).start,
+                    twin.locate(row, &whole).start,
+                ];
+                sink(&offsets[..=usize::from(has_twin)], plane.row(kept, &whole));
             }
         }
     }
