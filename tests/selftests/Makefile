@@ -17,6 +17,7 @@ LOCAL_HDRS += $(wildcard lib/*.h fuzz/*.h)
 include $(selftests)/lib.mk
 
 $(TEST_GEN_PROGS): $(OUTPUT)/device.o $(OUTPUT)/stream.o
+$(OUTPUT)/allocations: $(OUTPUT)/fault.o
 
 $(OUTPUT)/%.o: lib/%.c $(LOCAL_HDRS)
 	$(COMPILE.c) $< -o $@

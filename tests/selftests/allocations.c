@@ -1,52 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Each allocation fails in turn. This needs a kernel with fault injection. */
 
+#include "lib/fault.h"
 #include "lib/harness.h"
 #include "lib/module.h"
 
 #define SMALL "output=1;bounds_625=0,0 64x64;default_crop_625=0,0 64x64"
 
 FIXTURE(faults) {
-	int fail_nth;
 };
 
 FIXTURE_SETUP(faults)
 {
-	static const char *const settings[] = {
-		"failslab/ignore-gfp-wait", "failslab/verbose", "fail_page_alloc/ignore-gfp-wait",
-		"fail_page_alloc/ignore-gfp-highmem", "fail_page_alloc/min-order",
-		"fail_page_alloc/verbose",
-	};
-
-	self->fail_nth = open("/proc/thread-self/fail-nth", O_RDWR);
-	if (self->fail_nth < 0 || chdir("/sys/kernel/debug") || access("failslab", F_OK))
+	if (!aim_faults_at(SLABS | PAGES))
 		SKIP(return, "no fault injection in this kernel");
-	for (int i = 0; i < COUNT(settings); i++)
-		ASSERT_EQ(0, write_file(settings[i], "0"));
 	/* A page fault of the test's own must not take the failure. */
 	ASSERT_EQ(0, mlockall(MCL_CURRENT | MCL_FUTURE));
 }
 
 FIXTURE_TEARDOWN(faults)
 {
-	close(self->fail_nth);
-}
-
-static void arm(int fail_nth, int nth)
-{
-	char text[16];
-
-	MUST(write(fail_nth, text, sprintf(text, "%d", nth)) > 0);
-}
-
-/* Returns whether the failure has happened. */
-static bool disarm(int fail_nth)
-{
-	char left = 0;
-
-	MUST(pread(fail_nth, &left, 1, 0) == 1);
-	arm(fail_nth, 0);
-	return left == '0';
 }
 
 static void check_device(struct __test_metadata *_metadata, int fd)
@@ -59,65 +32,59 @@ static void check_device(struct __test_metadata *_metadata, int fd)
 
 TEST_F(faults, plug)
 {
-	int failures = 0;
-	bool hit = true;
+	struct sweep sweep = sweep_each(1, 1);
 
 	configure(SMALL);
-	for (int nth = 1; hit; nth++) {
-		int live = open(CONFIGFS "/live", O_WRONLY), error;
+	while (!sweep.is_over) {
+		int live = open(CONFIGFS "/live", O_WRONLY), point = sweep.point, error;
 
-		arm(self->fail_nth, nth);
-		error = write(live, "1", 1) < 0 ? errno : 0;
-		hit = disarm(self->fail_nth);
+		begin_try(&sweep);
+		error = end_try(&sweep, write(live, "1", 1) < 0 ? errno : 0);
 		close(live);
 
 		/* The faux bus hides the cause, and a device without a name is invalid. */
 		ASSERT_TRUE(!error || error == ENOMEM || error == ENODEV || error == EINVAL)
-			TH_LOG("allocation %d gave errno %d", nth, error);
+			TH_LOG("allocation %d gave errno %d", point, error);
 		ASSERT_STREQ(error ? "0" : "1", attribute("live"));
-		failures += !!error;
 		ASSERT_EQ(0, set_attribute("live", "0"));
 	}
-	TH_LOG("%d failures", failures);
-	EXPECT_LT(50, failures);
+	TH_LOG("%d failures", sweep.failures);
+	EXPECT_LT(50, sweep.failures);
 	ASSERT_EQ(0, set_attribute("live", "1"));
 	check_device(_metadata, open_node(CAPTURE_NODE));
 }
 
-/* Fails every nth allocation of a load, from the first on. Returns the number of the last. */
-static int load_with_faults(struct __test_metadata *_metadata, int fail_nth, const char *parameters,
-			    int first, int every, int more_than)
+static void sweep_load(struct __test_metadata *_metadata, struct sweep *sweep,
+		       const char *parameters)
 {
-	int failures = 0, nth;
-	bool hit = true;
-
-	for (nth = first; hit; nth += every) {
+	while (!sweep->is_over) {
 		int error;
 
 		unload_module();
-		arm(fail_nth, nth);
-		error = load_module(parameters);
-		hit = disarm(fail_nth);
+		begin_try(sweep);
+		error = end_try(sweep, load_module(parameters));
 		ASSERT_EQ(!error, !access("/sys/module/vcrop", F_OK));
 		ASSERT_EQ(!error, !access("/sys/kernel/config/vcrop", F_OK));
 		ASSERT_TRUE(!error || access("/sys/class/video4linux/video0", F_OK));
-		failures += !!error;
 	}
-	TH_LOG("%s: %d failures", parameters, failures);
-	EXPECT_LT(more_than, failures);
-	return nth - every;
+	TH_LOG("%s: %d failures", parameters, sweep->failures);
 }
 
 TEST_F(faults, load)
 {
-	int last;
+	struct sweep sweep = sweep_each(1, 1);
 
 	unplug();
 	ASSERT_EQ(0, unload_module());
 	ASSERT_EQ(0, load_module("devices=0"));
-	last = load_with_faults(_metadata, self->fail_nth, "devices=0", 1, 1, 10);
+	sweep_load(_metadata, &sweep, "devices=0");
+	EXPECT_LT(10, sweep.failures);
+
 	/* The test above fails each allocation of a device, since a try is much cheaper there. */
-	load_with_faults(_metadata, self->fail_nth, "devices=2", last, 17, 5);
+	sweep = sweep_each(sweep.slabs_end, 17);
+	sweep_load(_metadata, &sweep, "devices=2");
+	EXPECT_LT(5, sweep.failures);
+
 	ASSERT_EQ(0, unload_module());
 	ASSERT_EQ(0, load_module(""));
 	check_device(_metadata, open("/dev/video0", O_RDWR));
@@ -129,101 +96,84 @@ TEST_F(faults, open)
 
 	for (int node = 0; node < NODES; node++) {
 		char *path = strdup(node_path(node));
-		int failures = 0;
-		bool hit = true;
+		struct sweep sweep = sweep_each(1, 1);
 
-		for (int nth = 1; hit; nth++) {
+		while (!sweep.is_over) {
 			int file, error;
 
-			arm(self->fail_nth, nth);
+			begin_try(&sweep);
 			file = open(path, O_RDWR);
-			error = file < 0 ? errno : 0;
-			hit = disarm(self->fail_nth);
+			error = end_try(&sweep, file < 0 ? errno : 0);
 			ASSERT_TRUE(!error || error == ENOMEM);
-			failures += !!error;
 			close(file);
 		}
-		EXPECT_LT(0, failures);
+		TH_LOG("%s: %d failures", path, sweep.failures);
+		EXPECT_LT(0, sweep.failures);
 	}
 	check_device(_metadata, fd);
 }
 
 TEST_F(faults, reqbufs)
 {
-	int fd = plug(SMALL), failures = 0;
-	bool hit = true;
+	int fd = plug(SMALL);
+	struct sweep sweep = sweep_each(1, 1);
 
-	for (int nth = 1; hit; nth++) {
+	while (!sweep.is_over) {
 		struct v4l2_requestbuffers request = { 3, CAPTURE, V4L2_MEMORY_MMAP };
 		int error;
 
-		arm(self->fail_nth, nth);
-		error = call(fd, VIDIOC_REQBUFS, &request);
-		hit = disarm(self->fail_nth);
+		begin_try(&sweep);
+		error = end_try(&sweep, call(fd, VIDIOC_REQBUFS, &request));
 		ASSERT_TRUE(error ? error == ENOMEM : request.count >= 2);
 		ASSERT_EQ(error ? 0 : EBUSY, set_size(fd, 64, 64));
-		failures += !!error;
 		ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_MMAP, 0));
 	}
-	EXPECT_LT(4, failures);
+	TH_LOG("%d failures", sweep.failures);
+	EXPECT_LT(4, sweep.failures);
 	check_device(_metadata, fd);
 }
 
-/* Fails the nth allocation. Returns whether there was one. */
-static bool start_with_a_fault(int fail_nth, struct stream *stream, int nth, int *error)
+static void sweep_streamon(struct __test_metadata *_metadata, enum node node, int size,
+			   struct sweep sweep, int least_failures)
 {
-	arm(fail_nth, nth);
-	*error = call(stream->fd, VIDIOC_STREAMON, &stream->type);
-	return disarm(fail_nth);
-}
+	int fd = open_node(node);
+	struct stream stream;
 
-/* kvrealloc() outlives one failure by trying again, so this fails all that pass a budget. */
-static bool start_on_a_budget(int fail_nth, struct stream *stream, int nth, int *error)
-{
-	int fd = open("/proc/self/make-it-fail", O_WRONLY);
-	char bytes[16];
+	ASSERT_EQ(0, set_format(fd, size, size, V4L2_PIX_FMT_NV12, V4L2_FIELD_NONE));
+	stream = map_buffers(fd, 2);
+	while (!sweep.is_over) {
+		int error;
 
-	sprintf(bytes, "%d", nth * 500);
-	MUST(!write_file("failslab/task-filter", "1") && !write_file("failslab/times", "-1"));
-	MUST(!write_file("failslab/space", bytes) && !write_file("failslab/probability", "100"));
-	MUST(write(fd, "1", 1) == 1);
-	*error = call(stream->fd, VIDIOC_STREAMON, &stream->type);
-	MUST(write(fd, "0", 1) == 1 && !write_file("failslab/probability", "0"));
-	close(fd);
-	return *error;
+		for (int index = 0; index < 2; index++)
+			ASSERT_EQ(0, queue(&stream, index));
+		begin_try(&sweep);
+		error = end_try(&sweep, call(fd, VIDIOC_STREAMON, &stream.type));
+		ASSERT_TRUE(!error || error == ENOMEM);
+
+		/* Both buffers must be back in the queue, in their order. */
+		ASSERT_EQ(0, stream_on(fd));
+		for (int index = 0; index < 2; index++) {
+			struct v4l2_buffer buffer = dequeue(&stream);
+
+			ASSERT_EQ(index, buffer.index);
+			ASSERT_EQ(0, buffer.flags & V4L2_BUF_FLAG_ERROR);
+		}
+		ASSERT_EQ(0, stream_off(fd));
+	}
+	TH_LOG("%s: %d failures", node_path(node), sweep.failures);
+	EXPECT_LE(least_failures, sweep.failures);
+	finish(&stream);
 }
 
 TEST_F(faults, streamon)
 {
 	int fd = plug(SMALL);
 
-	for (int i = 0; i < 4; i++) {
-		int end = open_node(i % 2 ? OUTPUT_NODE : CAPTURE_NODE), failures = 0, error;
-		struct stream stream;
-		bool hit = true;
-
-		ASSERT_EQ(0, set_format(end, 32, 32, V4L2_PIX_FMT_NV12, V4L2_FIELD_NONE));
-		stream = map_buffers(end, 2);
-		for (int nth = 1; hit; nth++) {
-			for (int index = 0; index < 2; index++)
-				ASSERT_EQ(0, queue(&stream, index));
-			hit = (i < 2 ? start_with_a_fault : start_on_a_budget)(self->fail_nth, &stream,
-									       nth, &error);
-			ASSERT_TRUE(!error || error == ENOMEM);
-			failures += !!error;
-
-			/* Both buffers must be back in the queue, in their order. */
-			ASSERT_EQ(0, stream_on(end));
-			for (int index = 0; index < 2; index++) {
-				struct v4l2_buffer buffer = dequeue(&stream);
-
-				ASSERT_EQ(index, buffer.index);
-				ASSERT_EQ(0, buffer.flags & V4L2_BUF_FLAG_ERROR);
-			}
-			ASSERT_EQ(0, stream_off(end));
-		}
-		EXPECT_LE(i < 2 ? 3 : 10, failures);
-		finish(&stream);
+	for (enum node node = CAPTURE_NODE; node <= OUTPUT_NODE; node++) {
+		sweep_streamon(_metadata, node, 32, sweep_each(1, 1), 3);
+		sweep_streamon(_metadata, node, 32, sweep_budgets(SLABS, 500), 10);
+		/* A frame of this size is too large for a slab. */
+		sweep_streamon(_metadata, node, 128, sweep_budgets(PAGES, 1), 1);
 	}
 	ASSERT_EQ(0, set_format(fd, 64, 64, YUYV, V4L2_FIELD_NONE));
 	check_device(_metadata, fd);
