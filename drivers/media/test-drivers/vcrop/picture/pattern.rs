@@ -52,17 +52,15 @@ pub(super) struct Painting {
 }
 
 impl Painting {
-    /// `times` counts field periods, for the top and for the bottom field. `None` hides the marker.
-    pub(super) fn new(pattern: Pattern, limits: &Limits, times: Option<[u64; 2]>) -> Self {
+    /// `times` counts field periods, for the top and for the bottom field.
+    pub(super) fn new(pattern: Pattern, limits: &Limits, times: [u64; 2]) -> Self {
         let window = &limits.window;
         let left = |time| (time % Self::lap(limits) as u64) as usize * MARKER_SPEED;
         Self {
             pattern,
             active: Area::of(window.default_crop, window.bounds),
             pixel_aspect: window.pixel_aspect,
-            markers: times
-                .filter(|_| pattern == Pattern::TestCard)
-                .map(|times| times.map(left)),
+            markers: (pattern == Pattern::TestCard).then(|| times.map(left)),
         }
     }
 

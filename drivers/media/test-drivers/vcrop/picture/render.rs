@@ -18,6 +18,13 @@ pub(crate) struct Scene {
     pub(crate) adjustment: Adjustment,
 }
 
+impl Scene {
+    fn painting(&self, sequence: u32) -> Painting {
+        let times = field_times(&self.mode, sequence);
+        Painting::new(self.pattern, self.mode.geometry().limits(), times)
+    }
+}
+
 /// Renders the frames of one stream.
 pub(crate) struct Renderer<M: Memory> {
     signal: Signal<M>,
@@ -51,12 +58,12 @@ impl<M: Memory> Renderer<M> {
         sequence: u32,
         insertion: Option<Insertion<'_, M>>,
     ) -> Option<&[u8]> {
-        self.update(scene, Some(sequence), insertion)
+        self.update(scene, scene.painting(sequence), insertion)
     }
 
     /// Renders the pattern without its marker.
     pub(super) fn render_backdrop(&mut self, scene: &Scene) -> Option<&[u8]> {
-        self.update(scene, None, None)
+        self.update(scene, scene.painting(0).backdrop(), None)
     }
 
     /// Whether the crop moves for the second time in a row, so that a frame is not worth keeping.
@@ -71,8 +78,8 @@ impl<M: Memory> Renderer<M> {
         if !self.has_room(&scene.mode) {
             return false;
         }
-        self.adjustment = None;
-        let all = self.advance(scene, Some(sequence), None);
+        self.advance(scene, scene.painting(sequence), None);
+        let all = Area::all(scene.mode.geometry().crop().size());
         self.sampler.run(&self.signal, scene, all, Some(sink));
         self.adjustment = None;
         true
@@ -98,7 +105,7 @@ impl<M: Memory> Renderer<M> {
     fn update(
         &mut self,
         scene: &Scene,
-        sequence: Option<u32>,
+        painting: Painting,
         insertion: Option<Insertion<'_, M>>,
     ) -> Option<&[u8]> {
         let (mode, limits) = (&scene.mode, scene.mode.geometry().limits());
@@ -107,7 +114,7 @@ impl<M: Memory> Renderer<M> {
         }
         let mut insertion = insertion.filter(|new| new.mode.geometry().limits() == limits);
 
-        let changed = self.advance(scene, sequence, insertion.as_mut());
+        let changed = self.advance(scene, painting, insertion.as_mut());
         if !changed.is_empty() {
             self.sampler.run(&self.signal, scene, changed, None);
             if let Some(insertion) = insertion.filter(|_| scene.adjustment == Adjustment::NEUTRAL) {
@@ -121,12 +128,10 @@ impl<M: Memory> Renderer<M> {
     fn advance(
         &mut self,
         scene: &Scene,
-        sequence: Option<u32>,
+        painting: Painting,
         insertion: Option<&mut Insertion<'_, M>>,
     ) -> Area {
         let (mode, crop) = (&scene.mode, scene.mode.crop_area());
-        let times = sequence.map(|sequence| field_times(mode, sequence));
-        let painting = Painting::new(scene.pattern, mode.geometry().limits(), times);
         let mut changed = self.signal.update(painting, insertion);
 
         self.has_moved = crop != self.mode.crop_area();
