@@ -21,7 +21,9 @@ use crate::state::{self, Input};
 
 pub(crate) struct Streamer {
     renderer: Renderer<Kernel>,
-    reel: Reel<Kernel>,
+    /// For working ahead. A stream whose fields alternate does not, and has none: a change
+    /// between the two fields of a frame must not redo the second.
+    reel: Option<Reel<Kernel>>,
     /// As it was at the start. Nothing that shapes a buffer can change since.
     mode: Mode,
     /// The time from buffer to buffer.
@@ -46,9 +48,10 @@ impl vb2::Operations for Capture {
         }
         state::publish(device);
         let mode = device.mode(device.capture());
+        let works_ahead = mode.field() != Field::Alternate;
         let streamer = Streamer {
             renderer: Renderer::new(mode)?,
-            reel: Reel::new(mode)?,
+            reel: works_ahead.then(|| Reel::new(mode)).transpose()?,
             mode: *mode,
             interval: mode
                 .buffer_interval(device.interval(device.capture()))
@@ -65,8 +68,7 @@ impl vb2::Operations for Capture {
         let mut clock = Clock::new(streamer.interval);
         while let Some(tick) = stream.wait(&mut clock) {
             streamer.capture(stream, tick);
-            // A change between the two fields of a frame must not redo the second.
-            if streamer.mode.field() != Field::Alternate {
+            if streamer.reel.is_some() {
                 let fill = |batch: &mut Batch<'_>| streamer.capture_ahead(driver, batch);
                 lookahead.run(stream, &mut clock, &driver.changes, fill);
             }
@@ -113,6 +115,7 @@ impl Streamer {
 
     /// Writes the backdrop to all the buffers, and then its own marker to each.
     fn capture_ahead(&mut self, driver: &Vcrop, batch: &mut Batch<'_>) -> Result {
+        let reel = self.reel.as_mut().ok_or(ENOSPC)?;
         let live = driver.live();
         if live.controls.spoil_frames() || shown_feed(&live).is_some() {
             return Err(EAGAIN);
@@ -121,10 +124,10 @@ impl Streamer {
         drop(live);
 
         self.rendered = None;
-        let backdrop = self.reel.load(&mut self.renderer, &scene).ok_or(ENOSPC)?;
+        let backdrop = reel.load(&mut self.renderer, &scene).ok_or(ENOSPC)?;
         let mut written = batch.write(0, backdrop);
         for (count, buffer) in batch.buffers() {
-            self.reel.for_each_patch(count as u32, |offset, bytes| {
+            reel.for_each_patch(count as u32, |offset, bytes| {
                 written = written.and(buffer.write(offset, bytes))
             });
         }
