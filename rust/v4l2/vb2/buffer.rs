@@ -105,19 +105,17 @@ impl<D: Direction> Buffer<'_, D> {
 impl Buffer<'_, Capture> {
     /// Copies `bytes` into the payload at `offset`. It is an error to pass its end.
     pub fn write(&mut self, offset: usize, bytes: &[u8]) -> Result {
-        let start = self.locate(offset, bytes.len())?;
-        // SAFETY: The range is mapped, and writable on a capture queue. No slice can overlap it, as
-        // none is ever made of a buffer.
-        unsafe { start.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
-        Ok(())
+        self.write_each(&[offset], bytes)
     }
 
     /// Does [`Self::write`] at each of `offsets`, but reads `bytes` less often.
     ///
     /// After an error, any of the other places may have been written.
+    #[inline]
     pub fn write_each(&mut self, offsets: &[usize], bytes: &[u8]) -> Result {
         let places = offsets.iter().map(|&at| self.locate(at, bytes.len()));
-        // SAFETY: As in `write`, for each range.
+        // SAFETY: Each range is mapped, and writable on a capture queue. No slice can overlap it, as
+        // none is ever made of a buffer.
         unsafe { spread(bytes, places) }
     }
 
