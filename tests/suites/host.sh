@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154 # tests/run sets the variables
 #
-# The geometry and picture sources, on the host.
+# The sources that need no kernel, on the host.
 
+# host_tests SOURCE
 host_tests() {
-	scripts/enter rustc --edition 2021 --test -O -C debug-assertions -o build/host/tests tests/host/main.rs
+	scripts/enter rustc --edition 2021 --test -O -C debug-assertions -o build/host/tests "$1"
 	scripts/enter build/host/tests
 }
 
 mkdir -p build/host
-count 'examples and properties' '^test .* ok$' '^test .* FAILED$' host_tests
+count 'examples and properties' '^test .* ok$' '^test .* FAILED$' host_tests tests/host/main.rs
+count 'a copy to several places' '^test .* ok$' '^test .* FAILED$' host_tests rust/v4l2/vb2/spread.rs

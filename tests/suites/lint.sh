@@ -14,8 +14,7 @@ clippy_for_kernel() {
 }
 
 clippy_for_host() {
-	scripts/enter clippy-driver --edition 2021 -Dwarnings -Funsafe_code --emit=metadata \
-		--out-dir build/host "$@"
+	scripts/enter clippy-driver --edition 2021 -Dwarnings --emit=metadata --out-dir build/host "$@"
 }
 
 all_have_spdx() {
@@ -25,8 +24,9 @@ all_have_spdx() {
 check rustfmt scripts/enter rustfmt --check "${rust[@]}"
 check 'Clippy on the driver' clippy_for_kernel vcrop .
 check 'Clippy on the sample' clippy_for_kernel ramp samples/ramp
-check 'Clippy on the host tests' clippy_for_host --test tests/host/main.rs
-check 'Clippy on the benchmark' clippy_for_host tests/bench/scaler.rs
+check 'Clippy on the host tests' clippy_for_host -Funsafe_code --test tests/host/main.rs
+check "Clippy on the crate's host tests" clippy_for_host --test rust/v4l2/vb2/spread.rs
+check 'Clippy on the benchmark' clippy_for_host -Funsafe_code tests/bench/scaler.rs
 check checkpatch scripts/enter "$kernel/source/scripts/checkpatch.pl" --no-tree --quiet --show-types \
 	--file "${c[@]}"
 check shellcheck scripts/enter shellcheck --external-sources "${shell[@]}"

@@ -7,8 +7,6 @@
 
 use core::ptr;
 
-use kernel::prelude::*;
-
 /// The most places that there are registers for.
 const GROUP: usize = 4;
 
@@ -22,10 +20,10 @@ const LINE: usize = 64;
 /// Each place must be valid for writes of that many bytes, and must not overlap `bytes`. The places
 /// may overlap each other, and need not be aligned.
 #[inline(always)]
-pub(super) unsafe fn spread(
+pub(crate) unsafe fn spread<E>(
     bytes: &[u8],
-    mut places: impl Iterator<Item = Result<*mut u8>>,
-) -> Result {
+    mut places: impl Iterator<Item = Result<*mut u8, E>>,
+) -> Result<(), E> {
     loop {
         let (mut group, mut len) = ([ptr::null_mut(); GROUP], 0);
         for (slot, place) in group.iter_mut().zip(&mut places) {
@@ -70,6 +68,52 @@ unsafe fn copy<const N: usize>(bytes: &[u8], mut places: [*mut u8; N]) {
             for place in places {
                 place.copy_from_nonoverlapping(rest.as_ptr(), rest.len());
             }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const UNTOUCHED: u8 = 0xff;
+
+    /// Spreads `bytes` over `size` bytes of memory. A place that does not fit is the error.
+    fn spread_at(offsets: &[usize], bytes: &[u8], size: usize) -> (Vec<u8>, Result<(), usize>) {
+        let mut memory = vec![UNTOUCHED; size];
+        let start = memory.as_mut_ptr();
+        let fits = |at: usize| at + bytes.len() <= size;
+        let place = |&at: &usize| fits(at).then(|| start.wrapping_add(at)).ok_or(at);
+        // SAFETY: Each place lies within `memory`, which nothing else uses meanwhile.
+        let result = unsafe { spread(bytes, offsets.iter().map(place)) };
+        (memory, result)
+    }
+
+    #[test]
+    fn any_number_of_places_gets_the_bytes_and_nothing_else_changes() {
+        for count in 0..=3 * GROUP {
+            for len in 0..=3 * LINE {
+                let bytes: Vec<u8> = (0..len as u8).collect();
+                let offsets: Vec<usize> = (0..count).map(|i| 1 + i * (len + 3)).collect();
+                let mut expected = vec![UNTOUCHED; count * (len + 3) + LINE];
+                for &at in &offsets {
+                    expected[at..at + len].copy_from_slice(&bytes);
+                }
+                let outcome = spread_at(&offsets, &bytes, expected.len());
+                assert!(
+                    outcome == (expected, Ok(())),
+                    "{len} bytes to {count} places"
+                );
+            }
+        }
+    }
+
+    #[test]
+    fn the_first_error_ends_the_copy() {
+        for good in 0..=2 * GROUP {
+            let offsets: Vec<usize> = (0..good).chain([100, good, 200]).collect();
+            let (memory, result) = spread_at(&offsets, &[0], good + 1);
+            assert_eq!((memory[good], result), (UNTOUCHED, Err(100)));
         }
     }
 }
