@@ -2,39 +2,51 @@
 
 //! Conversion from YUYV to any pixel format, a word of four pixels at a time.
 
+use core::ops::Range;
+
 use super::colour::to_rgb;
 use super::edges::Edges;
 use super::plane::{bytes_of, plane_bytes, Area, Plane};
+use super::spool::Spooler;
 use super::swar::{evens, load, mean, odds, swap_pairs, Word};
 use super::{Mode, PixelFormat};
 use crate::geometry::Parity;
 
 const BLACK_WORD: Word = 0x8010_8010_8010_8010;
 
-/// Writes an area of a YUYV picture into one part of a frame.
-pub(super) struct Packer<'a> {
-    /// It need only be right within `edges`.
+/// Packs a YUYV picture for one part of a frame.
+pub(super) struct Packer<'a, 'b> {
+    /// It need only be right within the edges that `target` has.
     pub(super) picture: Plane<&'a [u8]>,
+    pub(super) target: Target<'a, 'b>,
+}
+
+/// Where the packed bytes go.
+pub(super) enum Target<'a, 'b> {
+    Frame(Patch<'a>),
+    Buffer(Spooler<'a, 'b>),
+}
+
+/// An area of one part of a frame.
+pub(super) struct Patch<'a> {
+    pub(super) frame: &'a mut [u8],
+    pub(super) mode: &'a Mode,
+    pub(super) part: Option<Parity>,
+    /// Its top and bottom are even, if the format pairs rows.
+    pub(super) area: Area,
     /// Those of each row, or of its pair if the format pairs rows.
     pub(super) edges: &'a [Edges],
     /// Whether they are against the row's twin. If not, the first row has them all.
     pub(super) has_twin: bool,
-    /// Whether to leave out what lies beyond the edges.
-    pub(super) is_sparse: bool,
-    /// Its top and bottom are even, if the format pairs rows.
-    pub(super) area: Area,
-    pub(super) mode: &'a Mode,
-    pub(super) frame: &'a mut [u8],
-    pub(super) part: Option<Parity>,
 }
 
-impl Packer<'_> {
-    pub(super) fn run(mut self) {
+impl Packer<'_, '_> {
+    pub(super) fn run(mut self, format: PixelFormat) {
         let luma = |word| evens(word).into();
         let chroma = |word| odds(word).into();
         let swap_red_and_blue = |rgb: u32| rgb.swap_bytes() >> 8;
 
-        match self.mode.format() {
+        match format {
             PixelFormat::Yuyv => self.plane::<8, 1>(0, |word| word.into()),
             PixelFormat::Uyvy => self.plane::<8, 1>(0, |word| swap_pairs(word).into()),
             PixelFormat::Nv12 => {
@@ -89,25 +101,46 @@ impl Packer<'_> {
         index: usize,
         mut convert: impl FnMut(Word) -> u128,
     ) {
-        let mut plane = self.mode.plane(&mut *self.frame, self.part, index);
-        let (area, picture) = (self.area, &self.picture);
+        let picture = &self.picture;
+        let pack = {
+            #[inline(always)]
+            |y, columns, to: &mut [u8]| {
+                let from = bytes_of(columns);
+                let rows = [picture.row(y, &from), picture.row(y + ROWS - 1, &from)];
+                pack::<N, ROWS>(to, rows, &mut convert);
+            }
+        };
+        match &mut self.target {
+            Target::Frame(patch) => patch.write_plane::<N, ROWS>(index, pack),
+            Target::Buffer(spooler) => spooler.write_plane::<N, ROWS>(index, pack),
+        }
+    }
+}
+
+impl Patch<'_> {
+    /// Like [`Spooler::write_plane`], but each row starts as a copy of one that is in the frame.
+    #[inline(always)]
+    fn write_plane<const N: usize, const ROWS: usize>(
+        &mut self,
+        index: usize,
+        mut pack: impl FnMut(usize, Range<usize>, &mut [u8]),
+    ) {
+        let (mode, area) = (self.mode, self.area);
+        let mut plane = mode.plane(&mut *self.frame, self.part, index);
         let model = if self.has_twin {
-            plane.twin(&self.mode.layout(Some(Parity::Top), index))
+            plane.twin(&mode.layout(Some(Parity::Top), index))
         } else {
             plane.above()
         };
 
         for (row, y) in (area.top / ROWS..).zip(area.rows().step_by(ROWS)) {
             let edges = self.edges[y];
-            if edges != Edges::ALL && !self.is_sparse {
+            if edges != Edges::ALL {
                 plane.copy_row(row, &plane_bytes(area.columns(), N / 2), model);
             }
             for columns in edges.stretches(area.columns()) {
-                let from = bytes_of(columns.clone());
-                let to = plane.row_mut(row, &plane_bytes(columns, N / 2));
-                let upper = picture.row(y, &from);
-                let lower = picture.row(y + ROWS - 1, &from);
-                pack::<N, ROWS>(to, [upper, lower], &mut convert);
+                let to = plane.row_mut(row, &plane_bytes(columns.clone(), N / 2));
+                pack(y, columns, to);
             }
         }
     }

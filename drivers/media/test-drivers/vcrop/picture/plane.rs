@@ -169,10 +169,6 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
         Model(self.stride.wrapping_neg())
     }
 
-    pub(super) fn below(&self, rows: usize) -> Model {
-        Model(self.stride.wrapping_mul(rows))
-    }
-
     /// The same row of a plane that has the same stride.
     pub(super) fn twin(&self, other: &Plane<&[u8]>) -> Model {
         Model(other.start.wrapping_sub(self.start))

@@ -3,7 +3,7 @@
 //! From the signal to a frame: cropping, scaling, the picture controls and packing.
 
 use super::edges::Extent;
-use super::pack::Packer;
+use super::pack::{Packer, Patch, Target};
 use super::plane::{Area, Plane};
 use super::scaler::Scaler;
 use super::signal::Signal;
@@ -15,6 +15,8 @@ pub(super) struct Sampler<M: Memory> {
     scaler: Scaler<M>,
     /// One scaled part on its way to a format other than YUYV.
     scaled: Plane<Bytes<M>>,
+    /// The one that a [`Spooler`] keeps.
+    row: Bytes<M>,
     pub(super) frame: Bytes<M>,
 }
 
@@ -25,6 +27,7 @@ impl<M: Memory> Sampler<M> {
         Ok(Self {
             scaler: Scaler::new(bounds, part)?,
             scaled: Plane::yuyv(part.width, if is_packed { part.height } else { 0 })?,
+            row: Bytes::new(mode.plane_stride(mode.format().planes()[0]))?,
             frame: Bytes::new(mode.frame_size())?,
         })
     }
@@ -36,7 +39,7 @@ impl<M: Memory> Sampler<M> {
 
     /// Redoes what depends on the `changed` area of the crop.
     ///
-    /// With a `sink` that is all of it, and the frame gets just the edges.
+    /// With a `sink` that is all of it, and no whole frame is kept.
     pub(super) fn run(
         &mut self,
         signal: &Signal<M>,
@@ -85,34 +88,34 @@ impl<M: Memory> Sampler<M> {
             }
             scene.adjustment.apply(&mut result, area);
 
-            let (edges, frame) = (self.scaler.edges(), &mut self.frame[..]);
-            if !is_direct {
-                Packer {
-                    picture: self.scaled.as_ref(),
-                    edges,
-                    has_twin,
-                    is_sparse,
-                    area,
-                    mode,
-                    frame,
-                    part,
+            let edges = self.scaler.edges();
+            let spooler = sink.as_deref_mut().map(|sink| Spooler {
+                row: &mut self.row,
+                edges,
+                mode,
+                part,
+                are_twins,
+                sink,
+            });
+            if is_direct {
+                if let Some(spooler) = spooler {
+                    spooler.write_yuyv(&mode.plane(&self.frame[..], part, 0));
                 }
-                .run();
+                continue;
             }
-            if let Some(sink) = sink.as_deref_mut() {
-                let spooler = Spooler {
-                    frame,
-                    edges,
-                    mode,
-                    part,
-                    sink,
-                };
-                if has_twin {
-                    spooler.mend_twin();
-                } else {
-                    spooler.write_rows(are_twins);
-                }
+            let patch = Patch {
+                frame: &mut self.frame,
+                mode,
+                part,
+                area,
+                edges,
+                has_twin,
+            };
+            Packer {
+                picture: self.scaled.as_ref(),
+                target: spooler.map_or(Target::Frame(patch), Target::Buffer),
             }
+            .run(mode.format());
         }
     }
 }
