@@ -63,7 +63,16 @@ unsafe fn copy<const N: usize>(bytes: &[u8], mut places: [*mut u8; N]) {
             }
             places = places.map(|place| place.add(LINE));
         }
-        let rest = lines.remainder();
+        // For less than a line, this costs less than a call to `memcpy` for each place.
+        let mut words = lines.remainder().chunks_exact(8);
+        for word in &mut words {
+            let word = word.as_ptr().cast::<u64>().read_unaligned();
+            for place in places {
+                place.cast::<u64>().write_unaligned(word);
+            }
+            places = places.map(|place| place.add(8));
+        }
+        let rest = words.remainder();
         if !rest.is_empty() {
             for place in places {
                 place.copy_from_nonoverlapping(rest.as_ptr(), rest.len());
