@@ -27,7 +27,7 @@ impl<M: Memory> Sampler<M> {
         Ok(Self {
             scaler: Scaler::new(bounds, part)?,
             scaled: Plane::yuyv(part.width, if is_packed { part.height } else { 0 })?,
-            row: Bytes::new(mode.plane_stride(mode.format().planes()[0]))?,
+            row: Bytes::new(mode.stride() as usize)?,
             frame: Bytes::new(mode.frame_size())?,
         })
     }

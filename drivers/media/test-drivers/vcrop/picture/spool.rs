@@ -37,6 +37,7 @@ impl Spooler<'_, '_> {
                 to.copy_from_slice(picture.row(y, &bytes_of(columns)))
             });
         }
+        // These stretches go out as they are. A copy through the kept row would only cost time.
         let size = self.mode.part_size();
         for (y, edges) in self.edges[..size.height as usize].iter().enumerate() {
             for bytes in edges.stretches(0..size.width as usize).map(bytes_of) {
