@@ -54,6 +54,10 @@ $(obj)/v4l2_crate.o: export V4L2_BINDINGS := $(abspath $(obj))/v4l2_bindings.rs
 $(obj)/v4l2_crate.o: $(v4l2-src)v4l2/lib.rs $(obj)/v4l2_bindings.rs FORCE
 	+$(call if_changed_rule,rustc_o_rs)
 
+# The module's entry points are the crate's, which call the driver's: see v4l2/module.rs.
+$(addprefix $(obj)/,$(v4l2-users)): private cmd_rustc_o_rs += ; $(OBJCOPY) \
+	--redefine-sym init_module=v4l2_driver_init --redefine-sym cleanup_module=v4l2_driver_exit $@
+
 $(addprefix $(obj)/,$(v4l2-users)): $(obj)/v4l2_crate.o
 $(foreach user,$(v4l2-users),$(eval RUSTFLAGS_$(user) += --extern v4l2=$(obj)/libv4l2.rmeta))
 

@@ -9,14 +9,26 @@
 #pragma GCC diagnostic ignored "-Wmissing-declarations"
 #pragma GCC diagnostic ignored "-Wmissing-prototypes"
 
+MODULE_IMPORT_NS("DMA_BUF");
+
 struct v4l2_fh *v4l2_rust_helper_file_to_v4l2_fh(struct file *file)
 {
 	return file_to_v4l2_fh(file);
 }
 
-void v4l2_rust_helper_init_device_mutex(struct mutex *lock)
+void v4l2_rust_helper_freeze_if_possible(void)
 {
-	mutex_init(lock);
+	(void)(preemptible() && freezing(current) && kthread_freezable_should_stop(NULL));
+}
+
+int v4l2_rust_helper_lock_interruptibly(struct mutex *lock)
+{
+	return mutex_lock_interruptible(lock);
+}
+
+void v4l2_rust_helper_make_current_freezable(void)
+{
+	set_freezable();
 }
 
 struct media_devnode *v4l2_rust_helper_media_devnode_data(struct file *file)
@@ -46,6 +58,11 @@ void v4l2_rust_helper_set_current_running(void)
 	__set_current_state(TASK_RUNNING);
 }
 
+struct module *v4l2_rust_helper_this_module(void)
+{
+	return THIS_MODULE;
+}
+
 int v4l2_rust_helper_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint)
 {
 	return v4l2_ctrl_handler_init(handler, hint);
@@ -59,6 +76,11 @@ int v4l2_rust_helper_v4l2_ctrl_s_ctrl(struct v4l2_ctrl *ctrl, s32 value)
 void v4l2_rust_helper_v4l2_device_get(struct v4l2_device *v4l2_dev)
 {
 	v4l2_device_get(v4l2_dev);
+}
+
+bool v4l2_rust_helper_vb2_buffer_is_prepared(struct vb2_buffer *buffer)
+{
+	return buffer->prepared;
 }
 
 struct vb2_buffer *v4l2_rust_helper_vb2_get_buffer(struct vb2_queue *queue, unsigned int index)

@@ -114,7 +114,7 @@ fn ioctl(kept: &mut &'static u32, device: &Locked<'_, Counter>) {
 fn probe(registration: &Registration<Counter>) {
     // E0616
     #[cfg(misuse = "reach_the_state_without_the_lock")]
-    let device = &registration.device;
+    let device = &registration.0;
 
     // private fields
     #[cfg(misuse = "forge_the_proof_of_the_lock")]

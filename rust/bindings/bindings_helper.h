@@ -1,8 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The headers that the v4l2 crate has bindings for. */
 
+#include <linux/dma-buf.h>
+#include <linux/freezer.h>
 #include <linux/hrtimer.h>
 #include <linux/kthread.h>
+#include <linux/module.h>
 #include <linux/videodev2.h>
 #include <media/media-device.h>
 #include <media/v4l2-ctrls.h>
@@ -16,8 +19,8 @@
 
 #ifdef __BINDGEN__
 /* bindgen cannot evaluate a macro with a cast or a call in it. */
-const unsigned int RUST_CONST_HELPER_VIDIOC_DQBUF = VIDIOC_DQBUF;
 const unsigned int RUST_CONST_HELPER_VIDIOC_DQEVENT = VIDIOC_DQEVENT;
+const unsigned int RUST_CONST_HELPER_VIDIOC_UNSUBSCRIBE_EVENT = VIDIOC_UNSUBSCRIBE_EVENT;
 const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL = V4L2_STD_PAL;
 const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL_N = V4L2_STD_PAL_N;
 const v4l2_std_id RUST_CONST_HELPER_V4L2_STD_PAL_Nc = V4L2_STD_PAL_Nc;

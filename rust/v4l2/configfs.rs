@@ -12,6 +12,9 @@ use crate::{bindings, compat};
 ///
 /// When `configfs_register_subsystem()` fails, that function goes on to unregister what was never
 /// registered, and the kernel oopses. This one lets it set up the fields, and then steps in.
+///
+/// Make it the last step of the module's `init`. A directory that a user makes holds the module, so
+/// a load that failed after that could never return.
 pub fn configfs_subsystem<Data>(
     name: &'static CStr,
     item_type: &'static ItemType<Subsystem<Data>, Data>,

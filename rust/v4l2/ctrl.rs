@@ -171,6 +171,11 @@ impl Handler {
         .pin_chain(move |this| {
             let mut menus = this.menus.split_inclusive(|item| item.is_null());
             for control in controls {
+                // The core would keep a second one out of its index, and then use it all the same.
+                // SAFETY: The handler is initialised, and the call locks it.
+                if !unsafe { bindings::v4l2_ctrl_find(this.as_raw(), control.id.0) }.is_null() {
+                    return Err(EINVAL);
+                }
                 let menu = menus.next().filter(|_| !control.items.is_empty());
                 let config = bindings::v4l2_ctrl_config {
                     ops,

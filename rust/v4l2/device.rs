@@ -10,17 +10,17 @@ use core::ops::{Deref, DerefMut};
 use core::ptr::{self, NonNull};
 
 use kernel::sync::aref::{ARef, AlwaysRefCounted};
-use kernel::sync::{Arc, Mutex};
+use kernel::sync::{new_mutex, Arc, Mutex};
 use kernel::types::{NotThreadSafe, Opaque};
 use kernel::{container_of, device, error::to_result, prelude::*, ThisModule};
 
-use crate::{bindings, media, text};
+use crate::{bindings, lock, media, text};
 
 /// A kind of device. The value itself is the data that any thread may use at any time.
 ///
 /// It is dropped once the device is unplugged and its last file is closed.
 pub trait Driver: Send + Sync + Sized + 'static {
-    /// The driver's name, of which `VIDIOC_QUERYCAP` reports 15 bytes.
+    /// The driver's name, of which `VIDIOC_QUERYCAP` reports 15 bytes. It must not be empty.
     const NAME: &'static str;
 
     /// The data under the device's lock. Only [`Locked`] leads to it.
@@ -50,6 +50,10 @@ struct Guarded<T: Driver> {
     parts: KVec<Arc<dyn Part>>,
     /// Those of the parts that have one.
     queues: KVec<(TypeId, *mut bindings::vb2_queue)>,
+    /// The `V4L2_CAP_*` of all the video nodes together.
+    capabilities: u32,
+    /// Until the unplug begins.
+    is_plugged: bool,
 }
 
 /// A `struct v4l2_device` with all that must last as long as it does.
@@ -59,13 +63,13 @@ struct Guarded<T: Driver> {
 /// - The value is in a `KBox`, which [`Device::release`] frees when the count in `raw` reaches zero.
 ///   The core holds one count for each video and sub-device node until its last file is closed.
 /// - `raw` is registered, and its `mdev` is null: see [`media::Graph`].
-/// - `lock` is initialised, and `guarded` is only touched through a [`Locked`].
+/// - `guarded` is only touched through a [`Locked`], under `lock`.
 #[pin_data(PinnedDrop)]
 pub(crate) struct Device<T: Driver> {
     #[pin]
     raw: Opaque<bindings::v4l2_device>,
     #[pin]
-    lock: Opaque<bindings::mutex>,
+    lock: Mutex<()>,
     guarded: UnsafeCell<Guarded<T>>,
     #[pin]
     pub(crate) graph: media::Graph,
@@ -104,6 +108,10 @@ impl<T: Driver> Device<T> {
         driver: impl PinInit<T, Error>,
         state: T::State,
     ) -> Result<ARef<Self>> {
+        // With no name, the media core would ask the parent's driver, which may be gone.
+        if T::NAME.bytes().next().unwrap_or(0) == 0 {
+            return Err(EINVAL);
+        }
         // SAFETY: `device::Device` is a transparent wrapper of a live `struct device`, so it has a
         // name, which stays while it is borrowed.
         let name = unsafe { CStr::from_char_ptr(bindings::dev_name(ptr::from_ref(parent).cast())) };
@@ -133,12 +141,13 @@ impl<T: Driver> Device<T> {
                     bindings::v4l2_device_register(ptr::null_mut(), raw)
                 })
             }),
-            // SAFETY: `lock` is valid for writes and pinned.
-            lock <- Opaque::ffi_init(|lock| unsafe { bindings::init_device_mutex(lock) }),
+            lock <- new_mutex!((), "v4l2 device"),
             guarded: UnsafeCell::new(Guarded {
                 state,
                 parts: KVec::new(),
                 queues: KVec::new(),
+                capabilities: 0,
+                is_plugged: true,
             }),
             graph <- media::Graph::new(),
             identity,
@@ -166,13 +175,12 @@ impl<T: Driver> Device<T> {
     }
 
     pub(crate) fn raw_lock(&self) -> *mut bindings::mutex {
-        self.lock.get()
+        lock::as_raw(&self.lock)
     }
 
     /// Runs `action` with the lock held, for a call into C that calls back.
     pub(crate) fn with_raw_lock<R>(&self, action: impl FnOnce() -> R) -> R {
-        // SAFETY: By the invariants the mutex is initialised, and it lives as long as `self`.
-        let _guard = unsafe { Mutex::from_raw(self.raw_lock()) }.lock();
+        let _guard = self.lock.lock();
         action()
     }
 
@@ -180,6 +188,27 @@ impl<T: Driver> Device<T> {
     pub(crate) fn with_lock<R>(&self, action: impl FnOnce(&mut Locked<'_, T>) -> R) -> R {
         // SAFETY: The lock was just taken, so this is the only `Locked`.
         self.with_raw_lock(|| action(&mut unsafe { self.assume_locked() }))
+    }
+
+    /// Like [`Self::with_raw_lock`], for a task that must not wait through a signal, nor get to the
+    /// driver after an unplug.
+    pub(crate) fn enter_raw<R>(&self, action: impl FnOnce() -> Result<R>) -> Result<R> {
+        lock::interruptibly(&self.lock, || {
+            // SAFETY: The lock was just taken, so this is the only `Locked`.
+            if !unsafe { self.assume_locked() }.is_plugged() {
+                return Err(ENODEV);
+            }
+            action()
+        })
+    }
+
+    /// Is to [`Self::with_lock`] what [`Self::enter_raw`] is to [`Self::with_raw_lock`].
+    pub(crate) fn enter<R>(
+        &self,
+        action: impl FnOnce(&mut Locked<'_, T>) -> Result<R>,
+    ) -> Result<R> {
+        // SAFETY: The lock was just taken, so this is the only `Locked`.
+        self.enter_raw(|| action(&mut unsafe { self.assume_locked() }))
     }
 
     /// # Safety
@@ -254,6 +283,19 @@ impl<'a, T: Driver> Locked<'a, T> {
             .queues
             .iter()
             .filter_map(|&(id, queue)| (id == TypeId::of::<N>()).then_some(queue))
+    }
+
+    pub(crate) fn is_plugged(&self) -> bool {
+        self.guarded.is_plugged
+    }
+
+    /// From here on, [`Device::enter`] fails and no stream starts.
+    pub(crate) fn begin_unplug(&mut self) {
+        self.guarded.is_plugged = false;
+    }
+
+    pub(crate) fn capabilities(&mut self) -> &mut u32 {
+        &mut self.guarded.capabilities
     }
 
     /// Keeps `part` alive as long as the device.

@@ -7,12 +7,13 @@
 use core::ptr::{self, NonNull};
 use core::sync::atomic::{AtomicPtr, Ordering::Relaxed};
 
+use kernel::error::{from_result, to_result};
 use kernel::sync::{new_mutex, Mutex};
 use kernel::types::Opaque;
-use kernel::{container_of, error::to_result, prelude::*};
+use kernel::{container_of, prelude::*};
 
 use crate::device::Identity;
-use crate::{bindings, text};
+use crate::{bindings, module, text};
 
 /// A video node or a sub-device of a [`Registration`](crate::Registration).
 #[derive(Clone, Copy)]
@@ -124,9 +125,13 @@ impl Vertex {
 
 /// A `struct media_device`.
 ///
-/// The V4L2 core is never told of it, and this type registers the entities itself. Given a media
-/// device, the core ignores a failure to allocate an interface and later follows the null pointer,
-/// and its `subdev_open()` follows pointers that an unplug clears.
+/// The `struct v4l2_device` does not point to it, and this type registers the entities itself. Given
+/// that pointer, the V4L2 core ignores a failure to allocate an interface and later follows the null
+/// pointer, and its `subdev_open()` follows pointers that an unplug clears.
+///
+/// The core still gets here through the entity of a video node, in `VIDIOC_S_INPUT`, `VIDIOC_S_STD`,
+/// `VIDIOC_S_FMT` and `close()`. It only takes `graph_mutex` and finds no `enable_source`. That is
+/// safe even during an unplug, since the file keeps the device, and so this, alive.
 ///
 /// The media core for its part lets ioctls run on while the device is unregistered and freed. So
 /// the node's file operations are wrapped to pass `gate`, and the node keeps the device alive.
@@ -211,12 +216,18 @@ impl Graph {
         let check = |(vertex, pad): (&Vertex, u16), flow| {
             let entity = vertex.entity.as_ptr();
             // SAFETY: The entity is valid by the invariants of `Vertex`, and the gate is held.
-            let here = unsafe { (*entity).graph_obj.mdev } == self.raw.get();
-            (here && vertex.flows.get(usize::from(pad)) == Some(&flow))
-                .then_some(entity)
-                .ok_or(EINVAL)
+            let (graph, links) = unsafe { ((*entity).graph_obj.mdev, (*entity).num_links) };
+            (graph == self.raw.get()
+                && links < u16::MAX
+                && vertex.flows.get(usize::from(pad)) == Some(&flow))
+            .then_some(entity)
+            .ok_or(EINVAL)
         };
         let (from, to) = (check(source, Flow::Source)?, check(sink, Flow::Sink)?);
+        // To remove such a link, the core would free the next one in the list that it is walking.
+        if from == to {
+            return Err(EINVAL);
+        }
         // SAFETY: Both entities are in this graph and have those pads, and the gate is held.
         to_result(unsafe { bindings::media_create_pad_link(from, source.1, to, sink.1, FIXED) })
     }
@@ -258,6 +269,7 @@ impl Graph {
             let original = *(*devnode).fops;
             self.hooks.get().write(Hooks {
                 wrapped: bindings::media_file_operations {
+                    open: Some(Self::open),
                     ioctl: Some(Self::ioctl::<false>),
                     compat_ioctl: original.compat_ioctl.and(Some(Self::ioctl::<true>)),
                     ..original
@@ -288,6 +300,11 @@ impl Graph {
                 bindings::media_device_unregister_entity(vertex.entity.as_ptr());
             }
         }
+    }
+
+    /// The core's own does nothing.
+    extern "C" fn open(_: *mut bindings::file) -> c_int {
+        from_result(|| module::wait_until_loaded().map(|()| 0))
     }
 
     /// # Safety

@@ -4,26 +4,34 @@
 
 use core::fmt;
 
-use kernel::sync::{aref::ARef, Arc};
+use kernel::sync::{aref::ARef, new_mutex, Arc, Mutex};
 use kernel::{device, prelude::*, ThisModule};
 
 use crate::device::{Device, Driver, Part};
-use crate::media::{Entity, Pad};
+use crate::media::{Devnode, Entity, Pad};
+use crate::module::{self, Unplug};
 use crate::{ctrl::Control, subdev, video};
 
 /// A device that user space can see.
 ///
-/// Dropping it is an unplug. The nodes vanish, streams stop, and blocked readers wake. Files that
-/// are still open get `ENODEV` (`EIO` on the media node), and their mappings stay valid. The
-/// driver's data goes with the last of those files.
+/// Dropping it is an unplug. The nodes vanish, streams stop, and blocked readers wake. Once the drop
+/// has returned, no operation of the driver's is running or will start. Files that are still open
+/// get `ENODEV` (`EIO` on the media node), and their mappings stay valid. The driver's data goes
+/// with the last of those files. A registration that is leaked is unplugged when its module goes.
 ///
-/// Its methods and its drop take the device's lock, so they would deadlock in the device's own
-/// callbacks.
+/// While the module's `init` runs, opening a node waits for it, and fails if it does.
 ///
+/// The methods and the drop take the device's lock and stop its streams, so they would deadlock in
+/// the device's own operations.
+pub struct Registration<T: Driver>(Arc<Socket<T>>);
+
+/// What a registration shares with the end of the module. It is empty after the unplug.
+type Socket<T> = Mutex<Option<Nodes<T>>>;
+
 /// # Invariants
 ///
 /// Each of `parts` is registered with `device`, which keeps it alive.
-pub struct Registration<T: Driver> {
+struct Nodes<T: Driver> {
     parts: KVec<Arc<dyn Part>>,
     device: ARef<Device<T>>,
 }
@@ -31,8 +39,8 @@ pub struct Registration<T: Driver> {
 impl<T: Driver> Registration<T> {
     /// Creates a device with no nodes yet.
     ///
-    /// `module` cannot be unloaded while a node is open. The name of `parent` goes into `bus_info`,
-    /// and `card` is cut to 31 bytes.
+    /// `module` must be the driver's own, and cannot be unloaded while a node is open. The name of
+    /// `parent` goes into `bus_info`, and `card` is cut to 31 bytes.
     pub fn new(
         module: &'static ThisModule,
         parent: &device::Device,
@@ -40,23 +48,29 @@ impl<T: Driver> Registration<T> {
         driver: impl PinInit<T, Error>,
         state: T::State,
     ) -> Result<Self> {
-        Ok(Self {
+        let nodes = Nodes {
             parts: KVec::new(),
             device: Device::new(module, parent, card, driver, state)?,
-        })
+        };
+        let socket = Arc::pin_init(new_mutex!(Some(nodes)), GFP_KERNEL)?;
+        module::remember(module, socket.clone())?;
+        Ok(Self(socket))
     }
 
     /// Adds a `/dev/videoN` node, which can be opened before this returns.
     ///
     /// [`video::Operations::set_control`] is first called with the default of each of `controls`.
+    /// No two of those may have the same ID.
     pub fn add_video<N>(&mut self, name: fmt::Arguments<'_>, controls: &[Control]) -> Result<Entity>
     where
         N: video::Operations<Driver = T>,
     {
-        // SAFETY: `add` hands the node to the device, and nothing else of it outlives `self`.
-        let node = unsafe { video::Node::<N>::new(&self.device, name, controls) }?;
-        // SAFETY: The node is new, and the device has adopted it when this runs.
-        self.add(node.clone(), || unsafe { node.register() })
+        self.change(|nodes| {
+            // SAFETY: `add` hands the node to the device, and nothing else of it outlives `nodes`.
+            let node = unsafe { video::Node::<N>::new(&nodes.device, name, controls) }?;
+            // SAFETY: The node is new, and the device has adopted it when this runs.
+            nodes.add(node.clone(), || unsafe { node.register() })
+        })
     }
 
     /// Adds a sub-device with a `/dev/v4l-subdevN` node, which can be opened before this returns.
@@ -64,17 +78,58 @@ impl<T: Driver> Registration<T> {
     where
         S: subdev::Operations<Driver = T>,
     {
-        // SAFETY: `add` hands the sub-device to the device, and nothing else of it outlives `self`.
-        let subdev = unsafe { subdev::Subdev::<S>::new(&self.device, name) }?;
-        // SAFETY: The sub-device is new, and the device has adopted it when this runs.
-        self.add(subdev.clone(), || unsafe { subdev.register() })
+        self.change(|nodes| {
+            // SAFETY: `add` hands it to the device, and nothing else of it outlives `nodes`.
+            let subdev = unsafe { subdev::Subdev::<S>::new(&nodes.device, name) }?;
+            // SAFETY: The sub-device is new, and the device has adopted it when this runs.
+            nodes.add(subdev.clone(), || unsafe { subdev.register() })
+        })
     }
 
+    /// Joins the pads of two different entities of this device by a link that is always enabled.
+    pub fn link(&mut self, source: Pad, sink: Pad) -> Result {
+        self.change(|Nodes { parts, device }| {
+            let end =
+                |pad: Pad| Ok::<_, Error>((parts.get(pad.part).ok_or(EINVAL)?.vertex(), pad.index));
+            device.graph.link(end(source)?, end(sink)?)
+        })
+    }
+
+    /// Adds the `/dev/mediaN` node. Do this last, so that nobody sees half a graph.
+    pub fn add_media(&mut self) -> Result {
+        // SAFETY: The graph belongs to the device, and the drop of `Nodes` closes it. The mutable
+        // borrow rules out any other call at the same time.
+        self.change(|Nodes { device, .. }| unsafe {
+            device.graph.register(device.as_raw(), &device.identity)
+        })
+    }
+
+    fn change<R>(&mut self, action: impl FnOnce(&mut Nodes<T>) -> Result<R>) -> Result<R> {
+        action((*self.0.lock()).as_mut().ok_or(ENODEV)?)
+    }
+}
+
+impl<T: Driver> Drop for Registration<T> {
+    fn drop(&mut self) {
+        self.0.unplug();
+        module::forget(&*self.0);
+    }
+}
+
+impl<T: Driver> Unplug for Socket<T> {
+    fn unplug(&self) {
+        // The driver's data may go with the nodes, and may hold another registration.
+        let nodes = self.lock().take();
+        drop(nodes);
+    }
+}
+
+impl<T: Driver> Nodes<T> {
     /// `register` makes the part's device node, and returns it with the part's hold on it.
     fn add(
         &mut self,
         part: Arc<dyn Part>,
-        register: impl FnOnce() -> Result<crate::media::Devnode>,
+        register: impl FnOnce() -> Result<Devnode>,
     ) -> Result<Entity> {
         self.parts.reserve(1, GFP_KERNEL)?;
         self.device.with_lock(|device| device.adopt(part.clone()))?;
@@ -87,29 +142,11 @@ impl<T: Driver> Registration<T> {
         unsafe { self.device.graph.insert(part.vertex(), devnode) }?;
         Ok(entity)
     }
-
-    /// Joins two pads of this device by a link that is always enabled.
-    pub fn link(&mut self, source: Pad, sink: Pad) -> Result {
-        let end = |pad: Pad| {
-            Ok::<_, Error>((self.parts.get(pad.part).ok_or(EINVAL)?.vertex(), pad.index))
-        };
-        self.device.graph.link(end(source)?, end(sink)?)
-    }
-
-    /// Adds the `/dev/mediaN` node. Do this last, so that nobody sees half a graph.
-    pub fn add_media(&mut self) -> Result {
-        // SAFETY: The graph belongs to the device, and `drop` closes it. `&mut self` rules out any
-        // other call at the same time.
-        unsafe {
-            self.device
-                .graph
-                .register(self.device.as_raw(), &self.device.identity)
-        }
-    }
 }
 
-impl<T: Driver> Drop for Registration<T> {
+impl<T: Driver> Drop for Nodes<T> {
     fn drop(&mut self) {
+        self.device.with_lock(|device| device.begin_unplug());
         self.device
             .graph
             .close(self.parts.iter().map(|part| part.vertex()));

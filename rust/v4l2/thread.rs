@@ -35,6 +35,8 @@ impl Thread {
         ///
         /// Must run as a kernel thread that has the sole use of `body`, an `F`.
         unsafe extern "C" fn run<F: FnMut(&Current)>(body: *mut c_void) -> c_int {
+            // SAFETY: This is a kernel thread that holds no lock.
+            unsafe { bindings::make_current_freezable() };
             // SAFETY: See above. INVARIANT: This is a kernel thread.
             (unsafe { &mut *body.cast::<F>() })(&Current(NotThreadSafe));
             0
@@ -88,6 +90,12 @@ impl Current {
         unsafe { bindings::kthread_should_stop() }
     }
 
+    /// Stays here for as long as the system is suspended, if the thread may sleep at this point.
+    pub(crate) fn freeze_if_possible(&self) {
+        // SAFETY: By the invariant.
+        unsafe { bindings::freeze_if_possible() };
+    }
+
     /// Sleeps until [`now`] reaches `deadline`. Returns `false` as soon as the thread should stop.
     pub(crate) fn sleep_until(&self, mut deadline: i64) -> bool {
         while self.prepare_to_sleep(|| true) {
@@ -110,8 +118,12 @@ impl Current {
 
     /// Says whether to sleep. The state is set before the tests, so no waking can slip in unseen.
     fn prepare_to_sleep(&self, is_waiting: impl Fn() -> bool) -> bool {
-        // SAFETY: This only changes the state of the current task. The sleep sets it back.
-        unsafe { bindings::set_current_idle() };
+        // SAFETY: This is a kernel thread that is about to sleep, and the sleep sets its state back.
+        // The freezer wakes it until it has come here.
+        unsafe {
+            bindings::kthread_freezable_should_stop(core::ptr::null_mut());
+            bindings::set_current_idle();
+        }
         let sleeps = is_waiting() && !self.should_stop();
         if !sleeps {
             // SAFETY: As above.

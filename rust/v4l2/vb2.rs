@@ -12,9 +12,11 @@
 mod batch;
 mod buffer;
 mod clock;
+mod dmabuf;
 mod lookahead;
 mod queue;
 mod spread;
+mod stream;
 
 use kernel::prelude::*;
 
@@ -26,7 +28,8 @@ pub use buffer::Buffer;
 pub use clock::{Clock, Tick};
 pub use lookahead::{Changes, Lookahead};
 pub(crate) use queue::Queue;
-pub use queue::{Stream, MAX_BUFFERS, MAX_MEMORY};
+pub use queue::{MAX_BUFFERS, MAX_MEMORY};
+pub use stream::Stream;
 
 /// The direction of a node that user space reads from.
 pub enum Capture {}
@@ -118,7 +121,8 @@ pub trait Operations: Sized + 'static {
 
     /// The present format. It should not change while [`Locked::has_buffers`].
     ///
-    /// Smaller buffers are refused, and a capture buffer's payload is all of `size_image`.
+    /// Smaller buffers are refused, and a capture buffer's payload is all of `size_image`. With
+    /// alternating fields, `read()` and `write()` are refused.
     fn format(device: &Locked<'_, Self::Driver>) -> PixFormat;
 
     /// Prepares a stream. After an error, the buffers stay queued for another try.
@@ -128,6 +132,8 @@ pub trait Operations: Sized + 'static {
     ) -> Result<Self::Streamer>;
 
     /// The body of the stream's thread. It must return once [`Stream::wait`] gives `None`, or
-    /// [`Stream::is_stopping`] is true.
+    /// [`Stream::is_stopping`] is true, and must ask one of them often enough for a suspend.
+    ///
+    /// If it returns sooner, the queue gives `EIO` until the stream is turned off.
     fn run(streamer: &mut Self::Streamer, stream: &Stream<'_, Self>);
 }

@@ -57,7 +57,8 @@ pub trait Operations: vb2::Operations {
     /// Whether files can subscribe to [`Events::source_change`].
     const SOURCE_CHANGE_EVENTS: bool = false;
 
-    /// `VIDIOC_ENUM_FMT`
+    /// `VIDIOC_ENUM_FMT`, for up to 1024 formats. One that the core does not know is named by its
+    /// code.
     fn pixel_format(device: &Device<'_, Self>, index: u32) -> Option<FourCc>;
 
     /// `VIDIOC_ENUM_FRAMESIZES`, for one of the pixel formats.

@@ -9,18 +9,17 @@ CFLAGS += -O2 -g -Wall -Werror -I$(selftests)
 LDLIBS += -lpthread
 
 TEST_GEN_PROGS := crop profiles pixels buffers streaming ahead subdev output configfs
-TEST_GEN_PROGS += unplug races module allocations fuzz
-TEST_PROGS := compliance.sh formats.sh
+TEST_GEN_PROGS += files dmabuf unplug races module rogue allocations fuzz
+TEST_PROGS := compliance.sh formats.sh storm.sh
 TEST_FILES := lib/compliance-lib.sh
 LOCAL_HDRS += $(wildcard lib/*.h fuzz/*.h)
 
 include $(selftests)/lib.mk
 
-$(TEST_GEN_PROGS): $(OUTPUT)/device.o $(OUTPUT)/stream.o
-$(OUTPUT)/allocations: $(OUTPUT)/fault.o
+$(TEST_GEN_PROGS): $(patsubst lib/%.c,$(OUTPUT)/%.o,$(wildcard lib/*.c))
 
 $(OUTPUT)/%.o: lib/%.c $(LOCAL_HDRS)
 	$(COMPILE.c) $< -o $@
 
 $(OUTPUT)/fuzz: $(wildcard fuzz/*.c) $(LOCAL_HDRS)
-	$(LINK.c) $(filter-out %.h,$^) -o $@
+	$(LINK.c) $(filter-out %.h,$^) $(LDLIBS) -o $@

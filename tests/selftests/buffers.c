@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Every kind of buffer, and buffers that do not suit the format. */
 
-#include <linux/udmabuf.h>
-#include <sys/ioctl.h>
-
 #include "lib/harness.h"
 
 #define CROP RECT(100, 200, 64, 48)
@@ -79,15 +76,6 @@ TEST(userptr_that_is_unmapped_while_queued)
 	munmap(pages, SIZE);
 	ASSERT_EQ(0, stream_on(fd));
 	EXPECT_EQ(0, call(fd, VIDIOC_DQBUF, &buffer));
-}
-
-/* Returns a DMABUF of some pages that another driver exports. */
-static int foreign_dmabuf(size_t size)
-{
-	struct udmabuf_create request = { memfd_create("frame", MFD_ALLOW_SEALING), .size = size };
-
-	MUST(!ftruncate(request.memfd, size) && !fcntl(request.memfd, F_ADD_SEALS, F_SEAL_SHRINK));
-	return ioctl(open("/dev/udmabuf", O_RDWR), UDMABUF_CREATE, &request);
 }
 
 static int queue_dmabuf(int fd, int dmabuf, uint32_t length)

@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Module parameters, and what outlives the module. */
 
-#include <glob.h>
-
 #include "lib/harness.h"
 #include "lib/module.h"
+#include "lib/task.h"
 
 FIXTURE(module) {};
 
@@ -20,14 +19,6 @@ FIXTURE_TEARDOWN_PARENT(module)
 	unplug();
 	unload_module();
 	ASSERT_EQ(0, load_module(""));
-}
-
-static size_t count_files(const char *pattern)
-{
-	glob_t found = {};
-
-	glob(pattern, 0, NULL, &found);
-	return found.gl_pathc;
 }
 
 TEST_F(module, parameters)
@@ -64,6 +55,35 @@ TEST_F(module, the_most_devices)
 	/* Those took all 256 minor numbers. */
 	configure("");
 	EXPECT_EQ(ENFILE, set_attribute("live", "1"));
+}
+
+/* Opens a node as soon as it is there, as udev does, and holds it until a pipe is closed. */
+static int open_early(const char *path, int pipe[2])
+{
+	int error = ENOENT;
+
+	close(pipe[1]);
+	while (error == ENOENT && !poll(&(struct pollfd){ pipe[0] }, 1, 1))
+		error = open(path, O_RDWR) < 0 ? errno : 0;
+	poll(&(struct pollfd){ pipe[0] }, 1, -1);
+	return error;
+}
+
+TEST_F(module, a_load_that_runs_out_of_nodes_leaves_no_file_open)
+{
+	char path[32];
+	pid_t opener;
+	int ends[2];
+
+	if (system("modprobe vivid"))
+		SKIP(return, "no vivid");
+	sprintf(path, "/dev/video%zu", count_files("/dev/video*"));
+	ASSERT_EQ(0, pipe(ends));
+	opener = IN_BACKGROUND(open_early(path, ends));
+	EXPECT_EQ(ENFILE, load_module("devices=64 output=1"));
+	close(ends[1]);
+	EXPECT_EQ(ENODEV, result_of(opener));
+	EXPECT_EQ(0, unload_named("vivid"));
 }
 
 TEST_F(module, bad_parameters)

@@ -62,6 +62,32 @@ TEST(an_idle_device_has_no_thread)
 		usleep(10000);
 }
 
+/* This suspends as far as the freezer, and stays there for a second. */
+TEST(a_stream_stands_still_during_a_suspend)
+{
+	int fd = plug_small("");
+	struct stream stream;
+	int64_t last, gap = 0;
+
+	if (access("/sys/power/pm_test", W_OK) || !getenv("VCROP_KERNEL"))
+		SKIP(return, "not a guest that can test suspending");
+	ASSERT_EQ(0, write_file("/sys/module/suspend/parameters/pm_test_delay", "1"));
+	ASSERT_EQ(0, write_file("/sys/power/sync_on_suspend", "0"));
+	ASSERT_EQ(0, write_file("/sys/power/pm_test", "freezer"));
+	stream = start_capture(fd, VIDEO_MAX_FRAME);
+	last = timestamp((struct v4l2_buffer[]){ cycle(&stream) });
+	ASSERT_EQ(0, write_file("/sys/power/state", "freeze"));
+
+	/* A thread that had run on would have filled these without a gap. */
+	for (int i = 1; i < VIDEO_MAX_FRAME; i++) {
+		int64_t time = timestamp((struct v4l2_buffer[]){ dequeue(&stream) });
+
+		gap = time - last > gap ? time - last : gap;
+		last = time;
+	}
+	EXPECT_LT(900000000, gap);
+}
+
 TEST(memory_is_as_stated_and_stays_flat)
 {
 	int fd = plug("");

@@ -15,7 +15,7 @@ use kernel::{container_of, prelude::*};
 use super::{Operations, Which};
 use crate::device::{Device, Part};
 use crate::media::{Devnode, Vertex};
-use crate::{bindings, text, Locked};
+use crate::{bindings, module, text, Locked};
 
 /// A `struct v4l2_subdev`.
 ///
@@ -148,7 +148,7 @@ impl<S: Operations> Subdev<S> {
         from_result(|| {
             // The core lets pad 0 pass even where there are no pads.
             S::PADS.get(pad as usize).ok_or(EINVAL)?;
-            self.device().with_lock(|device| {
+            self.device().enter(|device| {
                 if which == bindings::v4l2_subdev_format_whence_V4L2_SUBDEV_FORMAT_ACTIVE {
                     return action(device, Which::Active);
                 }
@@ -171,8 +171,9 @@ impl<S: Operations> Subdev<S> {
     ) -> c_int {
         // SAFETY: The file that is being opened holds the node, and has its state by now.
         let (this, key) = unsafe { (Self::of(raw), (*fh).state.addr()) };
-        let state = this.device().with_lock(|device| S::open(device));
         from_result(|| {
+            module::wait_until_loaded()?;
+            let state = this.device().enter(|device| Ok(S::open(device)))?;
             this.tries
                 .lock()
                 .try_create_and_insert(key, state, GFP_KERNEL)

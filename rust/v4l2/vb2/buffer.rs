@@ -20,8 +20,8 @@ use crate::format::Field;
 ///
 /// # Invariants
 ///
-/// `raw` is active, and this is the only handle on it for `'a`. Its one plane is mapped at `bytes`,
-/// and is at least as long as its payload.
+/// `raw` is active, and this is the only handle on it for `'a`. Its one plane is ordinary memory that
+/// the CPU may use, is mapped at `bytes`, and is at least as long as its payload.
 pub struct Buffer<'a, D: Direction> {
     raw: NonNull<bindings::vb2_v4l2_buffer>,
     bytes: *mut u8,

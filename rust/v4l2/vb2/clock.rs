@@ -59,7 +59,8 @@ impl Clock {
         let now = thread::now();
         if self.must_skip(now) {
             while self.deadline + self.whole < now {
-                self.advance();
+                // A driver may have kept the clock for any time, so this takes long steps.
+                self.advance(((now - self.deadline) / (self.whole + 1)).clamp(1, 1 << 30));
             }
         }
         Some(self.tick(now))
@@ -95,15 +96,15 @@ impl Clock {
             count: self.count,
             time: self.deadline as u64,
         };
-        self.advance();
+        self.advance(1);
         self.not_before = now + self.whole / 2;
         tick
     }
 
-    fn advance(&mut self) {
-        self.carry += self.part;
-        self.deadline += self.whole + self.carry / self.parts;
+    fn advance(&mut self, periods: i64) {
+        self.carry += periods * self.part;
+        self.deadline += periods * self.whole + self.carry / self.parts;
         self.carry %= self.parts;
-        self.count += 1;
+        self.count += periods as u64;
     }
 }

@@ -12,7 +12,7 @@ use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
 use super::sealed::Sealed as _;
-use super::{Buffer, Clock, Operations, Tick};
+use super::{dmabuf, Buffer, Operations, Stream};
 use crate::device::Device;
 use crate::format::Field;
 use crate::thread::{Current, Thread};
@@ -44,6 +44,8 @@ unsafe impl Send for Waiting {}
 #[pin_data]
 pub(crate) struct Queue<N: Operations> {
     #[pin]
+    memory: bindings::vb2_mem_ops,
+    #[pin]
     raw: Opaque<bindings::vb2_queue>,
     #[pin]
     waiting: SpinLock<KVec<Waiting>>,
@@ -62,6 +64,8 @@ impl<N: Operations> Queue<N> {
     const OPS: &'static bindings::vb2_ops = &bindings::vb2_ops {
         queue_setup: Some(Self::queue_setup),
         buf_prepare: Some(Self::buf_prepare),
+        buf_finish: Some(dmabuf::end_access::<N::Direction>),
+        buf_cleanup: Some(dmabuf::abandon::<N::Direction>),
         buf_queue: Some(Self::buf_queue),
         start_streaming: Some(Self::start_streaming),
         stop_streaming: Some(Self::stop_streaming),
@@ -83,8 +87,9 @@ impl<N: Operations> Queue<N> {
         } else {
             bindings::vb2_io_modes_VB2_READ
         };
-        try_pin_init!(Self {
-            // SAFETY: `raw` is valid for writes and pinned. All that the call demands is set.
+        try_pin_init!(&this in Self {
+            memory: dmabuf::memory_operations(),
+            // SAFETY: `raw` is valid for writes and pinned, and so is `memory`. All that the call demands is set.
             raw <- Opaque::try_ffi_init(|raw: *mut bindings::vb2_queue| to_result(unsafe {
                 raw.write_bytes(0, 1);
                 (*raw).type_ = N::Direction::TYPE;
@@ -95,7 +100,7 @@ impl<N: Operations> Queue<N> {
                 (*raw).dev = device.identity.parent();
                 (*raw).lock = device.raw_lock();
                 (*raw).ops = Self::OPS;
-                (*raw).mem_ops = &raw const bindings::vb2_vmalloc_memops;
+                (*raw).mem_ops = &raw const (*this.as_ptr()).memory;
                 (*raw).timestamp_flags = bindings::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
                 (*raw).min_reqbufs_allocation = MIN_BUFFERS;
                 (*raw).max_num_buffers = MAX_BUFFERS as u32;
@@ -159,13 +164,40 @@ impl<N: Operations> Queue<N> {
         }
     }
 
-    /// Fails after an unplug. A `read()` that waited for the lock could otherwise start again what
-    /// the unplug has just stopped.
-    fn check_plugged(&self) -> Result {
-        // SAFETY: The node is valid by the invariants.
-        unsafe { bindings::video_is_registered(self.node) }
-            .then_some(())
-            .ok_or(ENODEV)
+    /// Takes the buffer that was queued first.
+    pub(super) fn pop(&self) -> Option<NonNull<bindings::vb2_v4l2_buffer>> {
+        Some(self.waiting.lock().remove(0).ok()?.0)
+    }
+
+    /// Undoes [`Self::pop`].
+    pub(super) fn put_back(&self, buffer: Buffer<'_, N::Direction>) {
+        // INVARIANT: The buffer is active, and its only handle is gone.
+        let buffer = Waiting(buffer.into_raw());
+        // There is room, as in `buf_queue`.
+        let _ = self.waiting.lock().insert_within_capacity(0, buffer);
+    }
+
+    pub(super) fn controls(&self) -> &ctrl::Handler {
+        // SAFETY: They outlive the queue, by its invariants.
+        unsafe { &*self.controls }
+    }
+
+    /// The body of the stream's thread.
+    fn run(&self, streamer: &mut N::Streamer, thread: &Current) {
+        // SAFETY: It outlives the queue's use, by the invariants.
+        let device = unsafe { self.device.as_ref() };
+        N::run(streamer, &Stream::new(self, &device.driver, thread));
+
+        // No more buffers will come back, so nobody should wait for one. The flag shares a word with
+        // others that the lock guards. Whoever stops this thread holds that lock, but also
+        // interrupts the wait for it.
+        if !thread.should_stop() {
+            let _ = device.enter_raw(|| {
+                // SAFETY: The queue is initialised, and its lock is held.
+                unsafe { bindings::vb2_queue_error(self.as_raw()) };
+                Ok(())
+            });
+        }
     }
 
     /// # Safety
@@ -179,18 +211,27 @@ impl<N: Operations> Queue<N> {
         _devices: *mut *mut bindings::device,
     ) -> c_int {
         // SAFETY: This is a callback, and the numbers are the caller's own variables.
-        let ((this, device), count, planes, size, memory) = unsafe {
+        let ((this, device), count, planes, size, memory, is_file_io) = unsafe {
             (
                 Self::enter(raw),
                 &mut *count,
                 &mut *planes,
                 &mut *sizes,
                 (*raw).memory,
+                !(*raw).fileio.is_null(),
             )
         };
         from_result(|| {
-            this.check_plugged()?;
-            let needed = N::format(&device).size_image;
+            // A `poll()` that waited for the lock could start again what an unplug has stopped.
+            if !device.is_plugged() {
+                return Err(ENODEV);
+            }
+            let format = N::format(&device);
+            // `read()` and `write()` have no way to say which field is which.
+            if is_file_io && format.field == Field::Alternate {
+                return Err(EINVAL);
+            }
+            let needed = format.size_image;
             // `VIDIOC_CREATE_BUFS` comes with a size of its own.
             if *planes == 0 {
                 (*planes, *size) = (1, needed);
@@ -250,8 +291,10 @@ impl<N: Operations> Queue<N> {
             (field, _) => field,
         } as u32;
         // SAFETY: The buffer is the caller's to prepare, and its plane is long enough.
-        unsafe { bindings::vb2_set_plane_payload(buffer, payload as c_ulong) };
-        0
+        from_result(|| unsafe {
+            bindings::vb2_set_plane_payload(buffer, payload as c_ulong);
+            dmabuf::begin_access::<N::Direction>(buffer).map(|()| 0)
+        })
     }
 
     /// # Safety
@@ -276,23 +319,14 @@ impl<N: Operations> Queue<N> {
     unsafe extern "C" fn start_streaming(raw: *mut bindings::vb2_queue, _count: c_uint) -> c_int {
         // SAFETY: This is a callback. The thread gets references that are not really static, but
         // `stop_streaming` ends it before the queue, the device or the controls can go.
-        let ((this, mut device), controls, number) = unsafe {
-            let entered: (&'static Self, _) = Self::enter(raw);
-            let (controls, number) = (&*entered.0.controls, (*entered.0.node).num);
-            (entered, controls, number)
+        let (this, mut device, number) = unsafe {
+            let (this, device): (&'static Self, _) = Self::enter(raw);
+            (this, device, (*this.node).num)
         };
-        let started = this.check_plugged().and_then(|()| {
-            let (mut streamer, driver) = (N::start(&mut device, controls)?, device.driver());
+        let started = N::start(&mut device, this.controls()).and_then(|mut streamer| {
             let name = <N::Driver as crate::Driver>::NAME;
             Thread::spawn(format_args!("{name}/video{number}"), move |thread| {
-                N::run(
-                    &mut streamer,
-                    &Stream {
-                        queue: this,
-                        driver,
-                        thread,
-                    },
-                );
+                this.run(&mut streamer, thread)
             })
         });
         match started {
@@ -317,55 +351,5 @@ impl<N: Operations> Queue<N> {
             *this.thread.get() = None;
             this.reclaim(&device, bindings::vb2_buffer_state_VB2_BUF_STATE_ERROR);
         }
-    }
-}
-
-/// What the thread of a running stream can reach.
-pub struct Stream<'a, N: Operations> {
-    queue: &'a Queue<N>,
-    driver: &'a N::Driver,
-    thread: &'a Current,
-}
-
-impl<'a, N: Operations> Stream<'a, N> {
-    /// The device's data that needs no lock.
-    pub fn driver(&self) -> &'a N::Driver {
-        self.driver
-    }
-
-    /// The node's controls.
-    pub fn controls(&self) -> &'a ctrl::Handler {
-        // SAFETY: They outlive the queue, by its invariants.
-        unsafe { &*self.queue.controls }
-    }
-
-    /// Takes the buffer that was queued first, if there is one.
-    pub fn next_buffer(&self) -> Option<Buffer<'a, N::Direction>> {
-        let Waiting(raw) = self.queue.waiting.lock().remove(0).ok()?;
-        // SAFETY: By the queue's invariants the buffer is active and was nobody else's. Only
-        // `reclaim` could take it back, and that waits until the thread, and so `'a`, has ended.
-        Some(unsafe { Buffer::new(raw) })
-    }
-
-    /// Sleeps until the next tick of `clock`. Returns `None` as soon as the stream should stop.
-    pub fn wait(&self, clock: &mut Clock) -> Option<Tick> {
-        clock.wait(self.thread)
-    }
-
-    /// Whether the stream should stop, for a thread that has other things to wait for than a clock.
-    pub fn is_stopping(&self) -> bool {
-        self.thread.should_stop()
-    }
-
-    /// Undoes [`Self::next_buffer`]. A thread has one stream, so the buffer is from this one.
-    pub(super) fn put_back(&self, buffer: Buffer<'_, N::Direction>) {
-        // INVARIANT: The buffer is active, and its only handle is gone.
-        let buffer = Waiting(buffer.into_raw());
-        // There is room, as in `buf_queue`.
-        let _ = self.queue.waiting.lock().insert_within_capacity(0, buffer);
-    }
-
-    pub(super) fn thread(&self) -> &'a Current {
-        self.thread
     }
 }

@@ -6,14 +6,14 @@
 
 use core::cell::UnsafeCell;
 
-use kernel::error::from_result;
-use kernel::ioctl::{_IOC_NR, _IOC_TYPE};
+use kernel::error::{from_result, to_result};
+use kernel::sync::{new_mutex, Mutex};
 use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
 use super::{Node, Operations};
-use crate::bindings;
 use crate::vb2::sealed::Sealed as _;
+use crate::{bindings, lock, module};
 
 /// A `struct v4l2_fh` with the driver's data for the file.
 ///
@@ -21,8 +21,13 @@ use crate::vb2::sealed::Sealed as _;
 ///
 /// The value is in a `KBox` from `open` to `release`. `data` is only touched under the device's
 /// lock.
+#[pin_data]
 pub(super) struct Handle<F> {
+    #[pin]
     pub(super) raw: Opaque<bindings::v4l2_fh>,
+    /// Held by every ioctl that can take a pending event away.
+    #[pin]
+    events: Mutex<()>,
     pub(super) data: UnsafeCell<F>,
 }
 
@@ -41,12 +46,6 @@ impl<F> Handle<F> {
         }
         .cast_mut()
     }
-}
-
-/// Compares the type and the number of two ioctls. A 32-bit process has other sizes.
-#[inline]
-fn is(cmd: c_uint, wanted: c_uint) -> bool {
-    (_IOC_TYPE(cmd), _IOC_NR(cmd)) == (_IOC_TYPE(wanted), _IOC_NR(wanted))
 }
 
 impl<N: Operations> Node<N> {
@@ -76,15 +75,21 @@ impl<N: Operations> Node<N> {
     ///
     /// Only for the core to call, through [`Self::FILE_OPS`].
     unsafe extern "C" fn open(file: *mut bindings::file) -> c_int {
+        // SAFETY: The file is being opened on this node, and already holds it.
+        let this = unsafe { Self::of(file) };
         from_result(|| {
-            let handle = Handle {
+            module::wait_until_loaded()?;
+            let data = this.device().enter_raw(|| Ok(N::File::default()))?;
+            let handle = pin_init!(Handle {
                 raw: Opaque::zeroed(),
-                data: UnsafeCell::new(N::File::default()),
-            };
-            let raw = KBox::leak(KBox::new(handle, GFP_KERNEL)?).raw.get();
-            // SAFETY: The file is being opened on this node, and `raw` stays put until `release`.
+                events <- new_mutex!(()),
+                data: UnsafeCell::new(data),
+            });
+            let handle = KBox::pin_init(handle, GFP_KERNEL)?;
+            // SAFETY: The file is being opened on this node. The handle stays put until `release`.
             unsafe {
-                bindings::v4l2_fh_init(raw, Self::of(file).as_raw());
+                let raw = KBox::leak(Pin::into_inner_unchecked(handle)).raw.get();
+                bindings::v4l2_fh_init(raw, this.as_raw());
                 bindings::v4l2_fh_add(raw, file);
             }
             Ok(0)
@@ -117,51 +122,101 @@ impl<N: Operations> Node<N> {
     }
 
     /// Makes a call that an unplug has cut short fail with `ENODEV`, like all later ones.
-    ///
-    /// # Safety
-    ///
-    /// `file` must be open on this kind of node.
-    unsafe fn report_unplug(file: *mut bindings::file, result: isize) -> isize {
-        // SAFETY: By the caller's promise.
-        if result < 0 && !unsafe { bindings::video_is_registered(Self::of(file).as_raw()) } {
+    fn report_unplug(&self, result: isize) -> isize {
+        if result < 0 && !self.is_registered() {
             return ENODEV.to_errno() as isize;
         }
         result
+    }
+
+    fn is_registered(&self) -> bool {
+        // SAFETY: The node is alive, and the test is atomic.
+        unsafe { bindings::video_is_registered(self.as_raw()) }
     }
 
     /// # Safety
     ///
     /// Only for the core to call, through [`Self::FILE_OPS`].
     unsafe extern "C" fn ioctl(file: *mut bindings::file, cmd: c_uint, arg: c_ulong) -> c_long {
+        // SAFETY: The file is open on this node. The last call only maps one number to another.
+        let (this, handle, native) = unsafe {
+            let handle = &*Handle::<N::File>::of(file);
+            (Self::of(file), handle, bindings::v4l2_translate_cmd(cmd))
+        };
         // SAFETY: These are the arguments that the core gave.
-        unsafe {
-            // The core fails any other ioctl after an unplug, and holds the lock throughout it.
-            if is(cmd, bindings::VIDIOC_DQBUF) || is(cmd, bindings::VIDIOC_DQEVENT) {
-                Self::dequeue(file, cmd, arg)
-            } else {
-                bindings::video_ioctl2(file, cmd, arg)
+        let call = || Ok(unsafe { bindings::video_ioctl2(file, cmd, arg) });
+
+        this.report_unplug(from_result(|| match native {
+            // SAFETY: The file is open.
+            bindings::VIDIOC_DQEVENT => {
+                this.with_event(handle, unsafe { Self::is_nonblocking(file) }, call)
             }
-        }
+            bindings::VIDIOC_UNSUBSCRIBE_EVENT => lock::interruptibly(&handle.events, call),
+            _ => call(),
+        }))
     }
 
-    /// Makes an ioctl that may sleep without the lock.
+    /// Runs `dequeue` when it is sure to find an event. The core's wait sleeps through an unplug.
+    fn with_event(
+        &self,
+        handle: &Handle<N::File>,
+        is_nonblocking: bool,
+        dequeue: impl Fn() -> Result<c_long>,
+    ) -> Result<c_long> {
+        let fh = handle.raw.get();
+        while self.is_registered() {
+            let result = lock::interruptibly(&handle.events, || {
+                // SAFETY: The handle is that of an open file.
+                let is_pending = unsafe { bindings::v4l2_event_pending(fh) } != 0;
+                is_pending.then(&dequeue).transpose()
+            })?;
+            match result {
+                Some(result) => return Ok(result),
+                None if is_nonblocking => return Err(ENOENT),
+                // SAFETY: As above. Another thread may take the event that ends this wait.
+                None => to_result(unsafe { bindings::wait_for_event_or_unplug(fh) })?,
+            }
+        }
+        Err(ENODEV)
+    }
+
+    /// # Safety
+    ///
+    /// `file` must be open.
+    unsafe fn is_nonblocking(file: *mut bindings::file) -> bool {
+        // SAFETY: By the caller's promise. `fcntl()` may change the flags, and either value will do.
+        unsafe { (&raw const (*file).f_flags).read_volatile() & bindings::O_NONBLOCK != 0 }
+    }
+
+    /// Runs `transfer` under the lock, with `file` as the owner of the queue.
+    ///
+    /// `vb2_fop_read()` cannot serve. When it is refused because the file has buffers of its own, it
+    /// forgets who owns them, and the next file to be closed would free them.
     ///
     /// # Safety
     ///
-    /// The arguments must be those of [`Self::ioctl`].
-    #[inline(never)]
-    unsafe fn dequeue(file: *mut bindings::file, cmd: c_uint, arg: c_ulong) -> c_long {
-        // SAFETY: These are the arguments that the core gave, so the file is open.
-        unsafe {
-            // The core's own wait for an event would sleep through an unplug.
-            if is(cmd, bindings::VIDIOC_DQEVENT) && (*file).f_flags & bindings::O_NONBLOCK == 0 {
-                let error = bindings::wait_for_event_or_unplug(bindings::file_to_v4l2_fh(file));
-                if error != 0 {
-                    return error as c_long;
-                }
+    /// `file` must be open on this kind of node.
+    unsafe fn transfer(
+        file: *mut bindings::file,
+        transfer: impl FnOnce(*mut bindings::vb2_queue, c_int) -> isize,
+    ) -> isize {
+        // SAFETY: By the caller's promise.
+        let (this, fh) = unsafe { (Self::of(file), bindings::file_to_v4l2_fh(file).cast()) };
+        // SAFETY: The queue is initialised, and its lock is held whenever it is touched.
+        let result = this.device().enter_raw(|| unsafe {
+            let queue = (*this.as_raw()).queue;
+            let owner = (*queue).owner;
+            if !owner.is_null() && owner != fh {
+                return Err(EBUSY);
             }
-            Self::report_unplug(file, bindings::video_ioctl2(file, cmd, arg))
-        }
+            (*queue).owner = fh;
+            let result = transfer(queue, Self::is_nonblocking(file).into());
+            if (*queue).fileio.is_null() {
+                (*queue).owner = owner;
+            }
+            Ok(result)
+        });
+        this.report_unplug(from_result(|| result))
     }
 
     /// # Safety
@@ -173,20 +228,12 @@ impl<N: Operations> Node<N> {
         len: usize,
         at: *mut bindings::loff_t,
     ) -> isize {
-        // SAFETY: The file is open on this node.
-        let this = unsafe { Self::of(file) };
-        // `vb2_fop_read()` refuses this too, but then forgets who owns the queue, and the next file
-        // to be closed would stop the stream.
-        // SAFETY: The queue is initialised, and its lock is held.
-        let has_own_buffers = this.device().with_raw_lock(|| unsafe {
-            let queue = (*this.as_raw()).queue;
-            bindings::vb2_is_busy(queue) && (*queue).fileio.is_null()
-        });
-        if has_own_buffers {
-            return EBUSY.to_errno() as isize;
+        // SAFETY: These are the arguments that the core gave, and the queue's lock is held.
+        unsafe {
+            Self::transfer(file, |queue, nonblocking| {
+                bindings::vb2_read(queue, to, len, at, nonblocking) as isize
+            })
         }
-        // SAFETY: These are the arguments that the core gave.
-        unsafe { Self::report_unplug(file, bindings::vb2_fop_read(file, to, len, at)) }
     }
 
     /// # Safety
@@ -198,7 +245,11 @@ impl<N: Operations> Node<N> {
         len: usize,
         at: *mut bindings::loff_t,
     ) -> isize {
-        // SAFETY: These are the arguments that the core gave.
-        unsafe { Self::report_unplug(file, bindings::vb2_fop_write(file, from, len, at)) }
+        // SAFETY: These are the arguments that the core gave, and the queue's lock is held.
+        unsafe {
+            Self::transfer(file, |queue, nonblocking| {
+                bindings::vb2_write(queue, from, len, at, nonblocking) as isize
+            })
+        }
     }
 }

@@ -14,6 +14,9 @@ use crate::standard::Standards;
 use crate::text;
 use crate::vb2::{sealed::Sealed as _, Queue};
 
+/// Where a list of pixel formats ends even if the driver's does not, since it is searched.
+const MAX_FORMATS: u32 = 1024;
+
 /// What an ioctl works with.
 struct Call<'a, N: Operations> {
     node: &'a Node<N>,
@@ -148,6 +151,7 @@ impl<N: Operations> Call<'_, N> {
         arg.driver = text::to_array(format_args!("{}", identity.driver));
         arg.card = identity.card;
         arg.bus_info = identity.bus_info;
+        arg.capabilities |= *self.device.capabilities();
         Ok(())
     }
 
@@ -161,10 +165,15 @@ impl<N: Operations> Call<'_, N> {
         Ok(())
     }
 
+    fn pixel_format(&self, index: u32) -> Option<FourCc> {
+        (index < MAX_FORMATS).then(|| N::pixel_format(&self.device, index))?
+    }
+
     fn enum_fmt(&mut self, arg: &mut b::v4l2_fmtdesc) -> Result {
-        arg.pixelformat = N::pixel_format(&self.device, arg.index)
-            .ok_or(EINVAL)?
-            .to_raw();
+        let fourcc = self.pixel_format(arg.index).ok_or(EINVAL)?;
+        arg.pixelformat = fourcc.to_raw();
+        // The core replaces this for a format that it knows, and warns of one that has none.
+        arg.description = text::to_array(format_args!("{}", fourcc.0.escape_ascii()));
         Ok(())
     }
 
@@ -190,7 +199,7 @@ impl<N: Operations> Call<'_, N> {
     fn enum_framesizes(&mut self, arg: &mut b::v4l2_frmsizeenum) -> Result {
         let fourcc = FourCc::from_raw(arg.pixel_format);
         if !(0..)
-            .map_while(|index| N::pixel_format(&self.device, index))
+            .map_while(|index| self.pixel_format(index))
             .any(|it| it == fourcc)
         {
             return Err(EINVAL);

@@ -127,15 +127,16 @@ impl<N: Operations> Node<N> {
                 bindings::vfl_devnode_type_VFL_TYPE_VIDEO,
                 self.device().identity.module,
             );
-            // The core does not free the name when `device_register()` fails.
+            // When `device_register()` fails, some kernels free the node's name and others leak it.
             to_result(bindings::__video_register_device(
                 raw,
                 kind,
                 -1,
                 1,
                 module.as_ptr(),
-            ))
-            .inspect_err(|_| bindings::kfree_const((*raw).dev.kobj.name.cast()))?;
+            ))?;
+            self.device()
+                .with_lock(|device| *device.capabilities() |= (*raw).device_caps);
 
             Ok(Devnode {
                 kind: bindings::MEDIA_INTF_T_V4L_VIDEO,
@@ -206,8 +207,8 @@ impl<N: Operations> Part for Node<N> {
     }
 
     unsafe fn unregister(&self) {
-        // SAFETY: The node is registered and has a queue. This releases the queue, which `Queue`
-        // then refuses to start again.
+        // SAFETY: The node is registered and has a queue. This releases the queue, which refuses to
+        // start again once the unplug has begun.
         unsafe { bindings::vb2_video_unregister_device(self.raw.get()) };
     }
 }

@@ -26,8 +26,8 @@ void must(bool holds, const char *condition, const char *file, int line)
 /* The last eight results stay valid. */
 static char *scratch(void)
 {
-	static char buffers[8][256];
-	static unsigned int next;
+	static __thread char buffers[8][256];
+	static __thread unsigned int next;
 
 	return buffers[next++ % COUNT(buffers)];
 }

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <glob.h>
+#include <linux/udmabuf.h>
+#include <sys/ioctl.h>
 
 #include "stream.h"
 
@@ -123,6 +125,14 @@ uint8_t *grab(int fd)
 
 	finish(&stream);
 	return copy;
+}
+
+int foreign_dmabuf(size_t size)
+{
+	struct udmabuf_create request = { memfd_create("frame", MFD_ALLOW_SEALING), .size = size };
+
+	MUST(!ftruncate(request.memfd, size) && !fcntl(request.memfd, F_ADD_SEALS, F_SEAL_SHRINK));
+	return ioctl(open("/dev/udmabuf", O_RDWR), UDMABUF_CREATE, &request);
 }
 
 int stream_threads(pid_t pids[2])

@@ -34,6 +34,9 @@ uint8_t *fresh_frame(struct stream *stream);
 /* Returns a copy of the first frame of a new stream. */
 uint8_t *grab(int fd);
 
+/* Returns a DMABUF of some pages that another driver exports. */
+int foreign_dmabuf(size_t size);
+
 /* Counts the driver's threads. Unless it is NULL, @pids gets the first two. */
 int stream_threads(pid_t pids[2]);
 

@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The start and the end of the module that the crate is linked into.
+//!
+//! The kernel frees a module whose `init` has failed whatever its count, and safe code can leak a
+//! [`Registration`](crate::Registration). Either would leave nodes or files that point into freed
+//! code. So `rust/Makefile` renames the driver's two entry points, and the ones here call them.
+
+use kernel::sync::{global_lock, Arc};
+use kernel::{prelude::*, ThisModule};
+
+use crate::bindings;
+
+/// A device that user space may still see.
+pub(crate) trait Unplug: Send + Sync {
+    /// Does nothing the second time.
+    fn unplug(&self);
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Stage {
+    Loading,
+    Live,
+    Going,
+}
+
+struct Module {
+    stage: Stage,
+    devices: KVec<Arc<dyn Unplug>>,
+}
+
+global_lock! {
+    // SAFETY: `init_module` initialises it before any other code of the module runs.
+    unsafe(uninit) static MODULE: Mutex<Module> = Module {
+        stage: Stage::Loading,
+        devices: KVec::new(),
+    };
+}
+
+/// The milliseconds between two looks at something that has no wait queue.
+const POLL: c_uint = 5;
+
+/// Remembers a device of `module`, to unplug it at the end if nobody else has.
+pub(crate) fn remember(module: &ThisModule, device: Arc<dyn Unplug>) -> Result {
+    // Open files would pin the other module, and not the one that has their code.
+    // SAFETY: The helper only takes an address.
+    if module.as_ptr() != unsafe { bindings::this_module() } {
+        return Err(EINVAL);
+    }
+    let mut this = MODULE.lock();
+    if this.stage == Stage::Going {
+        return Err(ENODEV);
+    }
+    Ok(this.devices.push(device, GFP_KERNEL)?)
+}
+
+/// Undoes [`remember`].
+pub(crate) fn forget(device: &dyn Unplug) {
+    let devices = &mut MODULE.lock().devices;
+    devices.retain(|it| !core::ptr::addr_eq(&**it, device));
+}
+
+/// Holds up the opening of a node until the driver's `init` has returned, and fails if that did.
+///
+/// Refusing at once would not do, since udev looks at a new node only once.
+pub(crate) fn wait_until_loaded() -> Result {
+    loop {
+        let stage = MODULE.lock().stage;
+        match stage {
+            Stage::Live => return Ok(()),
+            Stage::Going => return Err(ENODEV),
+            // SAFETY: A process that opens a file may sleep.
+            Stage::Loading if unsafe { bindings::msleep_interruptible(POLL) } != 0 => {
+                return Err(ERESTARTSYS)
+            }
+            Stage::Loading => {}
+        }
+    }
+}
+
+/// Unplugs what the driver has leaked, and waits until no process is left in the module.
+fn leave() {
+    let leaked = {
+        let mut this = MODULE.lock();
+        this.stage = Stage::Going;
+        core::mem::take(&mut this.devices)
+    };
+    leaked.iter().for_each(|device| device.unplug());
+
+    // Those who were opening a node hold a count until they are back in the kernel's own code. One
+    // count is the loader's. With no nodes left, nobody can take another.
+    #[cfg(CONFIG_MODULE_UNLOAD)]
+    // SAFETY: The module is alive, and its `init` and `exit` may sleep.
+    unsafe {
+        while bindings::module_refcount(bindings::this_module()) > 1 {
+            bindings::msleep(POLL);
+        }
+    }
+}
+
+extern "C" {
+    fn v4l2_driver_init() -> c_int;
+    fn v4l2_driver_exit();
+}
+
+/// # Safety
+///
+/// Only for the module loader to call.
+#[no_mangle]
+#[link_section = ".init.text"]
+unsafe extern "C" fn init_module() -> c_int {
+    // SAFETY: The loader calls this once and first, which is what both of these ask for.
+    let status = unsafe {
+        MODULE.init();
+        v4l2_driver_init()
+    };
+    if status < 0 {
+        leave();
+    } else {
+        MODULE.lock().stage = Stage::Live;
+    }
+    status
+}
+
+/// # Safety
+///
+/// Only for the module loader to call.
+#[no_mangle]
+#[link_section = ".exit.text"]
+unsafe extern "C" fn cleanup_module() {
+    // SAFETY: The loader calls this once, and only after `init_module` has succeeded.
+    unsafe { v4l2_driver_exit() };
+    leave();
+}
+
+// objtool must see the two addresses taken, or it would forbid the loader's indirect calls.
+#[used]
+#[link_section = ".init.data"]
+static INIT: unsafe extern "C" fn() -> c_int = init_module;
+#[used]
+#[link_section = ".exit.data"]
+static EXIT: unsafe extern "C" fn() = cleanup_module;

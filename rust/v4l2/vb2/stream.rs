@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! A stream, as its own thread sees it.
+
+use super::{Buffer, Clock, Operations, Queue, Tick};
+use crate::ctrl;
+use crate::thread::Current;
+
+/// What the thread of a running stream can reach.
+pub struct Stream<'a, N: Operations> {
+    queue: &'a Queue<N>,
+    driver: &'a N::Driver,
+    thread: &'a Current,
+}
+
+impl<'a, N: Operations> Stream<'a, N> {
+    pub(super) fn new(queue: &'a Queue<N>, driver: &'a N::Driver, thread: &'a Current) -> Self {
+        Self {
+            queue,
+            driver,
+            thread,
+        }
+    }
+
+    /// The device's data that needs no lock.
+    pub fn driver(&self) -> &'a N::Driver {
+        self.driver
+    }
+
+    /// The node's controls.
+    pub fn controls(&self) -> &'a ctrl::Handler {
+        self.queue.controls()
+    }
+
+    /// Takes the buffer that was queued first, if there is one.
+    pub fn next_buffer(&self) -> Option<Buffer<'a, N::Direction>> {
+        let raw = self.queue.pop()?;
+        // SAFETY: By the queue's invariants the buffer is active and was nobody else's. Only
+        // `reclaim` could take it back, and that waits until the thread, and so `'a`, has ended.
+        Some(unsafe { Buffer::new(raw) })
+    }
+
+    /// Sleeps until the next tick of `clock`. Returns `None` as soon as the stream should stop.
+    ///
+    /// During a suspend, this is where the thread freezes.
+    pub fn wait(&self, clock: &mut Clock) -> Option<Tick> {
+        clock.wait(self.thread)
+    }
+
+    /// Whether the stream should stop, for a thread that has other things to wait for than a clock.
+    ///
+    /// During a suspend the thread freezes here too, unless it holds a spinlock.
+    pub fn is_stopping(&self) -> bool {
+        self.thread.freeze_if_possible();
+        self.thread.should_stop()
+    }
+
+    /// Undoes [`Self::next_buffer`]. A thread has one stream, so the buffer is from this one.
+    pub(super) fn put_back(&self, buffer: Buffer<'_, N::Direction>) {
+        self.queue.put_back(buffer);
+    }
+
+    pub(super) fn thread(&self) -> &'a Current {
+        self.thread
+    }
+}
