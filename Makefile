@@ -57,10 +57,11 @@ lint:
 	@tests/run lint
 
 CALLS ?= 200000
+THREADS ?= 1
 SEED ?= $(shell date +%s)
 
 fuzz:
-	@tests/fuzz $(SEED) $(CALLS)
+	@tests/fuzz $(SEED) $(CALLS) $(THREADS)
 
 bench:
 	@tests/bench/run
@@ -91,7 +92,7 @@ help:
 	@echo 'test-install     modules_install, and the DKMS package in a clean root'
 	@echo 'test-series      the kselftests on the other kernel series'
 	@echo 'lint             the lints alone'
-	@echo 'fuzz             the ioctl fuzzer on the debug kernel; takes CALLS= and SEED='
+	@echo 'fuzz             the ioctl fuzzer on the debug kernel; takes CALLS=, SEED=, THREADS=0'
 	@echo 'bench            costs beside vivid and swscale'
 	@echo 'selftests        install the kselftests in build/kselftest'
 	@echo 'deb              build/vcrop-dkms_VERSION_all.deb'

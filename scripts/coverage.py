@@ -1,62 +1,104 @@
 # SPDX-License-Identifier: GPL-2.0
 """Usage: coverage.py MODULE OFFSETS
 
-Says what share of a module's basic blocks the fuzzer has reached.
+Says what share of a module's basic blocks the fuzzer has reached, and where the rest is.
 """
 
 import re
 import subprocess
 import sys
-from collections import Counter
-from collections.abc import Iterator
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
 from pathlib import Path
 
 # KCOV follows the calling process, so it cannot see into the threads of the streams.
-THREADS = re.compile(
-    r"picture::(colour|filter|horizontal|insert|pack|pattern|plane|render|scaler|signal|swar)"
-    r"|picture::vertical"
-    r"|Streamer>::|::run\b|vb2::(batch|buffer|clock|lookahead)|timer::|thread::Current|Stream<"
-)
+THREAD = re.compile(r"Thread>::spawn::run")
 PANIC = re.compile(r"core::panicking|_fail\b|_failed\b|do_panic")
 TRACE = "__sanitizer_cov_trace_pc"
+LISTED = 20
 
 
-def blocks(module: str) -> Iterator[tuple[int, str]]:
-    """Yields the offset that KCOV records for each block, and its function.
+@dataclass
+class Function:
+    name: str
+    # The offsets that KCOV records, but for blocks that only panic: nothing should reach those.
+    blocks: list[int] = field(default_factory=list)
+    # The functions that it calls or takes the address of, by their offsets or names.
+    uses: set[int | str] = field(default_factory=set)
 
-    Blocks that only panic are left out, since nothing should reach them.
-    """
-    command = ["llvm-objdump", "--disassemble", "--reloc", "--demangle", "-j", ".text", module]
-    listing = subprocess.run(command, check=True, capture_output=True, text=True).stdout
-    function = ""
-    pending: tuple[int, str] | None = None
-    for line in listing.splitlines():
-        if start := re.match(r"[0-9a-f]+ <(.*)>:", line):
-            function = start[1]
-        elif call := re.search(r"([0-9a-f]+):\s+R_X86_64_PLT32\s+(.*)", line):
-            if call[2].startswith(TRACE):
-                if pending:
-                    yield pending
-                pending = (int(call[1], 16) + 4, function)
-            elif PANIC.search(call[2]):
-                pending = None
-    if pending:
-        yield pending
+
+def objdump(*arguments: str) -> list[str]:
+    command = ["llvm-objdump", "--demangle", "--reloc", *arguments]
+    return subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
+
+
+def target(kind: str, symbol: str) -> int | str:
+    """What a relocation points to."""
+    name, addend = re.findall(r"(.*?)([+-]0x[0-9a-f]+)?$", symbol)[0]
+    if name != ".text":
+        return str(name)
+    return int(addend or "0", 16) + (4 if kind in ("PLT32", "PC32") else 0)
+
+
+def read_functions(module: str) -> dict[int, Function]:
+    functions: dict[int, Function] = {}
+    current, is_open = Function(""), False
+    for line in objdump("--disassemble", "--section=.text", module):
+        if start := re.match(r"([0-9a-f]+) <(.*)>:", line):
+            current, is_open = functions.setdefault(int(start[1], 16), Function(start[2])), False
+        elif reference := re.search(r"([0-9a-f]+):\s+R_X86_64_(\w+)\s+(.*)", line):
+            if reference[3].startswith(TRACE):
+                current.blocks.append(int(reference[1], 16) + 4)
+                is_open = True
+            elif is_open and PANIC.search(reference[3]):
+                current.blocks.pop()
+                is_open = False
+            current.uses.add(target(reference[2], reference[3]))
+        elif jump := re.search(r"\t(?:call|j)\w*\s+0x([0-9a-f]+) <", line):
+            current.uses.add(int(jump[1], 16))
+    return functions
+
+
+def callable_from_a_process(module: str, functions: dict[int, Function]) -> list[Function]:
+    """Follows the calls from each table of operations, and from the module's start and end."""
+    named: dict[int | str, list[int]] = defaultdict(list)
+    for offset, function in functions.items():
+        named[offset].append(offset)
+        named[function.name].append(offset)
+
+    todo, is_root = [], False
+    for line in objdump(module):
+        if section := re.match(r"RELOCATION RECORDS FOR \[(.*)\]", line):
+            is_root = section[1].startswith((".rodata", ".data", ".init.text", ".exit.text"))
+        elif is_root and (reference := re.search(r"R_X86_64_(\w+)\s+(.*)", line)):
+            todo += named[target(reference[1], reference[2])]
+
+    found: set[int] = set()
+    while todo:
+        offset = todo.pop()
+        if offset not in found and not THREAD.search(functions[offset].name):
+            found.add(offset)
+            todo += [it for use in functions[offset].uses for it in named[use]]
+    return [functions[offset] for offset in found]
 
 
 def main(module: str, offsets: str) -> None:
     reached = {int(line) for line in Path(offsets).read_text().split()}
-    total: Counter[bool] = Counter()
-    hit: Counter[bool] = Counter()
-    for offset, function in blocks(module):
-        in_thread = bool(THREADS.search(function))
-        total[in_thread] += 1
-        hit[in_thread] += offset in reached
-    for title, part, whole in (
-        ("outside the streams' threads", hit[False], total[False]),
-        ("in the whole module", hit.total(), total.total()),
+    functions = read_functions(module)
+    within_reach = callable_from_a_process(module, functions)
+
+    missed: Counter[str] = Counter()
+    for function in within_reach:
+        missed[function.name] += len(set(function.blocks) - reached)
+    for name, count in missed.most_common(LISTED):
+        print(f"{count:5} missed in {name[:110]}")
+    for title, some in (
+        ("of those that a call can reach", within_reach),
+        ("in the whole module", list(functions.values())),
     ):
-        print(f"blocks reached {title}: {part} of {whole} ({part / whole:.0%})")
+        blocks = {block for function in some for block in function.blocks}
+        hit = len(blocks & reached)
+        print(f"blocks reached {title}: {hit} of {len(blocks)} ({hit / len(blocks):.0%})")
 
 
 if __name__ == "__main__":

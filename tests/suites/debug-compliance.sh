@@ -6,4 +6,4 @@
 scripts/setup --debug
 scripts/selftests
 kselftests 'v4l2-compliance and the fuzzer' --debug \
-	--test vcrop:compliance.sh --test vcrop:formats.sh --test vcrop:fuzz
+	--test vcrop:compliance.sh --test vcrop:formats.sh --test vcrop:fuzz --test vcrop:storm.sh

@@ -5,4 +5,5 @@
 
 scripts/setup --debug
 scripts/selftests
-kselftests kselftests --debug --skip vcrop:compliance.sh --skip vcrop:formats.sh --skip vcrop:fuzz
+kselftests kselftests --debug --skip vcrop:compliance.sh --skip vcrop:formats.sh --skip vcrop:fuzz \
+	--skip vcrop:storm.sh

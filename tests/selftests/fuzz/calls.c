@@ -1,111 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Random devices and random calls. The choices depend on the seed alone. */
+/* Random calls. The choices depend on the seed alone. */
 
 #include "fuzz.h"
-
-#define PICK(array) ((array)[below(COUNT(array))])
-/* The driver works ahead from the seventh frame without a change. */
-#define SETTLING_FRAMES 7
-
-unsigned long frames_seen;
-
-static uint64_t state;
-static uint8_t user_memory[1 << 18];
-
-void seed_calls(uint64_t seed)
-{
-	state = seed;
-}
-
-static uint32_t below(uint64_t limit)
-{
-	return random_below(&state, limit);
-}
-
-/* Mostly below the scale, and sometimes any 32 bits or the edge of their range. */
-static uint32_t number(uint32_t scale)
-{
-	switch (below(24)) {
-	case 0:
-		return below(1ULL << 32);
-	case 1:
-		return (below(2) << 31) + below(8) - 4;
-	default:
-		return below(scale);
-	}
-}
-
-static void set_size_attribute(const char *name, uint32_t width, uint32_t height)
-{
-	char text[32];
-
-	sprintf(text, "%ux%u", width, height);
-	set_attribute(name, text);
-}
-
-static void set_random_limits(void)
-{
-	static const char *const factors[] = { "any", "any", "1:1", "1:1 2:1", "3:2 1:1 1:2 4:1" };
-	static const char *const steps[] = { "crop_step", "offset_step", "image_step" };
-	static const uint32_t sizes[] = { 2, 2, 2, 4, 6, 8, 16 };
-
-	for (int i = 0; i < COUNT(steps); i++)
-		set_size_attribute(steps[i], PICK(sizes), PICK(sizes));
-	for (int lines = 525; lines <= 625; lines += 100) {
-		int left = 2 * below(100) - 100, top = 2 * below(100) - 100;
-		char name[32], text[64];
-
-		sprintf(name, "bounds_%d", lines);
-		set_attribute(name, rect_text(RECT(left, top, 96 + 2 * below(90), 96 + 2 * below(90))));
-		sprintf(name, "default_crop_%d", lines);
-		set_attribute(name, rect_text(RECT(left, top, 48 << below(2), 48 << below(2))));
-		sprintf(name, "pixel_aspect_%d", lines);
-		sprintf(text, "%u/%u", number(9), number(9));
-		set_attribute(name, text);
-	}
-	set_size_attribute("crop_min", 2 * number(30), 2 * number(30));
-	set_size_attribute("crop_max", 2 * number(200), 2 * number(200));
-	set_size_attribute("image_min", 2 * number(30), 2 * number(30));
-	set_size_attribute("image_max", 32 + 2 * below(150), 32 + 2 * below(150));
-	set_attribute("horizontal_factors", PICK(factors));
-	set_attribute("vertical_factors", PICK(factors));
-	set_attribute("can_crop", below(8) ? "1" : "0");
-}
-
-static int open_file(enum node node)
-{
-	int fd = open(node_path(node), O_RDWR | O_NONBLOCK);
-
-	MUST(fd >= 0);
-	return fd;
-}
-
-void plug_random_device(struct device *device)
-{
-	bool custom = below(3);
-	int error;
-
-	configure(below(2) ? "output=1" : "output=1;standard=ntsc");
-	do {
-		MUST(!set_attribute("profile", custom ? "scaler" : PICK(profiles)));
-		if (custom)
-			set_random_limits();
-		error = set_attribute("live", "1");
-		MUST(!error || (custom && error == EINVAL));
-	} while (error);
-
-	for (int node = 0; node < NODES; node++) {
-		device->files[node][0] = open_file(node);
-		device->files[node][1] = open_file(node);
-		device->observers[node] = open_file(node);
-	}
-}
-
-static void make(struct step *step, int fd, unsigned long request, void *arg)
-{
-	step->request = request;
-	step->error = call(fd, request, arg);
-}
 
 static struct v4l2_rect random_rect(const struct view *view)
 {
@@ -172,105 +68,6 @@ static void geometry_call(struct step *step, int fd, uint32_t type, const struct
 	}
 }
 
-static void dequeue_call(struct step *step, int fd, struct v4l2_buffer *buffer,
-			 const struct view *view)
-{
-	make(step, fd, VIDIOC_DQBUF, buffer);
-	if (step->error)
-		return;
-	frames_seen++;
-	MUST(buffer->type == OUTPUT || buffer->bytesused == view->pix.sizeimage);
-	call(fd, VIDIOC_QBUF, buffer);
-}
-
-/* Streams until the driver works ahead, so that the next calls find a timer holding the buffers. */
-static void settle(int fd, struct v4l2_buffer buffer, const struct view *view)
-{
-	struct step step = {};
-
-	for (int i = 0; i < SETTLING_FRAMES && !step.error; i++) {
-		poll(&(struct pollfd){ fd, POLLIN }, 1, 100);
-		dequeue_call(&step, fd, &buffer, view);
-	}
-}
-
-/* Single calls would seldom get as far as a running stream. */
-static void start_stream(struct step *step, int fd, struct v4l2_buffer buffer,
-			 const struct view *view)
-{
-	uint32_t patience = below(12);
-
-	buffer.memory = V4L2_MEMORY_MMAP;
-	call(fd, VIDIOC_REQBUFS, &(struct v4l2_requestbuffers){ 3, buffer.type, buffer.memory });
-	for (uint32_t index = 0; index < 3; index++) {
-		struct v4l2_buffer copy = buffer;
-
-		copy.index = index;
-		call(fd, VIDIOC_QBUF, &copy);
-	}
-	make(step, fd, VIDIOC_STREAMON, &buffer.type);
-	if (step->error)
-		return;
-	if (patience < 2 && buffer.type == CAPTURE)
-		settle(fd, buffer, view);
-	else if (patience < 4)
-		poll(&(struct pollfd){ fd, POLLIN | POLLOUT }, 1, 60);
-}
-
-static void queue_call(struct step *step, int fd, uint32_t type, const struct view *view)
-{
-	uint32_t memory = below(6) ? V4L2_MEMORY_MMAP : number(4);
-	uint32_t size = below(6) ? view->pix.sizeimage : number(sizeof(user_memory));
-	struct v4l2_buffer buffer = { .index = number(3), .type = type, .memory = memory,
-				      .bytesused = size, .field = V4L2_FIELD_TOP + number(2) };
-	struct v4l2_create_buffers create = { .count = below(3), .memory = memory };
-	struct v4l2_exportbuffer export = { type, buffer.index };
-	uint32_t count = below(2) * 3;
-
-	/* The driver may write only within the memory that is set aside for that. */
-	buffer.m.userptr = (uintptr_t)user_memory + below(4096);
-	buffer.length = size > sizeof(user_memory) - 4096 ? 0 : size;
-
-	switch (below(32)) {
-	case 0 ... 3:
-		return make(step, fd, VIDIOC_REQBUFS,
-			    &(struct v4l2_requestbuffers){ count, type, memory });
-	case 4 ... 6:
-		call(fd, VIDIOC_STREAMOFF, &type);
-		return make(step, fd, VIDIOC_REQBUFS,
-			    &(struct v4l2_requestbuffers){ 0, type, V4L2_MEMORY_MMAP });
-	case 7:
-		create.format.type = type;
-		create.format.fmt.pix.sizeimage = size > 1 << 24 ? UINT32_MAX : size;
-		return make(step, fd, VIDIOC_CREATE_BUFS, &create);
-	case 8:
-		return make(step, fd, VIDIOC_REMOVE_BUFS,
-			    &(struct v4l2_remove_buffers){ buffer.index, create.count, type });
-	case 9:
-		return make(step, fd, VIDIOC_PREPARE_BUF, &buffer);
-	case 10:
-		make(step, fd, VIDIOC_EXPBUF, &export);
-		if (!step->error)
-			close(export.fd);
-		return;
-	case 11:
-		if ((type == OUTPUT ? write(fd, user_memory, buffer.length) :
-				      read(fd, user_memory, buffer.length)) < 0)
-			step->error = errno;
-		return;
-	case 12:
-		return make(step, fd, VIDIOC_STREAMOFF, &type);
-	case 13 ... 14:
-		return make(step, fd, VIDIOC_STREAMON, &type);
-	case 15 ... 16:
-		return start_stream(step, fd, buffer, view);
-	case 17 ... 22:
-		return make(step, fd, VIDIOC_QBUF, &buffer);
-	default:
-		return dequeue_call(step, fd, &buffer, view);
-	}
-}
-
 static void control_call(struct step *step, int fd)
 {
 	static const uint32_t ids[] = { V4L2_CID_BRIGHTNESS, V4L2_CID_CONTRAST, V4L2_CID_SATURATION,
@@ -281,8 +78,10 @@ static void control_call(struct step *step, int fd)
 
 	control.value = below(2) ? number(300) : control.id < V4L2_CID_HUE ? 128 : below(3) / 2;
 	sub.id = below(2) ? control.id : below(3);
-	if (below(4))
+	if (below(2))
 		make(step, fd, VIDIOC_S_CTRL, &control);
+	else if (below(2))
+		make(step, fd, VIDIOC_DQEVENT, &(struct v4l2_event){});
 	else
 		make(step, fd, below(3) ? VIDIOC_SUBSCRIBE_EVENT : VIDIOC_UNSUBSCRIBE_EVENT, &sub);
 }
@@ -313,6 +112,24 @@ static void pad_call(struct step *step, int fd, const struct view *view)
 	}
 }
 
+static void media_call(struct step *step, int fd)
+{
+	static __thread uint64_t room[4][512];
+	struct media_v2_topology topology = {
+		.num_entities = below(8), .ptr_entities = (uintptr_t)room[0],
+		.num_interfaces = below(8), .ptr_interfaces = (uintptr_t)room[1],
+		.num_pads = below(8), .ptr_pads = (uintptr_t)room[2],
+		.num_links = below(16), .ptr_links = below(8) ? (uintptr_t)room[3] : 1,
+	};
+	struct media_links_enum links = { below(12), (void *)room[0], (void *)room[1] };
+
+	/* A 32-bit caller could not point to that room. */
+	if (below(2))
+		make(step, fd, MEDIA_IOC_G_TOPOLOGY, &topology);
+	else
+		step->error = call(fd, MEDIA_IOC_ENUM_LINKS, &links);
+}
+
 /* Any ioctl that has no pointer in its argument and leaves the geometry alone, on noise. */
 static void noise_call(struct step *step, int fd)
 {
@@ -324,6 +141,7 @@ static void noise_call(struct step *step, int fd)
 		VIDIOC_SUBDEV_QUERYCAP, VIDIOC_SUBDEV_G_FMT, VIDIOC_SUBDEV_G_CROP,
 		VIDIOC_SUBDEV_ENUM_MBUS_CODE, VIDIOC_SUBDEV_ENUM_FRAME_SIZE,
 		MEDIA_IOC_DEVICE_INFO, MEDIA_IOC_ENUM_ENTITIES, MEDIA_IOC_SETUP_LINK,
+		MEDIA_IOC_REQUEST_ALLOC, _IO('V', 89),
 	};
 	unsigned long request = PICK(requests);
 	uint32_t words[64];
@@ -334,8 +152,24 @@ static void noise_call(struct step *step, int fd)
 		words[1] = PICK(pixel_formats);
 		words[2] = below(2) ? 640 : 96;
 		words[3] = words[2] * 3 / 4;
+	} else if (request == VIDIOC_S_PARM) {
+		words[3] = number(3);
+		words[4] = number(40);
 	}
 	make(step, fd, request, words);
+}
+
+/* Other threads may be using the descriptor, so it never stands empty. */
+static void reopen(int fd, enum node node)
+{
+	bool is_armed = arm_fault(4, 8);
+	int new = open_file(node);
+
+	if (is_armed)
+		disarm_fault();
+	MUST(new >= 0 || in_storm);
+	dup2(new, fd);
+	close(new);
 }
 
 struct step random_call(struct device *device, const struct view views[2])
@@ -351,10 +185,13 @@ struct step random_call(struct device *device, const struct view views[2])
 	if (!below(40))
 		type = number(12);
 	if (kind < 2) {
-		close(*fd);
-		*fd = open_file(step.node);
-	} else if (kind < 14 || step.node == MEDIA_NODE) {
+		reopen(*fd, step.node);
+	} else if (kind < 14 || (step.node == MEDIA_NODE && kind < 50)) {
 		noise_call(&step, *fd);
+	} else if (step.node == MEDIA_NODE && kind < 60) {
+		configfs_call(&step);
+	} else if (step.node == MEDIA_NODE) {
+		media_call(&step, *fd);
 	} else if (step.node > OUTPUT_NODE) {
 		pad_call(&step, *fd, view);
 	} else if (kind < 21) {
@@ -363,6 +200,11 @@ struct step random_call(struct device *device, const struct view views[2])
 		geometry_call(&step, *fd, type, view);
 	} else {
 		queue_call(&step, *fd, type, view);
+	}
+	if (step.error == ENODEV || (step.error == EIO && step.node == MEDIA_NODE)) {
+		MUST(in_storm);
+		if (below(2))
+			reopen(*fd, step.node);
 	}
 	return step;
 }

@@ -3,7 +3,12 @@
 #ifndef VCROP_FUZZ_H
 #define VCROP_FUZZ_H
 
+#include <stdatomic.h>
+
 #include "../lib/stream.h"
+
+#define PICK(array) ((array)[below(COUNT(array))])
+#define CALLS_PER_ROUND 1000
 
 /* The limits along one axis, as configfs shows them. */
 struct axis_limits {
@@ -40,13 +45,47 @@ struct step {
 	/* Whether it is a plain S_CROP or S_FMT, and what it asked for. */
 	bool is_crop, is_format;
 	struct v4l2_rect rect;
+	/* Whether it may map a DMABUF. */
+	bool imports;
 };
 
-/* calls.c */
+/* random.c */
 void seed_calls(uint64_t seed);
+uint32_t below(uint64_t limit);
+/* Mostly below the scale, and sometimes any 32 bits or the edge of their range. */
+uint32_t number(uint32_t scale);
+
+/* devices.c */
 void plug_random_device(struct device *device);
+void close_device(struct device *device);
+/* Learns the paths that open_file() uses. */
+void find_nodes(void);
+int open_file(enum node node);
+void configfs_call(struct step *step);
+
+/* ioctl.c */
+void find_ways_to_call(void);
+/* These two frame the calls of a thread. */
+void start_caller(void);
+void stop_caller(void);
+/* In a storm, now and then dooms one of the next few allocations, and says whether it did. */
+bool arm_fault(uint32_t one_in, uint32_t reach);
+void disarm_fault(void);
+void make(struct step *step, int fd, unsigned long request, void *arg);
+
+/* calls.c */
 struct step random_call(struct device *device, const struct view views[2]);
-extern unsigned long frames_seen;
+
+/* queue.c */
+extern atomic_ulong frames_seen;
+void make_memory(void);
+void drop_mapping(void);
+void queue_call(struct step *step, int fd, uint32_t type, const struct view *view);
+
+/* storm.c */
+extern bool in_storm;
+/* Returns the calls that succeeded. */
+unsigned long run_storm(uint64_t seed);
 
 /* rules.c */
 void read_limits(struct device *device);
@@ -54,7 +93,12 @@ void read_limits(struct device *device);
 void check_rules(const struct device *device, const struct step *step, struct view views[2]);
 
 /* coverage.c */
+void coverage_enable(void);
+/* These two frame the part of a thread that counts. */
 void coverage_start(void);
+void coverage_stop(void);
+/* Must follow each load of the module. */
+void coverage_locate(void);
 void coverage_collect(void);
 void coverage_save(const char *path);
 

@@ -2,18 +2,17 @@
 /*
  * A seeded, stateful fuzzer for the ioctls of every vcrop node.
  *
- * Usage: fuzz [-s SEED] [-n CALLS] [-c COVERAGE-FILE]
+ * Usage: fuzz [-s SEED] [-n CALLS] [-t] [-c COVERAGE-FILE]
  *
  * Each round plugs in a device of its own with the next seed, so the seed of a
- * round that fails replays it from the start.
+ * round that fails replays it from the start. A round checks the rules after each
+ * call. With -t it is a storm instead, which reloads the module that $VCROP_KO names.
  */
 
 #include <inttypes.h>
 
 #include "fuzz.h"
 #include "kselftest.h"
-
-#define CALLS_PER_ROUND 1000
 
 static char epitaph[128];
 
@@ -25,25 +24,29 @@ static void aborted(int signal)
 	_exit(KSFT_FAIL);
 }
 
-static void run_round(uint64_t seed, unsigned long *successes)
+static void announce(uint64_t seed, bool storms)
 {
-	struct device device;
-	struct view views[2];
-
 	/* If the kernel dies, its last words have the seed in them. */
 	sprintf(epitaph, "<4>fuzz: seed %" PRIu64 "\n", seed);
 	write_file("/dev/kmsg", epitaph);
-	sprintf(epitaph, "not ok 1 replay with: make fuzz SEED=%" PRIu64 " CALLS=%d\n", seed,
-		CALLS_PER_ROUND);
+	sprintf(epitaph, "not ok 1 replay with: make fuzz SEED=%" PRIu64 " CALLS=%d%s\n", seed,
+		CALLS_PER_ROUND, storms ? "" : " THREADS=0");
+}
 
-	seed_calls(seed);
+/* Returns the calls that succeeded. */
+static unsigned long run_round(uint64_t seed)
+{
+	unsigned long successes = 0;
+	struct device device;
+	struct view views[2];
+
 	plug_random_device(&device);
 	read_limits(&device);
 	check_rules(&device, NULL, views);
 	for (int i = 0; i < CALLS_PER_ROUND; i++) {
 		struct step step = random_call(&device, views);
 
-		*successes += !step.error;
+		successes += !step.error;
 		check_rules(&device, &step, views);
 		coverage_collect();
 	}
@@ -51,30 +54,31 @@ static void run_round(uint64_t seed, unsigned long *successes)
 	/* The files outlast the device as often as not. */
 	if (seed % 2)
 		unplug();
-	for (int node = 0; node < NODES; node++) {
-		close(device.files[node][0]);
-		close(device.files[node][1]);
-		close(device.observers[node]);
-	}
+	close_device(&device);
+	drop_mapping();
 	coverage_collect();
+	return successes;
 }
 
 int main(int argc, char **argv)
 {
 	unsigned long calls = 15000, done = 0, successes = 0;
 	const char *coverage = NULL;
+	bool storms = false;
 	uint64_t seed = 1;
 	int option;
 
-	while ((option = getopt(argc, argv, "s:n:c:")) != -1) {
+	while ((option = getopt(argc, argv, "s:n:tc:")) != -1) {
 		if (option == 's')
 			seed = strtoull(optarg, NULL, 0);
 		else if (option == 'n')
 			calls = strtoul(optarg, NULL, 0);
+		else if (option == 't')
+			storms = true;
 		else if (option == 'c')
 			coverage = optarg;
 		else
-			ksft_exit_fail_msg("usage: fuzz [-s SEED] [-n CALLS] [-c COVERAGE-FILE]\n");
+			ksft_exit_fail_msg("usage: fuzz [-s SEED] [-n CALLS] [-t] [-c COVERAGE-FILE]\n");
 	}
 
 	ksft_print_header();
@@ -82,18 +86,24 @@ int main(int argc, char **argv)
 	ksft_print_msg("first seed %" PRIu64 "\n", seed);
 	signal(SIGABRT, aborted);
 	if (coverage)
-		coverage_start();
-	for (; done < calls; done += CALLS_PER_ROUND) {
-		run_round(seed++, &successes);
-		if (done && done % 100000 == 0)
+		coverage_enable();
+	find_ways_to_call();
+	make_memory();
+	start_caller();
+	coverage_start();
+	for (; done < calls; done += CALLS_PER_ROUND, seed++) {
+		announce(seed, storms);
+		seed_calls(seed);
+		successes += storms ? run_storm(seed) : run_round(seed);
+		if (done && done % 20000 == 0)
 			ksft_print_msg("%lu calls\n", done);
 	}
 	if (coverage)
 		coverage_save(coverage);
 
 	/* A fuzzer that never gets through would find nothing. */
-	ksft_test_result(successes > done / 4 && (frames_seen || done < 5000),
+	ksft_test_result(successes > done / (storms ? 8 : 4) && (frames_seen || done < 5000),
 			 "%lu calls, of which %lu succeeded and %lu gave a frame\n",
-			 done, successes, frames_seen);
+			 done, successes, (unsigned long)frames_seen);
 	ksft_finished();
 }

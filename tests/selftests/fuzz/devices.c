@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Random devices, and random text for configfs. */
+
+#include <glob.h>
+
+#include "fuzz.h"
+
+static void set_size_attribute(const char *name, uint32_t width, uint32_t height)
+{
+	char text[32];
+
+	sprintf(text, "%ux%u", width, height);
+	set_attribute(name, text);
+}
+
+static void set_random_limits(void)
+{
+	static const char *const factors[] = { "any", "any", "1:1", "1:1 2:1", "3:2 1:1 1:2 4:1" };
+	static const char *const steps[] = { "crop_step", "offset_step", "image_step" };
+	static const uint32_t sizes[] = { 2, 2, 2, 4, 6, 8, 16 };
+
+	for (int i = 0; i < COUNT(steps); i++)
+		set_size_attribute(steps[i], PICK(sizes), PICK(sizes));
+	for (int lines = 525; lines <= 625; lines += 100) {
+		int left = 2 * below(100) - 100, top = 2 * below(100) - 100;
+		char name[32], text[64];
+
+		sprintf(name, "bounds_%d", lines);
+		set_attribute(name, rect_text(RECT(left, top, 96 + 2 * below(90), 96 + 2 * below(90))));
+		sprintf(name, "default_crop_%d", lines);
+		set_attribute(name, rect_text(RECT(left, top, 48 << below(2), 48 << below(2))));
+		sprintf(name, "pixel_aspect_%d", lines);
+		sprintf(text, "%u/%u", number(9), number(9));
+		set_attribute(name, text);
+	}
+	set_size_attribute("crop_min", 2 * number(30), 2 * number(30));
+	set_size_attribute("crop_max", 2 * number(200), 2 * number(200));
+	set_size_attribute("image_min", 2 * number(30), 2 * number(30));
+	set_size_attribute("image_max", 32 + 2 * below(150), 32 + 2 * below(150));
+	set_attribute("horizontal_factors", PICK(factors));
+	set_attribute("vertical_factors", PICK(factors));
+	set_attribute("can_crop", below(8) ? "1" : "0");
+}
+
+void plug_random_device(struct device *device)
+{
+	bool custom = below(3);
+	int error;
+
+	configure(below(2) ? "output=1" : "output=1;standard=ntsc");
+	do {
+		MUST(!set_attribute("profile", custom ? "scaler" : PICK(profiles)));
+		if (custom)
+			set_random_limits();
+		error = set_attribute("live", "1");
+		MUST(!error || (custom && error == EINVAL));
+	} while (error);
+
+	find_nodes();
+	for (int node = 0; node < NODES; node++) {
+		device->files[node][0] = open_file(node);
+		device->files[node][1] = open_file(node);
+		device->observers[node] = open_file(node);
+		MUST(device->observers[node] >= 0);
+	}
+}
+
+void close_device(struct device *device)
+{
+	for (int node = 0; node < NODES; node++) {
+		close(device->files[node][0]);
+		close(device->files[node][1]);
+		close(device->observers[node]);
+	}
+}
+
+/* A thread that reads one of these as it changes only fails to open it. */
+static char paths[NODES][32];
+
+void find_nodes(void)
+{
+	for (int node = 0; node < NODES; node++)
+		sprintf(paths[node], "%.31s", node_path(node));
+}
+
+int open_file(enum node node)
+{
+	return open(paths[node], O_RDWR | (in_storm && !below(4) ? 0 : O_NONBLOCK));
+}
+
+/* What an attribute holds, or might, with a few of its characters changed. */
+static void random_text(char *text, const char *path)
+{
+	static const char *const words[] = {
+		"", "0", "1", "yes", "Off", "any", "NTSC", "secam", "pal-60", "halving", "2", "16x16",
+		"0x0", "4294967296x1", "64\xc3\x97" "48", "-2,-2 32x32", "0,0 4096x4096", "1:1, 2:1",
+		"1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9", "17:1", "+3/4", "\xef\xbb\xbf" "1\r\n",
+		"\xe2\x80\x83\xf0\x9f\x8e\xa5\xe3\x80\x80", "a label that is longer than any card's",
+	};
+	static const char marks[] = "0123456789 ,:x/-+.\t\n";
+
+	strcpy(text, below(2) ? read_file(path) : PICK(words));
+	for (int changes = below(2) * below(4); changes; changes--) {
+		size_t len = strlen(text), at = below(len + 1);
+
+		text[len + 1] = 0;
+		text[at] = below(6) ? PICK(marks) : below(256);
+	}
+}
+
+#define SCRATCH "/sys/kernel/config/vcrop/fuzz-%d"
+
+void configfs_call(struct step *step)
+{
+	char directory[96], text[300];
+	const char *path;
+	glob_t found;
+
+	/* A name of this length is cut within a character to make the label. */
+	sprintf(directory, SCRATCH "%s", gettid(), below(4) ? "" : "-\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9"
+		"\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9");
+	MUST(!mkdir(directory, 0755));
+	sprintf(text, "%s/*", directory);
+	MUST(!glob(text, 0, NULL, &found));
+	for (int i = below(12); i >= 0; i--) {
+		path = found.gl_pathv[below(found.gl_pathc)];
+		random_text(text, path);
+		step->error = write_file(path, text);
+		MUST(!step->error || step->error == EINVAL || step->error == EBUSY ||
+		     step->error == EACCES || !*text);
+	}
+	sprintf(text, "%s/live", directory);
+	if (!below(4))
+		write_file(text, "1");
+	globfree(&found);
+	MUST(!rmdir(directory));
+}
