@@ -16,6 +16,11 @@ struct v4l2_fh *v4l2_rust_helper_file_to_v4l2_fh(struct file *file)
 	return file_to_v4l2_fh(file);
 }
 
+void v4l2_rust_helper_current_process_name(char *name)
+{
+	strscpy_pad(name, current->group_leader->comm, TASK_COMM_LEN);
+}
+
 void v4l2_rust_helper_freeze_if_possible(void)
 {
 	(void)(preemptible() && freezing(current) && kthread_freezable_should_stop(NULL));
@@ -78,6 +83,11 @@ void v4l2_rust_helper_v4l2_device_get(struct v4l2_device *v4l2_dev)
 	v4l2_device_get(v4l2_dev);
 }
 
+void v4l2_rust_helper_v4l2_disable_ioctl(struct video_device *vdev, unsigned int cmd)
+{
+	v4l2_disable_ioctl(vdev, cmd);
+}
+
 bool v4l2_rust_helper_vb2_buffer_is_prepared(struct vb2_buffer *buffer)
 {
 	return buffer->prepared;
@@ -96,11 +106,6 @@ bool v4l2_rust_helper_vb2_is_busy(struct vb2_queue *queue)
 bool v4l2_rust_helper_vb2_is_streaming(struct vb2_queue *queue)
 {
 	return vb2_is_streaming(queue);
-}
-
-void v4l2_rust_helper_vb2_set_plane_payload(struct vb2_buffer *buffer, unsigned long size)
-{
-	vb2_set_plane_payload(buffer, 0, size);
 }
 
 bool v4l2_rust_helper_video_is_registered(struct video_device *vdev)

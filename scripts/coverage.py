@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 # KCOV follows the calling process, so it cannot see into the threads of the streams.
-THREAD = re.compile(r"Thread>::spawn::run")
+THREAD = re.compile(r"Thread>::spawn::run|vb2::Operations>::run|Queue<.*>>::start_streaming::")
 PANIC = re.compile(r"core::panicking|_fail\b|_failed\b|do_panic")
 TRACE = "__sanitizer_cov_trace_pc"
 LISTED = 20

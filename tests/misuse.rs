@@ -7,7 +7,7 @@
 #![allow(dead_code, unused)]
 
 use kernel::prelude::*;
-use v4l2::vb2::{Batch, Buffer, Capture, Changes, Clock, Lookahead, Operations, Output, Stream};
+use v4l2::vb2::{Buffer, Capture, Operations, Output, Stream};
 use v4l2::{Driver, Locked, Registration};
 
 struct Counter;
@@ -72,27 +72,6 @@ where
     // E0614
     #[cfg(misuse = "reach_the_state_from_a_stream")]
     let count: u32 = *(*stream.driver());
-}
-
-fn work_ahead<N>(stream: &Stream<'_, N>, clock: &mut Clock, lookahead: &mut Lookahead)
-where
-    N: Operations<Direction = Capture>,
-{
-    let mut kept: Option<&mut Batch<'_>> = None;
-    lookahead.run(stream, clock, &Changes::new(), |batch| {
-        // E0507
-        #[cfg(misuse = "complete_a_buffer_that_the_timer_will")]
-        batch
-            .buffers()
-            .for_each(|(_, buffer)| buffer.complete(0, 0));
-
-        // E0521
-        #[cfg(misuse = "keep_a_batch_that_the_timer_has")]
-        {
-            kept = Some(batch);
-        }
-        Ok(())
-    });
 }
 
 fn ioctl(kept: &mut &'static u32, device: &Locked<'_, Counter>) {

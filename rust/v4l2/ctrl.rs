@@ -26,6 +26,12 @@ impl Id {
     pub const HUE: Self = Self(bindings::V4L2_CID_HUE);
     /// `V4L2_CID_TEST_PATTERN`
     pub const TEST_PATTERN: Self = Self(bindings::V4L2_CID_TEST_PATTERN);
+    /// `V4L2_CID_PAN_ABSOLUTE`
+    pub const PAN: Self = Self(bindings::V4L2_CID_PAN_ABSOLUTE);
+    /// `V4L2_CID_TILT_ABSOLUTE`
+    pub const TILT: Self = Self(bindings::V4L2_CID_TILT_ABSOLUTE);
+    /// `V4L2_CID_ZOOM_ABSOLUTE`
+    pub const ZOOM: Self = Self(bindings::V4L2_CID_ZOOM_ABSOLUTE);
 
     /// `V4L2_CID_USER_BASE + offset`. A driver's own controls start at 0x1000.
     pub const fn user(offset: u16) -> Self {
@@ -55,6 +61,18 @@ pub struct Control {
     max: i32,
     default: i32,
     items: &'static [&'static CStr],
+    flags: u32,
+}
+
+/// Marks the controls of [`Control::in_state`]. No standard control has both of these by itself.
+const IN_STATE: u32 = bindings::V4L2_CTRL_FLAG_VOLATILE | bindings::V4L2_CTRL_FLAG_EXECUTE_ON_WRITE;
+
+/// # Safety
+///
+/// `ctrl` must be a control of a live [`Handler`].
+pub(crate) unsafe fn is_in_state(ctrl: *const bindings::v4l2_ctrl) -> bool {
+    // SAFETY: By the caller's promise. Nothing here changes the flags of a control.
+    unsafe { (*ctrl).flags as u32 & IN_STATE == IN_STATE }
 }
 
 impl Control {
@@ -68,6 +86,7 @@ impl Control {
             max,
             default,
             items: &[],
+            flags: 0,
         }
     }
 
@@ -91,6 +110,16 @@ impl Control {
     /// Gives a name to a control that is not a standard one.
     pub const fn named(mut self, name: &'static CStr) -> Self {
         self.name = Some(name);
+        self
+    }
+
+    /// Makes it a view of the device's state, which other ioctls may change too.
+    ///
+    /// Its value then goes through [`state_control`](crate::video::Operations::state_control) and
+    /// [`set_state_control`](crate::video::Operations::set_state_control). It sends no events for a
+    /// change, and [`Handler::set`] refuses it.
+    pub const fn in_state(mut self) -> Self {
+        self.flags = IN_STATE;
         self
     }
 
@@ -123,6 +152,7 @@ impl Control {
             max: self.max.into(),
             step: (self.kind != bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU).into(),
             def: self.default.into(),
+            flags: raw.flags | self.flags,
             ..raw
         })
     }
@@ -201,7 +231,11 @@ impl Handler {
     }
 
     /// Tells the driver the value of each control.
-    pub(crate) fn apply(&self) -> Result {
+    ///
+    /// # Safety
+    ///
+    /// The device's lock must be held, with no [`Locked`](crate::Locked) in use.
+    pub(crate) unsafe fn apply(&self) -> Result {
         // SAFETY: The handler is initialised.
         to_result(unsafe { bindings::v4l2_ctrl_handler_setup(self.as_raw()) })
     }
@@ -212,9 +246,11 @@ impl Handler {
         let ctrl = unsafe { bindings::v4l2_ctrl_find(self.as_raw(), id.0) };
         let ctrl = NonNull::new(ctrl).ok_or(EINVAL)?.as_ptr();
         // SAFETY: A control lives as long as its handler, and its type never changes. All but the
-        // headings that the core adds hold a 32-bit value.
+        // headings that the core adds hold a 32-bit value. Those in the state need the device's lock.
         to_result(unsafe {
-            if (*ctrl).type_ == bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_CTRL_CLASS {
+            if (*ctrl).type_ == bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_CTRL_CLASS
+                || is_in_state(ctrl)
+            {
                 return Err(EINVAL);
             }
             bindings::v4l2_ctrl_s_ctrl(ctrl, value)

@@ -32,8 +32,8 @@ pub(crate) trait Part: Send + Sync {
     /// The part's place in the media graph.
     fn vertex(&self) -> &media::Vertex;
 
-    /// The type of the operations and the queue, if the part is a video node.
-    fn queue(&self) -> Option<(TypeId, *mut bindings::vb2_queue)>;
+    /// The types of the operations and of the direction, and the queue, if the part is a video node.
+    fn queue(&self) -> Option<([TypeId; 2], *mut bindings::vb2_queue)>;
 
     /// Removes the device node, and gives up the registration's hold on it.
     ///
@@ -49,7 +49,7 @@ struct Guarded<T: Driver> {
     /// Only grows, which keeps each part alive as long as the device.
     parts: KVec<Arc<dyn Part>>,
     /// Those of the parts that have one.
-    queues: KVec<(TypeId, *mut bindings::vb2_queue)>,
+    queues: KVec<([TypeId; 2], *mut bindings::vb2_queue)>,
     /// The `V4L2_CAP_*` of all the video nodes together.
     capabilities: u32,
     /// Until the unplug begins.
@@ -262,14 +262,14 @@ impl<'a, T: Driver> Locked<'a, T> {
         self.driver
     }
 
-    /// Whether a video node with the operations `N` has buffers allocated.
+    /// Whether a video node has buffers allocated. `N` is its operations, or its direction.
     pub fn has_buffers<N: 'static>(&self) -> bool {
         self.queues::<N>()
             // SAFETY: The queue is alive as long as its part, and the lock that guards it is held.
             .any(|queue| unsafe { bindings::vb2_is_busy(queue) })
     }
 
-    /// Whether a video node with the operations `N` is streaming.
+    /// Whether a video node is streaming. `N` is its operations, or its direction.
     pub fn is_streaming<N: 'static>(&self) -> bool {
         self.queues::<N>()
             // SAFETY: The queue is alive as long as its part, and the lock that guards it is held.
@@ -282,7 +282,7 @@ impl<'a, T: Driver> Locked<'a, T> {
         self.guarded
             .queues
             .iter()
-            .filter_map(|&(id, queue)| (id == TypeId::of::<N>()).then_some(queue))
+            .filter_map(|&(ids, queue)| ids.contains(&TypeId::of::<N>()).then_some(queue))
     }
 
     pub(crate) fn is_plugged(&self) -> bool {

@@ -4,7 +4,13 @@
 //!
 //! C header: `include/uapi/linux/videodev2.h`
 
+mod colorimetry;
+mod planes;
+
 use crate::bindings as b;
+
+pub use colorimetry::{Colorimetry, Colorspace, Encoding, Quantization};
+pub use planes::{Format, Plane, MAX_PLANES};
 
 /// A width and a height.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -132,55 +138,6 @@ impl Field {
     }
 }
 
-/// A colour space, which implies its transfer function and its Y'CbCr encoding.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Colorspace {
-    /// Webcams and computer graphics.
-    #[default]
-    Srgb,
-    /// Standard-definition television.
-    Smpte170m,
-    /// High-definition television.
-    Rec709,
-}
-
-/// An `enum v4l2_quantization`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[repr(u32)]
-pub enum Quantization {
-    /// Full for R'G'B', and limited for Y'CbCr.
-    #[default]
-    Default = b::v4l2_quantization_V4L2_QUANTIZATION_DEFAULT,
-    /// From 0 to 255.
-    Full = b::v4l2_quantization_V4L2_QUANTIZATION_FULL_RANGE,
-    /// From 16 to 235, or to 240 for chroma.
-    Limited = b::v4l2_quantization_V4L2_QUANTIZATION_LIM_RANGE,
-}
-
-impl Colorspace {
-    /// The C values of the colour space, the transfer function and the encoding.
-    pub(crate) fn to_raw(self) -> [u32; 3] {
-        match self {
-            Self::Srgb => [
-                b::v4l2_colorspace_V4L2_COLORSPACE_SRGB,
-                b::v4l2_xfer_func_V4L2_XFER_FUNC_SRGB,
-                b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_601,
-            ],
-            Self::Smpte170m => [
-                b::v4l2_colorspace_V4L2_COLORSPACE_SMPTE170M,
-                b::v4l2_xfer_func_V4L2_XFER_FUNC_709,
-                b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_601,
-            ],
-            Self::Rec709 => [
-                b::v4l2_colorspace_V4L2_COLORSPACE_REC709,
-                b::v4l2_xfer_func_V4L2_XFER_FUNC_709,
-                b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_709,
-            ],
-        }
-    }
-}
-
 /// A `struct v4l2_pix_format`. In a request, the colorimetry is left at its default.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PixFormat {
@@ -198,38 +155,4 @@ pub struct PixFormat {
     pub colorspace: Colorspace,
     /// The range of the samples.
     pub quantization: Quantization,
-}
-
-impl PixFormat {
-    pub(crate) fn from_raw(raw: &b::v4l2_pix_format) -> Self {
-        Self {
-            size: Size {
-                width: raw.width,
-                height: raw.height,
-            },
-            fourcc: FourCc::from_raw(raw.pixelformat),
-            field: Field::from_raw(raw.field),
-            bytes_per_line: raw.bytesperline,
-            size_image: raw.sizeimage,
-            ..Self::default()
-        }
-    }
-
-    pub(crate) fn to_raw(self) -> b::v4l2_pix_format {
-        let [colorspace, xfer_func, ycbcr_enc] = self.colorspace.to_raw();
-        b::v4l2_pix_format {
-            width: self.size.width,
-            height: self.size.height,
-            pixelformat: self.fourcc.to_raw(),
-            field: self.field as u32,
-            bytesperline: self.bytes_per_line,
-            sizeimage: self.size_image,
-            colorspace,
-            priv_: b::V4L2_PIX_FMT_PRIV_MAGIC,
-            flags: 0,
-            __bindgen_anon_1: b::v4l2_pix_format__bindgen_ty_1 { ycbcr_enc },
-            quantization: self.quantization as u32,
-            xfer_func,
-        }
-    }
 }

@@ -7,7 +7,7 @@
 //! ioctls. A sub-device implements [`subdev::Operations`]. Dropping the registration unplugs the
 //! device, which is safe at any moment. `samples/ramp/` is a whole driver.
 //!
-//! Video nodes are single-planar, and their buffers are in `vmalloc` memory.
+//! Video nodes are single-planar or multi-planar, and their buffers are in `vmalloc` memory.
 //!
 //! # Examples
 //!
@@ -41,17 +41,18 @@ pub mod format;
 mod lock;
 pub mod media;
 mod module;
+mod process;
 mod registration;
 pub mod selection;
 pub mod standard;
 pub mod subdev;
 mod text;
 mod thread;
-mod timer;
 pub mod vb2;
 pub mod video;
 
 pub use compat::{enodata, faux_device, parameter};
 pub use configfs::configfs_subsystem;
 pub use device::{Driver, Locked};
+pub use process::Process;
 pub use registration::Registration;

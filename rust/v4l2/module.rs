@@ -6,6 +6,8 @@
 //! [`Registration`](crate::Registration). Either would leave nodes or files that point into freed
 //! code. So `rust/Makefile` renames the driver's two entry points, and the ones here call them.
 
+use core::any::Any;
+
 use kernel::sync::{global_lock, Arc};
 use kernel::{prelude::*, ThisModule};
 
@@ -15,6 +17,8 @@ use crate::bindings;
 pub(crate) trait Unplug: Send + Sync {
     /// Does nothing the second time.
     fn unplug(&self);
+
+    fn as_any(&self) -> &dyn Any;
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -26,7 +30,9 @@ enum Stage {
 
 struct Module {
     stage: Stage,
-    devices: KVec<Arc<dyn Unplug>>,
+    /// Each has a key that no other has had.
+    devices: KVec<(u64, Arc<dyn Unplug>)>,
+    last_key: u64,
 }
 
 global_lock! {
@@ -34,14 +40,15 @@ global_lock! {
     unsafe(uninit) static MODULE: Mutex<Module> = Module {
         stage: Stage::Loading,
         devices: KVec::new(),
+        last_key: 0,
     };
 }
 
 /// The milliseconds between two looks at something that has no wait queue.
 const POLL: c_uint = 5;
 
-/// Remembers a device of `module`, to unplug it at the end if nobody else has.
-pub(crate) fn remember(module: &ThisModule, device: Arc<dyn Unplug>) -> Result {
+/// Keeps a device of `module`, to unplug it at the end if nobody else has. Returns its key.
+pub(crate) fn remember(module: &ThisModule, device: Arc<dyn Unplug>) -> Result<u64> {
     // Open files would pin the other module, and not the one that has their code.
     // SAFETY: The helper only takes an address.
     if module.as_ptr() != unsafe { bindings::this_module() } {
@@ -51,13 +58,24 @@ pub(crate) fn remember(module: &ThisModule, device: Arc<dyn Unplug>) -> Result {
     if this.stage == Stage::Going {
         return Err(ENODEV);
     }
-    Ok(this.devices.push(device, GFP_KERNEL)?)
+    // A device must not be dropped under this lock, so the room comes first.
+    this.devices.reserve(1, GFP_KERNEL)?;
+    this.last_key += 1;
+    let key = this.last_key;
+    this.devices.push_within_capacity((key, device))?;
+    Ok(key)
 }
 
-/// Undoes [`remember`].
-pub(crate) fn forget(device: &dyn Unplug) {
-    let devices = &mut MODULE.lock().devices;
-    devices.retain(|it| !core::ptr::addr_eq(&**it, device));
+/// The device with this key, unless the module is going.
+pub(crate) fn find(key: u64) -> Option<Arc<dyn Unplug>> {
+    let this = MODULE.lock();
+    let found = this.devices.iter().find(|it| it.0 == key);
+    found.map(|it| it.1.clone())
+}
+
+/// Undoes [`remember`]. The caller holds the device, which is so not dropped under the lock.
+pub(crate) fn forget(key: u64) {
+    MODULE.lock().devices.retain(|it| it.0 != key);
 }
 
 /// Holds up the opening of a node until the driver's `init` has returned, and fails if that did.
@@ -85,7 +103,7 @@ fn leave() {
         this.stage = Stage::Going;
         core::mem::take(&mut this.devices)
     };
-    leaked.iter().for_each(|device| device.unplug());
+    leaked.iter().for_each(|(_, device)| device.unplug());
 
     // Those who were opening a node hold a count until they are back in the kernel's own code. One
     // count is the loader's. With no nodes left, nobody can take another.

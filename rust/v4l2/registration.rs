@@ -2,7 +2,9 @@
 
 //! Plugging a device in, and unplugging it.
 
+use core::any::Any;
 use core::fmt;
+use core::marker::PhantomData;
 
 use kernel::sync::{aref::ARef, new_mutex, Arc, Mutex};
 use kernel::{device, prelude::*, ThisModule};
@@ -23,9 +25,10 @@ use crate::{ctrl::Control, subdev, video};
 ///
 /// The methods and the drop take the device's lock and stop its streams, so they would deadlock in
 /// the device's own operations.
-pub struct Registration<T: Driver>(Arc<Socket<T>>);
+pub struct Registration<T: Driver>(u64, PhantomData<Arc<Socket<T>>>);
 
-/// What a registration shares with the end of the module. It is empty after the unplug.
+/// What the module keeps under the key of a registration, so that leaking that leaks no memory. It is
+/// empty after the unplug.
 type Socket<T> = Mutex<Option<Nodes<T>>>;
 
 /// # Invariants
@@ -53,8 +56,7 @@ impl<T: Driver> Registration<T> {
             device: Device::new(module, parent, card, driver, state)?,
         };
         let socket = Arc::pin_init(new_mutex!(Some(nodes)), GFP_KERNEL)?;
-        module::remember(module, socket.clone())?;
-        Ok(Self(socket))
+        Ok(Self(module::remember(module, socket)?, PhantomData))
     }
 
     /// Adds a `/dev/videoN` node, which can be opened before this returns.
@@ -105,14 +107,22 @@ impl<T: Driver> Registration<T> {
     }
 
     fn change<R>(&mut self, action: impl FnOnce(&mut Nodes<T>) -> Result<R>) -> Result<R> {
-        action((*self.0.lock()).as_mut().ok_or(ENODEV)?)
+        let device = module::find(self.0).ok_or(ENODEV)?;
+        let mut nodes = device
+            .as_any()
+            .downcast_ref::<Socket<T>>()
+            .ok_or(ENODEV)?
+            .lock();
+        action((*nodes).as_mut().ok_or(ENODEV)?)
     }
 }
 
 impl<T: Driver> Drop for Registration<T> {
     fn drop(&mut self) {
-        self.0.unplug();
-        module::forget(&*self.0);
+        if let Some(device) = module::find(self.0) {
+            device.unplug();
+            module::forget(self.0);
+        }
     }
 }
 
@@ -121,6 +131,10 @@ impl<T: Driver> Unplug for Socket<T> {
         // The driver's data may go with the nodes, and may hold another registration.
         let nodes = self.lock().take();
         drop(nodes);
+    }
+
+    fn as_any(&self) -> &dyn Any {
+        self
     }
 }
 

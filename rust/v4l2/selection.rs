@@ -22,7 +22,6 @@ pub struct Rect {
 }
 
 impl Rect {
-    #[inline]
     pub(crate) fn from_raw(raw: bindings::v4l2_rect) -> Self {
         Self {
             left: raw.left,
@@ -66,7 +65,6 @@ pub enum Target {
 }
 
 impl Target {
-    #[inline]
     pub(crate) fn from_raw(raw: u32) -> Result<Self> {
         use Target::*;
 
@@ -127,7 +125,6 @@ pub struct Request {
 }
 
 impl Request {
-    #[inline]
     pub(crate) fn from_raw(target: u32, flags: u32, rect: bindings::v4l2_rect) -> Result<Self> {
         Ok(Self {
             target: Target::from_raw(target)?,

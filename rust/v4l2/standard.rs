@@ -35,6 +35,16 @@ impl Standards {
     /// All that have 525 lines at 60 Hz.
     pub const LINES_525: Self = Self(bindings::V4L2_STD_525_60);
 
+    /// The set with these `V4L2_STD_*` bits.
+    pub const fn from_bits(bits: u64) -> Self {
+        Self(bits)
+    }
+
+    /// The `V4L2_STD_*` bits of the set.
+    pub const fn bits(self) -> u64 {
+        self.0
+    }
+
     /// Whether there is no standard in the set.
     pub fn is_empty(self) -> bool {
         self == Self::NONE

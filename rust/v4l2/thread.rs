@@ -65,6 +65,11 @@ impl Thread {
         }
         Ok(Self { task, body })
     }
+
+    pub(crate) fn wake(&self) {
+        // SAFETY: By the invariants, a reference to the task is held.
+        unsafe { bindings::wake_up_process(self.task) };
+    }
 }
 
 impl Drop for Thread {

@@ -4,29 +4,25 @@
 //!
 //! A queue supports `MMAP`, `USERPTR`, `DMABUF`, `VIDIOC_EXPBUF`, `poll()`, and `read()` or
 //! `write()`. While it streams, a kernel thread runs [`Operations::run`]. Buffers are lent to that
-//! thread alone, so none can be in use when videobuf2 takes them back. A capture stream
-//! whose frames can be foreseen saves most of that thread's work with a [`Lookahead`].
+//! thread alone, so none can be in use when videobuf2 takes them back.
 //!
 //! C header: `include/media/videobuf2-v4l2.h`
 
-mod batch;
 mod buffer;
 mod clock;
 mod dmabuf;
 mod lookahead;
 mod queue;
-mod spread;
 mod stream;
 
 use kernel::prelude::*;
 
-use crate::format::PixFormat;
+use crate::format::{Format, PixFormat};
 use crate::{bindings, ctrl, Driver, Locked};
 
-pub use batch::{Batch, MAX_BATCH};
 pub use buffer::Buffer;
 pub use clock::{Clock, Tick};
-pub use lookahead::{Changes, Lookahead};
+pub use lookahead::{Batch, Changes, Lookahead, MAX_BATCH};
 pub(crate) use queue::Queue;
 pub use queue::{MAX_BUFFERS, MAX_MEMORY};
 pub use stream::Stream;
@@ -48,15 +44,18 @@ pub(crate) mod sealed {
 
     pub trait Sealed {
         const TYPE: u32;
+        const MULTIPLANAR_TYPE: u32;
         const IS_OUTPUT: bool = Self::TYPE == Output::TYPE;
     }
 
     impl Sealed for Capture {
         const TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE;
+        const MULTIPLANAR_TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE;
     }
 
     impl Sealed for Output {
         const TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT;
+        const MULTIPLANAR_TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE;
     }
 }
 
@@ -124,6 +123,23 @@ pub trait Operations: Sized + 'static {
     /// Smaller buffers are refused, and a capture buffer's payload is all of `size_image`. With
     /// alternating fields, `read()` and `write()` are refused.
     fn format(device: &Locked<'_, Self::Driver>) -> PixFormat;
+
+    /// The present format, for a driver that has several planes or more to say about colour.
+    fn full_format(device: &Locked<'_, Self::Driver>) -> Format {
+        Self::format(device).into()
+    }
+
+    /// Whether the node has the multi-planar API. This is asked once, as the node is added.
+    ///
+    /// Nothing else need differ: a format with one plane works through either API.
+    fn is_multiplanar(_device: &Locked<'_, Self::Driver>) -> bool {
+        false
+    }
+
+    /// Can refuse to allocate buffers in the present state.
+    fn check_allocation(_device: &Locked<'_, Self::Driver>) -> Result {
+        Ok(())
+    }
 
     /// Prepares a stream. After an error, the buffers stay queued for another try.
     fn start(

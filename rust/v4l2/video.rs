@@ -7,17 +7,19 @@
 mod file;
 mod ioctl;
 mod node;
+mod optional;
 
 use kernel::error::VTABLE_DEFAULT_ERROR;
 use kernel::prelude::*;
 
-use crate::format::{FourCc, Fraction, PixFormat, Size, Sizes};
+use crate::format::{Format, FourCc, Fraction, PixFormat, Size, Sizes};
 use crate::selection::{self, Rect, Target};
 use crate::standard::Standards;
 use crate::{ctrl, vb2, Locked};
 
 pub use node::Events;
 pub(crate) use node::Node;
+pub use optional::Ioctls;
 
 /// An input of a capture node, or an output of an output node.
 #[derive(Clone, Copy, Debug)]
@@ -42,6 +44,32 @@ impl Connector {
     }
 }
 
+/// Something that an open file has just done with success, for [`Operations::notice`].
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Deed {
+    /// It was opened.
+    Open,
+    /// It is being closed. Any buffers of its own are gone.
+    Close,
+    /// It read the format.
+    GetFormat,
+    /// It asked for this format, and read the answer.
+    SetFormat(PixFormat),
+    /// It read this rectangle.
+    GetSelection(Target),
+    /// It asked for a rectangle.
+    SetSelection(selection::Request),
+    /// It read the answer to that, which `VIDIOC_S_SELECTION` gives and `VIDIOC_S_CROP` does not.
+    SeeSelection,
+    /// It asked for these standards.
+    SetStandard(Standards),
+    /// It selected this connector, which may have been selected before.
+    SelectConnector(u32),
+    /// It called `VIDIOC_STREAMON`, or began to `read()` or `write()`.
+    Stream,
+}
+
 /// The proof of the lock, as the operations of the node `N` get it.
 pub type Device<'a, N> = Locked<'a, <N as vb2::Operations>::Driver>;
 
@@ -56,6 +84,20 @@ pub trait Operations: vb2::Operations {
 
     /// Whether files can subscribe to [`Events::source_change`].
     const SOURCE_CHANGE_EVENTS: bool = false;
+
+    /// Whether the node has some ioctls that its methods provide for, for a driver whose devices
+    /// differ. The answer should never change.
+    fn offers(_device: &Device<'_, Self>, _ioctls: Ioctls) -> bool {
+        true
+    }
+
+    /// Follows what each open file does, up to the unplug.
+    fn notice(_device: &mut Device<'_, Self>, _file: &mut Self::File, _deed: Deed) {}
+
+    /// Can refuse a `write()` of `len` bytes.
+    fn check_write(_device: &mut Device<'_, Self>, _file: &mut Self::File, _len: usize) -> Result {
+        Ok(())
+    }
 
     /// `VIDIOC_ENUM_FMT`, for up to 1024 formats. One that the core does not know is named by its
     /// code.
@@ -81,6 +123,26 @@ pub trait Operations: vb2::Operations {
         _request: &PixFormat,
     ) -> Result {
         Ok(())
+    }
+
+    /// Takes the place of [`Self::try_format`], for a driver that needs all of a [`Format`] or that
+    /// refuses some.
+    fn try_full_format(device: &Device<'_, Self>, request: &Format) -> Result<Format> {
+        Ok(Self::try_format(device, &request.pix).into())
+    }
+
+    /// Takes the place of [`Self::set_format`] in the same way.
+    fn set_full_format(
+        device: &mut Device<'_, Self>,
+        file: &mut Self::File,
+        request: &Format,
+    ) -> Result {
+        Self::set_format(device, file, &request.pix)
+    }
+
+    /// Whether `VIDIOC_S_FMT` reaches the driver even while there are buffers.
+    fn sets_format_with_buffers(_device: &Device<'_, Self>) -> bool {
+        false
     }
 
     /// `VIDIOC_ENUMINPUT` or `VIDIOC_ENUMOUTPUT`. By default, there is one camera.
@@ -167,6 +229,16 @@ pub trait Operations: vb2::Operations {
         _id: ctrl::Id,
         _value: i32,
     ) -> Result {
+        Ok(())
+    }
+
+    /// The value of a control that is [in the state](ctrl::Control::in_state).
+    fn state_control(_device: &Device<'_, Self>, _id: ctrl::Id) -> i32 {
+        0
+    }
+
+    /// Like [`Self::set_control`], for a control that is [in the state](ctrl::Control::in_state).
+    fn set_state_control(_device: &mut Device<'_, Self>, _id: ctrl::Id, _value: i32) -> Result {
         Ok(())
     }
 }

@@ -26,7 +26,6 @@ release_streams() {
 	vcrop=$(scripts/kbuild --name release-vcrop "$old")/vcrop.ko
 	ramp=$(scripts/kbuild --name release-ramp "$old/samples/ramp")/ramp.ko
 
-	# The released vcrop hands its frames to Lookahead from the seventh on.
 	scripts/vm --param devices=0 -- sh -ec "
 		stream() {
 			v4l2-ctl -d \$1 -c test_pattern=\$2 --stream-mmap --stream-count 20 --stream-to $old/\$3

@@ -11,4 +11,3 @@ host_tests() {
 
 mkdir -p build/host
 count 'examples and properties' '^test .* ok$' '^test .* FAILED$' host_tests tests/host/main.rs
-count 'a copy to several places' '^test .* ok$' '^test .* FAILED$' host_tests rust/v4l2/vb2/spread.rs

@@ -26,7 +26,6 @@ check 'Clippy on the driver' clippy_for_kernel vcrop .
 check 'Clippy on the sample' clippy_for_kernel ramp samples/ramp
 check 'Clippy on the rogue driver' clippy_for_kernel rogue tests/rogue
 check 'Clippy on the host tests' clippy_for_host -Funsafe_code --test tests/host/main.rs
-check "Clippy on the crate's host tests" clippy_for_host --test rust/v4l2/vb2/spread.rs
 check 'Clippy on the benchmark' clippy_for_host -Funsafe_code tests/bench/scaler.rs
 check checkpatch scripts/enter "$kernel/source/scripts/checkpatch.pl" --no-tree --quiet --show-types \
 	--file "${c[@]}"

@@ -200,7 +200,7 @@ impl<S: Operations> Part for Subdev<S> {
         &self.vertex
     }
 
-    fn queue(&self) -> Option<(TypeId, *mut bindings::vb2_queue)> {
+    fn queue(&self) -> Option<([TypeId; 2], *mut bindings::vb2_queue)> {
         None
     }
 

@@ -3,15 +3,13 @@
 //! A buffer that the driver owns.
 
 use core::marker::PhantomData;
-use core::mem::ManuallyDrop;
-use core::ptr::NonNull;
+use core::ptr::{self, NonNull};
 
 use kernel::prelude::*;
 
-use super::spread::spread;
 use super::{Capture, Direction};
 use crate::bindings;
-use crate::format::Field;
+use crate::format::{Field, MAX_PLANES};
 
 /// A buffer that user space has queued.
 ///
@@ -20,12 +18,11 @@ use crate::format::Field;
 ///
 /// # Invariants
 ///
-/// `raw` is active, and this is the only handle on it for `'a`. Its one plane is ordinary memory that
-/// the CPU may use, is mapped at `bytes`, and is at least as long as its payload.
+/// `raw` is active, and this is the only handle on it for `'a`. Each of `payloads` is empty, or is
+/// mapped, ordinary memory that the CPU may use.
 pub struct Buffer<'a, D: Direction> {
     raw: NonNull<bindings::vb2_v4l2_buffer>,
-    bytes: *mut u8,
-    len: usize,
+    payloads: [*mut [u8]; MAX_PLANES],
     state: bindings::vb2_buffer_state,
     _stream: PhantomData<(&'a (), D)>,
 }
@@ -36,19 +33,21 @@ impl<D: Direction> Buffer<'_, D> {
     /// `raw` must have passed the queue's `buf_prepare`, be active, and be left alone by everyone
     /// else for the lifetime of the result.
     pub(super) unsafe fn new(raw: NonNull<bindings::vb2_v4l2_buffer>) -> Self {
-        // SAFETY: The buffer is valid. INVARIANT: `buf_prepare` has checked the mapping and set the
-        // payload, and neither changes while the buffer is active.
-        let (bytes, len) = unsafe {
+        // SAFETY: The buffer is valid. INVARIANT: `buf_prepare` has checked each plane's mapping,
+        // offset and payload, and none of those changes while the buffer is active.
+        let payloads = core::array::from_fn(|index| unsafe {
             let buffer = &raw mut (*raw.as_ptr()).vb2_buf;
-            (
-                bindings::vb2_plane_vaddr(buffer, 0),
-                (*buffer).planes[0].bytesused,
-            )
-        };
+            if index as u32 >= (*buffer).num_planes {
+                return ptr::slice_from_raw_parts_mut(ptr::null_mut(), 0);
+            }
+            let plane = &raw const (*buffer).planes[index];
+            let (start, end) = ((*plane).data_offset as usize, (*plane).bytesused as usize);
+            let bytes = bindings::vb2_plane_vaddr(buffer, index as u32).cast::<u8>();
+            ptr::slice_from_raw_parts_mut(bytes.wrapping_add(start), end.saturating_sub(start))
+        });
         Self {
             raw,
-            bytes: bytes.cast(),
-            len: len as usize,
+            payloads,
             state: bindings::vb2_buffer_state_VB2_BUF_STATE_ERROR,
             _stream: PhantomData,
         }
@@ -60,9 +59,19 @@ impl<D: Direction> Buffer<'_, D> {
         Field::from_raw(unsafe { (*self.raw.as_ptr()).field })
     }
 
-    /// Copies out the payload from `offset` on. It is an error to pass its end.
+    /// The bytes in the payload of a `plane`, which starts at its `data_offset`.
+    pub fn payload(&self, plane: usize) -> usize {
+        self.payloads.get(plane).map_or(0, |payload| payload.len())
+    }
+
+    /// Copies out the first plane's payload from `offset` on. It is an error to pass its end.
     pub fn read(&self, offset: usize, bytes: &mut [u8]) -> Result {
-        let start = self.locate(offset, bytes.len())?;
+        self.read_plane(0, offset, bytes)
+    }
+
+    /// Like [`Self::read`], for any `plane`.
+    pub fn read_plane(&self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result {
+        let start = self.locate(plane, offset, bytes.len())?;
         // SAFETY: The range is mapped. No slice can overlap it, as none is ever made of a buffer.
         // As with any copy from user memory, a write meanwhile only changes which bytes arrive.
         unsafe { start.copy_to_nonoverlapping(bytes.as_mut_ptr(), bytes.len()) };
@@ -88,35 +97,36 @@ impl<D: Direction> Buffer<'_, D> {
         }
     }
 
-    /// Gives up the handle, and leaves the buffer active.
-    pub(super) fn into_raw(self) -> NonNull<bindings::vb2_v4l2_buffer> {
-        ManuallyDrop::new(self).raw
-    }
-
-    /// The address of a range of the payload.
-    pub(super) fn locate(&self, offset: usize, len: usize) -> Result<*mut u8> {
-        match offset.checked_add(len) {
-            Some(end) if end <= self.len => Ok(self.bytes.wrapping_add(offset)),
+    /// The address of a range of a payload.
+    fn locate(&self, plane: usize, offset: usize, len: usize) -> Result<*mut u8> {
+        let payload = self.payloads.get(plane).filter(|it| !it.is_null());
+        match (payload, offset.checked_add(len)) {
+            (Some(payload), Some(end)) if end <= payload.len() => {
+                Ok(payload.cast::<u8>().wrapping_add(offset))
+            }
             _ => Err(EINVAL),
         }
     }
 }
 
 impl Buffer<'_, Capture> {
-    /// Copies `bytes` into the payload at `offset`. It is an error to pass its end.
+    /// Copies `bytes` into the first plane's payload at `offset`. It is an error to pass its end.
     pub fn write(&mut self, offset: usize, bytes: &[u8]) -> Result {
-        self.write_each(&[offset], bytes)
+        self.write_plane(0, offset, bytes)
     }
 
-    /// Does [`Self::write`] at each of `offsets`, but reads `bytes` less often.
-    ///
-    /// After an error, any of the other places may have been written.
-    #[inline]
-    pub fn write_each(&mut self, offsets: &[usize], bytes: &[u8]) -> Result {
-        let places = offsets.iter().map(|&at| self.locate(at, bytes.len()));
-        // SAFETY: Each range is mapped, and writable on a capture queue. No slice can overlap it, as
+    /// Like [`Self::write`], for any `plane`.
+    pub fn write_plane(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result {
+        let start = self.locate(plane, offset, bytes.len())?;
+        // SAFETY: The range is mapped, and writable on a capture queue. No slice can overlap it, as
         // none is ever made of a buffer.
-        unsafe { spread(bytes, places) }
+        unsafe { start.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
+        Ok(())
+    }
+
+    /// Does [`Self::write`] at each of `offsets`, up to the first error.
+    pub fn write_each(&mut self, offsets: &[usize], bytes: &[u8]) -> Result {
+        offsets.iter().try_for_each(|&at| self.write(at, bytes))
     }
 
     /// Says which field the buffer holds, if fields alternate.

@@ -53,52 +53,23 @@ impl Clock {
     }
 
     pub(super) fn wait(&mut self, thread: &Current) -> Option<Tick> {
-        if !thread.sleep_until(self.next()) {
+        if !thread.sleep_until(self.deadline.max(self.not_before)) {
             return None;
         }
         let now = thread::now();
-        if self.must_skip(now) {
+        if now - self.deadline > MAX_LAG {
             while self.deadline + self.whole < now {
                 // A driver may have kept the clock for any time, so this takes long steps.
                 self.advance(((now - self.deadline) / (self.whole + 1)).clamp(1, 1 << 30));
             }
         }
-        Some(self.tick(now))
-    }
-
-    /// In whole nanoseconds.
-    pub(super) fn period(&self) -> i64 {
-        self.whole
-    }
-
-    /// The count of the next tick.
-    pub(super) fn count(&self) -> u64 {
-        self.count
-    }
-
-    /// When the next tick is to happen.
-    pub(super) fn next(&self) -> i64 {
-        self.deadline.max(self.not_before)
-    }
-
-    /// Whether there is nothing to catch up on.
-    pub(super) fn is_ahead(&self, now: i64) -> bool {
-        now < self.deadline
-    }
-
-    pub(super) fn must_skip(&self, now: i64) -> bool {
-        now - self.deadline > MAX_LAG
-    }
-
-    /// Lets the next tick happen.
-    pub(super) fn tick(&mut self, now: i64) -> Tick {
         let tick = Tick {
             count: self.count,
             time: self.deadline as u64,
         };
         self.advance(1);
         self.not_before = now + self.whole / 2;
-        tick
+        Some(tick)
     }
 
     fn advance(&mut self, periods: i64) {

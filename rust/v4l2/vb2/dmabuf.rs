@@ -10,6 +10,7 @@ use kernel::prelude::*;
 
 use super::Direction;
 use crate::bindings as b;
+use crate::format::MAX_PLANES;
 
 /// The operations of `videobuf2-vmalloc`, but for ordinary memory alone.
 ///
@@ -96,13 +97,14 @@ unsafe extern "C" fn detach(memory: *mut c_void) {
     }
 }
 
-/// Calls `step` if the buffer is an imported one.
+/// Calls `step` if a `plane` of the buffer is an imported one.
 ///
 /// # Safety
 ///
 /// The lock of the buffer's queue must be held, and `step` must take any live DMABUF.
 unsafe fn bracket<D: Direction>(
     buffer: *mut b::vb2_buffer,
+    plane: usize,
     step: unsafe extern "C" fn(*mut b::dma_buf, b::dma_data_direction) -> c_int,
 ) -> Result {
     // These are the names for `DMA_BUF_SYNC_READ` and `DMA_BUF_SYNC_RW`.
@@ -111,23 +113,26 @@ unsafe fn bracket<D: Direction>(
     } else {
         DataDirection::Bidirectional
     };
-    // SAFETY: Under the lock, the plane holds a reference to its DMABUF if it has one.
+    // SAFETY: Under the lock, a plane holds a reference to its DMABUF if it has one.
     unsafe {
-        match (*buffer).planes[0].dbuf {
+        match (*buffer).planes[plane].dbuf {
             dmabuf if dmabuf.is_null() => Ok(()),
             dmabuf => to_result(step(dmabuf, access.into())),
         }
     }
 }
 
-/// Waits for the devices that use the buffer, and lets its exporter bring the caches up to date.
+/// Waits for the devices that use the buffer, and lets its exporters bring the caches up to date.
 ///
 /// # Safety
 ///
 /// The lock of the buffer's queue must be held.
 pub(super) unsafe fn begin_access<D: Direction>(buffer: *mut b::vb2_buffer) -> Result {
     // SAFETY: By the caller's promise.
-    unsafe { bracket::<D>(buffer, b::dma_buf_begin_cpu_access) }
+    (0..MAX_PLANES).try_for_each(|plane| unsafe {
+        bracket::<D>(buffer, plane, b::dma_buf_begin_cpu_access)
+            .inspect_err(|_| end_planes::<D>(buffer, plane))
+    })
 }
 
 /// Follows each [`begin_access`] that has succeeded.
@@ -136,9 +141,19 @@ pub(super) unsafe fn begin_access<D: Direction>(buffer: *mut b::vb2_buffer) -> R
 ///
 /// The lock of the buffer's queue must be held.
 pub(super) unsafe extern "C" fn end_access<D: Direction>(buffer: *mut b::vb2_buffer) {
-    // videobuf2 has no way to pass an error on from here.
     // SAFETY: By the caller's promise.
-    let _ = unsafe { bracket::<D>(buffer, b::dma_buf_end_cpu_access) };
+    unsafe { end_planes::<D>(buffer, MAX_PLANES) };
+}
+
+/// # Safety
+///
+/// The lock of the buffer's queue must be held.
+unsafe fn end_planes<D: Direction>(buffer: *mut b::vb2_buffer, count: usize) {
+    for plane in 0..count {
+        // videobuf2 has no way to pass an error on from here.
+        // SAFETY: By the caller's promise.
+        let _ = unsafe { bracket::<D>(buffer, plane, b::dma_buf_end_cpu_access) };
+    }
 }
 
 /// `VIDIOC_REMOVE_BUFS` frees a prepared buffer without finishing it.

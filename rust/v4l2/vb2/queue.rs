@@ -7,14 +7,15 @@ use core::marker::PhantomData;
 use core::ptr::NonNull;
 
 use kernel::error::{from_result, to_result};
+use kernel::sync::atomic::{Atomic, Relaxed};
 use kernel::sync::{new_spinlock, SpinLock};
 use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
 use super::sealed::Sealed as _;
-use super::{dmabuf, Buffer, Operations, Stream};
+use super::{dmabuf, Operations, Stream};
 use crate::device::Device;
-use crate::format::Field;
+use crate::format::{Field, MAX_PLANES};
 use crate::thread::{Current, Thread};
 use crate::{bindings, ctrl, Locked};
 
@@ -49,6 +50,8 @@ pub(crate) struct Queue<N: Operations> {
     raw: Opaque<bindings::vb2_queue>,
     #[pin]
     waiting: SpinLock<KVec<Waiting>>,
+    /// Whether the thread sleeps until the next buffer comes. The lock of `waiting` orders it.
+    is_awaited: Atomic<u32>,
     thread: UnsafeCell<Option<Thread>>,
     device: NonNull<Device<N::Driver>>,
     node: *mut bindings::video_device,
@@ -81,6 +84,7 @@ impl<N: Operations> Queue<N> {
         device: &Device<N::Driver>,
         node: *mut bindings::video_device,
         controls: *const ctrl::Handler,
+        kind: u32,
     ) -> impl PinInit<Self, Error> + '_ {
         let io_mode = if N::Direction::IS_OUTPUT {
             bindings::vb2_io_modes_VB2_WRITE
@@ -92,7 +96,7 @@ impl<N: Operations> Queue<N> {
             // SAFETY: `raw` is valid for writes and pinned, and so is `memory`. All that the call demands is set.
             raw <- Opaque::try_ffi_init(|raw: *mut bindings::vb2_queue| to_result(unsafe {
                 raw.write_bytes(0, 1);
-                (*raw).type_ = N::Direction::TYPE;
+                (*raw).type_ = kind;
                 (*raw).io_modes = io_mode
                     | bindings::vb2_io_modes_VB2_MMAP
                     | bindings::vb2_io_modes_VB2_USERPTR
@@ -107,6 +111,7 @@ impl<N: Operations> Queue<N> {
                 bindings::vb2_queue_init(raw)
             })),
             waiting <- new_spinlock!(KVec::with_capacity(MAX_BUFFERS, GFP_KERNEL)?),
+            is_awaited: Atomic::new(0),
             thread: UnsafeCell::new(None),
             device: device.into(),
             node,
@@ -169,12 +174,11 @@ impl<N: Operations> Queue<N> {
         Some(self.waiting.lock().remove(0).ok()?.0)
     }
 
-    /// Undoes [`Self::pop`].
-    pub(super) fn put_back(&self, buffer: Buffer<'_, N::Direction>) {
-        // INVARIANT: The buffer is active, and its only handle is gone.
-        let buffer = Waiting(buffer.into_raw());
-        // There is room, as in `buf_queue`.
-        let _ = self.waiting.lock().insert_within_capacity(0, buffer);
+    /// Says whether no buffer is queued. If so, the next one wakes the stream's thread.
+    pub(super) fn ask_to_be_woken(&self) -> bool {
+        let waiting = self.waiting.lock();
+        self.is_awaited.store(waiting.is_empty().into(), Relaxed);
+        waiting.is_empty()
     }
 
     pub(super) fn controls(&self) -> &ctrl::Handler {
@@ -210,15 +214,17 @@ impl<N: Operations> Queue<N> {
         sizes: *mut c_uint,
         _devices: *mut *mut bindings::device,
     ) -> c_int {
-        // SAFETY: This is a callback, and the numbers are the caller's own variables.
-        let ((this, device), count, planes, size, memory, is_file_io) = unsafe {
+        // SAFETY: This is a callback, and the numbers are the caller's own variables. It has a size
+        // for each of `VB2_MAX_PLANES`, which is more than `MAX_PLANES`.
+        let ((this, device), count, planes, sizes, memory, is_file_io, kind) = unsafe {
             (
                 Self::enter(raw),
                 &mut *count,
                 &mut *planes,
-                &mut *sizes,
+                &mut *sizes.cast::<[c_uint; MAX_PLANES]>(),
                 (*raw).memory,
                 !(*raw).fileio.is_null(),
+                (*raw).type_,
             )
         };
         from_result(|| {
@@ -226,27 +232,39 @@ impl<N: Operations> Queue<N> {
             if !device.is_plugged() {
                 return Err(ENODEV);
             }
-            let format = N::format(&device);
-            // `read()` and `write()` have no way to say which field is which.
-            if is_file_io && format.field == Field::Alternate {
+            N::check_allocation(&device)?;
+            let format = N::full_format(&device);
+            let needed = format.planes().count();
+            // `read()` and `write()` have no way to say which field or plane is which.
+            if is_file_io && (format.pix.field == Field::Alternate || needed > 1) {
                 return Err(EINVAL);
             }
-            let needed = format.size_image;
-            // `VIDIOC_CREATE_BUFS` comes with a size of its own.
+            // `VIDIOC_CREATE_BUFS` comes with sizes of its own.
             if *planes == 0 {
-                (*planes, *size) = (1, needed);
+                *planes = needed as c_uint;
+                for (size, plane) in sizes.iter_mut().zip(format.planes()) {
+                    *size = plane.size_image;
+                }
             }
-            if *planes != 1 || *size < needed || needed == 0 {
+            let mut pairs = sizes.iter().zip(format.planes());
+            if *planes as usize != needed
+                || (needed > 1 && kind == N::Direction::TYPE)
+                || !pairs.all(|(&size, plane)| (1..=size).contains(&plane.size_image))
+            {
                 return Err(EINVAL);
             }
             if memory == bindings::vb2_memory_VB2_MEMORY_MMAP {
+                let length = |buffer: *mut bindings::vb2_buffer, plane: usize| {
+                    // SAFETY: The buffer exists, and the lengths of an `MMAP` one never change. Those
+                    // of the planes that it lacks are zero.
+                    unsafe { (*buffer).planes[plane].length }
+                };
                 let used: usize = this
                     .buffers(&device)
-                    // SAFETY: The buffer exists, and the length of an `MMAP` one never changes.
-                    .map(|buffer| unsafe { (*buffer).planes[0].length } as usize)
+                    .flat_map(|it| (0..MAX_PLANES).map(move |at| length(it, at) as usize))
                     .sum();
-                let room = MAX_MEMORY.saturating_sub(used) / *size as usize;
-                *count = (*count).min(room as u32);
+                let each: usize = sizes[..needed].iter().map(|&size| size as usize).sum();
+                *count = (*count).min((MAX_MEMORY.saturating_sub(used) / each) as u32);
             }
             if *count == 0 {
                 return Err(ENOMEM);
@@ -260,29 +278,40 @@ impl<N: Operations> Queue<N> {
     /// Only for videobuf2 to call, through [`Self::OPS`].
     unsafe extern "C" fn buf_prepare(buffer: *mut bindings::vb2_buffer) -> c_int {
         // SAFETY: This is a callback, and the buffer is the caller's to prepare. Buffers are of the
-        // default type, `vb2_v4l2_buffer`, and `queue_setup` gave each one plane.
-        let (format, plane, field, is_mapped, is_file_io, index) = unsafe {
+        // default type, `vb2_v4l2_buffer`.
+        let (format, field, is_file_io, index, planes) = unsafe {
             let queue = (*buffer).vb2_queue;
             (
-                N::format(&Self::enter(queue).1),
-                (&raw const (*buffer).planes[0]).read(),
+                N::full_format(&Self::enter(queue).1),
                 &mut (*container_of!(buffer, bindings::vb2_v4l2_buffer, vb2_buf)).field,
-                !bindings::vb2_plane_vaddr(buffer, 0).is_null(),
                 !(*queue).fileio.is_null(),
                 (*buffer).index,
+                (*buffer).num_planes,
             )
         };
-        // Only `VIDIOC_QBUF` on an output says what a buffer holds. `write()` always fills one.
-        let is_described = N::Direction::IS_OUTPUT && !is_file_io;
-        let payload = if is_described {
-            plane.bytesused
-        } else {
-            format.size_image
-        };
-        if !is_mapped || !(format.size_image..=plane.length).contains(&payload) {
+        if planes as usize != format.planes().count() {
             return EINVAL.to_errno();
         }
-        *field = match (format.field, Field::from_raw(*field)) {
+        // Only `VIDIOC_QBUF` on an output says what a buffer holds. `write()` always fills one.
+        let is_described = N::Direction::IS_OUTPUT && !is_file_io;
+        for (at, needed) in format.planes().enumerate() {
+            // SAFETY: The buffer is the caller's to prepare, and has this plane.
+            let (is_mapped, plane) = unsafe {
+                let is_mapped = !bindings::vb2_plane_vaddr(buffer, at as c_uint).is_null();
+                (is_mapped, &mut (*buffer).planes[at])
+            };
+            let (start, end) = if is_described {
+                (plane.data_offset, plane.bytesused)
+            } else {
+                (0, needed.size_image)
+            };
+            if !is_mapped || end > plane.length || end.checked_sub(start) < Some(needed.size_image)
+            {
+                return EINVAL.to_errno();
+            }
+            (plane.data_offset, plane.bytesused) = (start, end);
+        }
+        *field = match (format.pix.field, Field::from_raw(*field)) {
             (Field::Alternate, _) if !is_described => {
                 [Field::Top, Field::Bottom][index as usize % 2]
             }
@@ -290,11 +319,8 @@ impl<N: Operations> Queue<N> {
             (Field::Alternate, _) => return EINVAL.to_errno(),
             (field, _) => field,
         } as u32;
-        // SAFETY: The buffer is the caller's to prepare, and its plane is long enough.
-        from_result(|| unsafe {
-            bindings::vb2_set_plane_payload(buffer, payload as c_ulong);
-            dmabuf::begin_access::<N::Direction>(buffer).map(|()| 0)
-        })
+        // SAFETY: This is a callback, so the queue's lock is held.
+        from_result(|| unsafe { dmabuf::begin_access::<N::Direction>(buffer) }.map(|()| 0))
     }
 
     /// # Safety
@@ -311,6 +337,10 @@ impl<N: Operations> Queue<N> {
         };
         // There is room for every buffer. If one were left out, `reclaim` would still return it.
         let _ = this.waiting.lock().push_within_capacity(Waiting(buffer));
+        if this.is_awaited.load(Relaxed) != 0 {
+            // SAFETY: The device's lock is held.
+            unsafe { &*this.thread.get() }.iter().for_each(Thread::wake);
+        }
     }
 
     /// # Safety

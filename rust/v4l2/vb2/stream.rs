@@ -4,7 +4,7 @@
 
 use super::{Buffer, Clock, Operations, Queue, Tick};
 use crate::ctrl;
-use crate::thread::Current;
+use crate::thread::{self, Current};
 
 /// What the thread of a running stream can reach.
 pub struct Stream<'a, N: Operations> {
@@ -47,20 +47,23 @@ impl<'a, N: Operations> Stream<'a, N> {
         clock.wait(self.thread)
     }
 
+    /// Sleeps until a buffer is queued, for a stream that user space paces.
+    ///
+    /// Returns it with the time, as [`Buffer::complete`] takes that, or `None` as soon as the stream
+    /// should stop.
+    pub fn wait_for_buffer(&self) -> Option<(Buffer<'a, N::Direction>, u64)> {
+        self.thread.sleep_while(|| self.queue.ask_to_be_woken());
+        if self.thread.should_stop() {
+            return None;
+        }
+        Some((self.next_buffer()?, thread::now() as u64))
+    }
+
     /// Whether the stream should stop, for a thread that has other things to wait for than a clock.
     ///
     /// During a suspend the thread freezes here too, unless it holds a spinlock.
     pub fn is_stopping(&self) -> bool {
         self.thread.freeze_if_possible();
         self.thread.should_stop()
-    }
-
-    /// Undoes [`Self::next_buffer`]. A thread has one stream, so the buffer is from this one.
-    pub(super) fn put_back(&self, buffer: Buffer<'_, N::Direction>) {
-        self.queue.put_back(buffer);
-    }
-
-    pub(super) fn thread(&self) -> &'a Current {
-        self.thread
     }
 }

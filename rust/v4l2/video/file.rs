@@ -11,9 +11,9 @@ use kernel::sync::{new_mutex, Mutex};
 use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
-use super::{Node, Operations};
+use super::{Deed, Node, Operations};
 use crate::vb2::sealed::Sealed as _;
-use crate::{bindings, lock, module};
+use crate::{bindings, lock, module, Locked};
 
 /// A `struct v4l2_fh` with the driver's data for the file.
 ///
@@ -45,6 +45,20 @@ impl<F> Handle<F> {
             )
         }
         .cast_mut()
+    }
+
+    /// Runs `action` on the driver's data for the file.
+    ///
+    /// # Safety
+    ///
+    /// `device` must be that of the file's node.
+    unsafe fn with_data<T: crate::Driver, R>(
+        &self,
+        device: &mut Locked<'_, T>,
+        action: impl FnOnce(&mut Locked<'_, T>, &mut F) -> R,
+    ) -> R {
+        // SAFETY: By the invariants, and since the one proof of the lock is borrowed meanwhile.
+        action(device, unsafe { &mut *self.data.get() })
     }
 }
 
@@ -79,7 +93,11 @@ impl<N: Operations> Node<N> {
         let this = unsafe { Self::of(file) };
         from_result(|| {
             module::wait_until_loaded()?;
-            let data = this.device().enter_raw(|| Ok(N::File::default()))?;
+            let data = this.device().enter(|device| {
+                let mut data = N::File::default();
+                N::notice(device, &mut data, Deed::Open);
+                Ok(data)
+            })?;
             let handle = pin_init!(Handle {
                 raw: Opaque::zeroed(),
                 events <- new_mutex!(()),
@@ -112,6 +130,8 @@ impl<N: Operations> Node<N> {
                 (*queue).owner = core::ptr::null_mut();
             }
         });
+        // SAFETY: The handle is alive.
+        this.notice(unsafe { &*handle }, Deed::Close);
         // SAFETY: This undoes `open`, and nothing else can use a file that is being released.
         unsafe {
             bindings::v4l2_fh_del((*handle).raw.get(), file);
@@ -119,6 +139,16 @@ impl<N: Operations> Node<N> {
             drop(KBox::from_raw(handle));
         }
         0
+    }
+
+    /// Tells the driver of a deed of one of this node's files, outside of the core's ioctls.
+    fn notice(&self, handle: &Handle<N::File>, deed: Deed) {
+        self.device().with_lock(|device| {
+            if device.is_plugged() {
+                // SAFETY: This is the device of the file's node.
+                unsafe { handle.with_data(device, |device, file| N::notice(device, file, deed)) };
+            }
+        });
     }
 
     /// Makes a call that an unplug has cut short fail with `ENODEV`, like all later ones.
@@ -145,13 +175,22 @@ impl<N: Operations> Node<N> {
         };
         // SAFETY: These are the arguments that the core gave.
         let call = || Ok(unsafe { bindings::video_ioctl2(file, cmd, arg) });
+        let call_and_notice = |deed| {
+            call().inspect(|&status| {
+                if status == 0 && N::HAS_NOTICE {
+                    this.notice(handle, deed);
+                }
+            })
+        };
 
         this.report_unplug(from_result(|| match native {
-            // SAFETY: The file is open.
             bindings::VIDIOC_DQEVENT => {
+                // SAFETY: The file is open.
                 this.with_event(handle, unsafe { Self::is_nonblocking(file) }, call)
             }
             bindings::VIDIOC_UNSUBSCRIBE_EVENT => lock::interruptibly(&handle.events, call),
+            bindings::VIDIOC_S_SELECTION => call_and_notice(Deed::SeeSelection),
+            bindings::VIDIOC_STREAMON => call_and_notice(Deed::Stream),
             _ => call(),
         }))
     }
@@ -188,7 +227,7 @@ impl<N: Operations> Node<N> {
         unsafe { (&raw const (*file).f_flags).read_volatile() & bindings::O_NONBLOCK != 0 }
     }
 
-    /// Runs `transfer` under the lock, with `file` as the owner of the queue.
+    /// Runs `transfer`, of `len` bytes, under the lock, with `file` as the owner of the queue.
     ///
     /// `vb2_fop_read()` cannot serve. When it is refused because the file has buffers of its own, it
     /// forgets who owns them, and the next file to be closed would free them.
@@ -198,21 +237,35 @@ impl<N: Operations> Node<N> {
     /// `file` must be open on this kind of node.
     unsafe fn transfer(
         file: *mut bindings::file,
+        len: usize,
         transfer: impl FnOnce(*mut bindings::vb2_queue, c_int) -> isize,
     ) -> isize {
         // SAFETY: By the caller's promise.
-        let (this, fh) = unsafe { (Self::of(file), bindings::file_to_v4l2_fh(file).cast()) };
-        // SAFETY: The queue is initialised, and its lock is held whenever it is touched.
+        let (this, handle) = unsafe { (Self::of(file), &*Handle::<N::File>::of(file)) };
+        let fh = handle.raw.get().cast();
+        // SAFETY: The queue is initialised, and its lock, which is the device's, is held whenever it
+        // is touched. No `Locked` is in use during the transfer, which calls back.
         let result = this.device().enter_raw(|| unsafe {
             let queue = (*this.as_raw()).queue;
             let owner = (*queue).owner;
             if !owner.is_null() && owner != fh {
                 return Err(EBUSY);
             }
+            if N::Direction::IS_OUTPUT {
+                let check =
+                    |device: &mut Locked<'_, _>, file: &mut _| N::check_write(device, file, len);
+                handle.with_data(&mut this.device().assume_locked(), check)?;
+            }
             (*queue).owner = fh;
+            let was_idle = (*queue).fileio.is_null();
             let result = transfer(queue, Self::is_nonblocking(file).into());
             if (*queue).fileio.is_null() {
                 (*queue).owner = owner;
+            } else if was_idle && this.device().assume_locked().is_plugged() {
+                let notice = |device: &mut Locked<'_, _>, file: &mut _| {
+                    N::notice(device, file, Deed::Stream)
+                };
+                handle.with_data(&mut this.device().assume_locked(), notice);
             }
             Ok(result)
         });
@@ -230,7 +283,7 @@ impl<N: Operations> Node<N> {
     ) -> isize {
         // SAFETY: These are the arguments that the core gave, and the queue's lock is held.
         unsafe {
-            Self::transfer(file, |queue, nonblocking| {
+            Self::transfer(file, len, |queue, nonblocking| {
                 bindings::vb2_read(queue, to, len, at, nonblocking) as isize
             })
         }
@@ -247,7 +300,7 @@ impl<N: Operations> Node<N> {
     ) -> isize {
         // SAFETY: These are the arguments that the core gave, and the queue's lock is held.
         unsafe {
-            Self::transfer(file, |queue, nonblocking| {
+            Self::transfer(file, len, |queue, nonblocking| {
                 bindings::vb2_write(queue, from, len, at, nonblocking) as isize
             })
         }

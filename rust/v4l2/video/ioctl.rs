@@ -6,9 +6,9 @@ use kernel::error::from_result;
 use kernel::prelude::*;
 
 use super::file::Handle;
-use super::{Connector, Device, Node, Operations};
+use super::{Connector, Deed, Device, Ioctls, Node, Operations};
 use crate::bindings::{self as b, file};
-use crate::format::{FourCc, Fraction, PixFormat, Size};
+use crate::format::{Format, FourCc, Fraction, PixFormat, Size};
 use crate::selection::{Constraint, Request, Target};
 use crate::standard::Standards;
 use crate::text;
@@ -65,18 +65,32 @@ macro_rules! entry {
 impl<N: Operations> Node<N> {
     const OUT: bool = N::Direction::IS_OUTPUT;
 
-    pub(super) const IOCTL_OPS: &'static b::v4l2_ioctl_ops = &b::v4l2_ioctl_ops {
+    pub(super) const SINGLE_PLANAR_IOCTLS: &'static b::v4l2_ioctl_ops = &b::v4l2_ioctl_ops {
+        vidioc_g_fmt_vid_cap: entry!(g_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_try_fmt_vid_cap: entry!(try_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_s_fmt_vid_cap: entry!(s_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_g_fmt_vid_out: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_try_fmt_vid_out: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_s_fmt_vid_out: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUT),
+        ..Self::IOCTLS
+    };
+
+    pub(super) const MULTIPLANAR_IOCTLS: &'static b::v4l2_ioctl_ops = &b::v4l2_ioctl_ops {
+        vidioc_g_fmt_vid_cap_mplane: entry!(g_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_try_fmt_vid_cap_mplane: entry!(try_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_s_fmt_vid_cap_mplane: entry!(s_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_g_fmt_vid_out_mplane: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_try_fmt_vid_out_mplane: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_s_fmt_vid_out_mplane: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUT),
+        ..Self::IOCTLS
+    };
+
+    const IOCTLS: b::v4l2_ioctl_ops = b::v4l2_ioctl_ops {
         vidioc_querycap: entry!(querycap(; arg: b::v4l2_capability) if true),
         vidioc_log_status: entry!(log_status(;) if true),
 
         vidioc_enum_fmt_vid_cap: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if !Self::OUT),
-        vidioc_g_fmt_vid_cap: entry!(g_fmt(; arg: b::v4l2_format) if !Self::OUT),
-        vidioc_try_fmt_vid_cap: entry!(try_fmt(; arg: b::v4l2_format) if !Self::OUT),
-        vidioc_s_fmt_vid_cap: entry!(s_fmt(; arg: b::v4l2_format) if !Self::OUT),
         vidioc_enum_fmt_vid_out: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::OUT),
-        vidioc_g_fmt_vid_out: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUT),
-        vidioc_try_fmt_vid_out: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUT),
-        vidioc_s_fmt_vid_out: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUT),
         vidioc_enum_framesizes: entry!(enum_framesizes(; arg: b::v4l2_frmsizeenum) if true),
         vidioc_enum_frameintervals: entry!(enum_frameintervals(; arg: b::v4l2_frmivalenum) if true),
         vidioc_g_parm: entry!(g_parm(; arg: b::v4l2_streamparm) if true),
@@ -117,7 +131,7 @@ impl<N: Operations> Node<N> {
 
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::IOCTL_OPS`].
+    /// Only for the core to call, through [`Self::IOCTLS`].
     unsafe extern "C" fn subscribe_event(
         fh: *mut b::v4l2_fh,
         sub: *const b::v4l2_event_subscription,
@@ -136,12 +150,13 @@ impl<N: Operations> Node<N> {
     }
 }
 
-fn pix(format: &b::v4l2_format) -> PixFormat {
-    // SAFETY: The member is plain numbers, and the core has filled the whole union.
-    PixFormat::from_raw(unsafe { &format.fmt.pix })
-}
-
 impl<N: Operations> Call<'_, N> {
+    fn notice(&mut self, deed: Deed) -> Result {
+        N::notice(&mut self.device, self.file, deed);
+        Ok(())
+    }
+
+    /// The core has already turned a multi-planar type into the plain one.
     fn check_type(kind: u32) -> Result {
         (kind == N::Direction::TYPE).then_some(()).ok_or(EINVAL)
     }
@@ -178,22 +193,25 @@ impl<N: Operations> Call<'_, N> {
     }
 
     fn g_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
-        arg.fmt.pix = N::format(&self.device).to_raw();
-        Ok(())
+        N::full_format(&self.device).store(arg);
+        self.notice(Deed::GetFormat)
     }
 
     fn try_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
-        arg.fmt.pix = N::try_format(&self.device, &pix(arg)).to_raw();
+        N::try_full_format(&self.device, &Format::from_raw(arg))?.store(arg);
         Ok(())
     }
 
     fn s_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
         // SAFETY: The queue is initialised, and its lock is held.
-        if unsafe { b::vb2_is_busy((*self.node.as_raw()).queue) } {
+        let has_buffers = unsafe { b::vb2_is_busy((*self.node.as_raw()).queue) };
+        if has_buffers && !N::sets_format_with_buffers(&self.device) {
             return Err(EBUSY);
         }
-        N::set_format(&mut self.device, self.file, &pix(arg))?;
-        self.g_fmt(arg)
+        let request = Format::from_raw(arg);
+        N::set_full_format(&mut self.device, self.file, &request)?;
+        N::full_format(&self.device).store(arg);
+        self.notice(Deed::SetFormat(request.pix))
     }
 
     fn enum_framesizes(&mut self, arg: &mut b::v4l2_frmsizeenum) -> Result {
@@ -236,7 +254,7 @@ impl<N: Operations> Call<'_, N> {
             fourcc,
             ..PixFormat::default()
         };
-        let nearest = N::try_format(&self.device, &request);
+        let nearest = N::try_full_format(&self.device, &request.into())?.pix;
         if (nearest.size, nearest.fourcc) != (size, fourcc) {
             return Err(EINVAL);
         }
@@ -247,8 +265,15 @@ impl<N: Operations> Call<'_, N> {
     }
 
     fn g_parm(&mut self, arg: &mut b::v4l2_streamparm) -> Result {
-        let (capability, timeperframe) =
-            (b::V4L2_CAP_TIMEPERFRAME, N::interval(&self.device).to_raw());
+        if arg.type_ != self.node.kind {
+            return Err(EINVAL);
+        }
+        let timeperframe = N::interval(&self.device).to_raw();
+        let capability = if N::offers(&self.device, Ioctls::SetInterval) {
+            b::V4L2_CAP_TIMEPERFRAME
+        } else {
+            0
+        };
         if N::Direction::IS_OUTPUT {
             arg.parm.output = b::v4l2_outputparm {
                 capability,
@@ -268,6 +293,9 @@ impl<N: Operations> Call<'_, N> {
     }
 
     fn s_parm(&mut self, arg: &mut b::v4l2_streamparm) -> Result {
+        if arg.type_ != self.node.kind {
+            return Err(EINVAL);
+        }
         // SAFETY: The members are plain numbers, and the core has filled the whole union.
         let wanted = unsafe {
             if N::Direction::IS_OUTPUT {
@@ -326,7 +354,7 @@ impl<N: Operations> Call<'_, N> {
             N::select_connector(&mut self.device, index)?;
             self.node.update_standards(&self.device);
         }
-        Ok(())
+        self.notice(Deed::SelectConnector(index))
     }
 
     fn check_standards(&self) -> Result {
@@ -343,7 +371,8 @@ impl<N: Operations> Call<'_, N> {
 
     fn s_std(&mut self, id: b::v4l2_std_id) -> Result {
         self.check_standards()?;
-        N::set_standard(&mut self.device, self.file, Standards(id))
+        N::set_standard(&mut self.device, self.file, Standards(id))?;
+        self.notice(Deed::SetStandard(Standards(id)))
     }
 
     fn querystd(&mut self, id: &mut b::v4l2_std_id) -> Result {
@@ -354,8 +383,9 @@ impl<N: Operations> Call<'_, N> {
 
     fn g_selection(&mut self, arg: &mut b::v4l2_selection) -> Result {
         Self::check_type(arg.type_)?;
-        arg.r = N::selection(&self.device, Target::from_raw(arg.target)?)?.to_raw();
-        Ok(())
+        let target = Target::from_raw(arg.target)?;
+        arg.r = N::selection(&self.device, target)?.to_raw();
+        self.notice(Deed::GetSelection(target))
     }
 
     fn s_selection(&mut self, arg: &mut b::v4l2_selection) -> Result {
@@ -365,7 +395,7 @@ impl<N: Operations> Call<'_, N> {
         }
         let request = Request::from_raw(arg.target, arg.flags, arg.r)?;
         arg.r = N::set_selection(&mut self.device, &request)?.to_raw();
-        Ok(())
+        self.notice(Deed::SetSelection(request))
     }
 
     fn g_pixelaspect(&mut self, kind: c_int, arg: &mut b::v4l2_fract) -> Result {

@@ -11,7 +11,7 @@ use kernel::sync::Arc;
 use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
-use super::Operations;
+use super::{Ioctls, Operations};
 use crate::ctrl::{self, Control};
 use crate::device::{Device, Part};
 use crate::media::{Devnode, Flow, Vertex};
@@ -33,6 +33,8 @@ pub(crate) struct Node<N: Operations> {
     queue: Queue<N>,
     #[pin]
     pub(super) controls: ctrl::Handler,
+    /// The buffer type.
+    pub(super) kind: u32,
     vertex: Vertex,
     device: NonNull<Device<N::Driver>>,
 }
@@ -46,7 +48,7 @@ unsafe impl<N: Operations> Sync for Node<N> {}
 
 impl<N: Operations> Node<N> {
     const CONTROL_OPS: &'static bindings::v4l2_ctrl_ops = &bindings::v4l2_ctrl_ops {
-        g_volatile_ctrl: None,
+        g_volatile_ctrl: Some(Self::g_volatile_ctrl),
         try_ctrl: None,
         s_ctrl: Some(Self::s_ctrl),
     };
@@ -59,12 +61,22 @@ impl<N: Operations> Node<N> {
         name: fmt::Arguments<'_>,
         controls: &[Control],
     ) -> Result<Arc<Self>> {
-        let (caps, direction, flows): (_, _, &[_]) = if N::Direction::IS_OUTPUT {
-            let direction = bindings::vfl_devnode_direction_VFL_DIR_TX;
-            (bindings::V4L2_CAP_VIDEO_OUTPUT, direction, &[Flow::Source])
+        let (direction, flows): (_, &[_]) = if N::Direction::IS_OUTPUT {
+            (bindings::vfl_devnode_direction_VFL_DIR_TX, &[Flow::Source])
         } else {
-            let direction = bindings::vfl_devnode_direction_VFL_DIR_RX;
-            (bindings::V4L2_CAP_VIDEO_CAPTURE, direction, &[Flow::Sink])
+            (bindings::vfl_devnode_direction_VFL_DIR_RX, &[Flow::Sink])
+        };
+        let is_multiplanar = device.with_lock(|device| N::is_multiplanar(device));
+        let (kind, ioctls) = if is_multiplanar {
+            (N::Direction::MULTIPLANAR_TYPE, Self::MULTIPLANAR_IOCTLS)
+        } else {
+            (N::Direction::TYPE, Self::SINGLE_PLANAR_IOCTLS)
+        };
+        let caps = match (N::Direction::IS_OUTPUT, is_multiplanar) {
+            (false, false) => bindings::V4L2_CAP_VIDEO_CAPTURE,
+            (false, true) => bindings::V4L2_CAP_VIDEO_CAPTURE_MPLANE,
+            (true, false) => bindings::V4L2_CAP_VIDEO_OUTPUT,
+            (true, true) => bindings::V4L2_CAP_VIDEO_OUTPUT_MPLANE,
         };
 
         let init = try_pin_init!(&this in Self {
@@ -79,7 +91,7 @@ impl<N: Operations> Node<N> {
                 (*raw).vfl_dir = direction;
                 (*raw).device_caps = caps | bindings::V4L2_CAP_STREAMING | bindings::V4L2_CAP_READWRITE;
                 (*raw).fops = Self::FILE_OPS;
-                (*raw).ioctl_ops = Self::IOCTL_OPS;
+                (*raw).ioctl_ops = ioctls;
                 (*raw).release = Some(bindings::video_device_release_empty);
                 (*raw).entity.name = (&raw const (*raw).name).cast();
                 (*raw).entity.obj_type = bindings::media_entity_type_MEDIA_ENTITY_TYPE_VIDEO_DEVICE;
@@ -91,7 +103,8 @@ impl<N: Operations> Node<N> {
             controls <- unsafe { ctrl::Handler::new(controls, Self::CONTROL_OPS, this.as_ptr().cast()) },
             // SAFETY: The other two are part of this node, and the caller vouches for the device.
             // The queue is only used once `register` succeeds, and `unregister` then releases it.
-            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls) },
+            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls, kind) },
+            kind,
             device: device.into(),
         });
         Arc::pin_init(init, GFP_KERNEL)
@@ -113,9 +126,17 @@ impl<N: Operations> Node<N> {
     /// [`Part::unregister`] must follow.
     pub(crate) unsafe fn register(&self) -> Result<Devnode> {
         let raw = self.raw.get();
-        self.device()
-            .with_lock(|device| self.update_standards(device));
-        self.controls.apply()?;
+        self.device().with_lock(|device| {
+            self.update_standards(device);
+            let missing = Ioctls::ALL.into_iter().filter(|&it| !N::offers(device, it));
+            for &command in missing.flat_map(Ioctls::commands) {
+                // SAFETY: The node is not registered yet, and nobody else knows of it.
+                unsafe { bindings::v4l2_disable_ioctl(raw, command) };
+            }
+        });
+        // SAFETY: This runs with the lock held, and with no `Locked`.
+        let apply = || unsafe { self.controls.apply() };
+        self.device().with_raw_lock(apply)?;
 
         // SAFETY: Nobody else knows of `raw` before the call, and it has all that the core needs.
         unsafe {
@@ -190,10 +211,30 @@ impl<N: Operations> Node<N> {
         // SAFETY: `new` made the node the `priv` of its controls, and the lock guards `val`.
         let (this, id, value) =
             unsafe { (&*(*ctrl).priv_.cast::<Self>(), (*ctrl).id, (*ctrl).val) };
-        let events = Events(&this.raw);
-        from_result(|| {
-            N::set_control(&this.device().driver, &events, ctrl::Id(id), value).map(|()| 0)
-        })
+        let (device, id) = (this.device(), ctrl::Id(id));
+        // SAFETY: A control in the state is only set by an ioctl and by `register`. Both hold the
+        // device's lock and have no `Locked`.
+        let locked = unsafe { ctrl::is_in_state(ctrl).then(|| device.assume_locked()) };
+        let result = match locked {
+            Some(mut device) => N::set_state_control(&mut device, id, value),
+            None => N::set_control(&device.driver, &Events(&this.raw), id, value),
+        };
+        from_result(|| result.map(|()| 0))
+    }
+
+    /// # Safety
+    ///
+    /// `ctrl` must be a control of a `Node<N>`, whose lock is held.
+    unsafe extern "C" fn g_volatile_ctrl(ctrl: *mut bindings::v4l2_ctrl) -> c_int {
+        // SAFETY: As for `s_ctrl`. Only an ioctl reads a control, and that holds the device's lock
+        // and has no `Locked`.
+        unsafe {
+            if ctrl::is_in_state(ctrl) {
+                let device = (*(*ctrl).priv_.cast::<Self>()).device().assume_locked();
+                (*ctrl).val = N::state_control(&device, ctrl::Id((*ctrl).id));
+            }
+        }
+        0
     }
 }
 
@@ -202,8 +243,9 @@ impl<N: Operations> Part for Node<N> {
         &self.vertex
     }
 
-    fn queue(&self) -> Option<(TypeId, *mut bindings::vb2_queue)> {
-        Some((TypeId::of::<N>(), self.queue.as_raw()))
+    fn queue(&self) -> Option<([TypeId; 2], *mut bindings::vb2_queue)> {
+        let ids = [TypeId::of::<N>(), TypeId::of::<N::Direction>()];
+        Some((ids, self.queue.as_raw()))
     }
 
     unsafe fn unregister(&self) {

@@ -184,23 +184,22 @@ struct step random_call(struct device *device, const struct view views[2])
 
 	if (!below(40))
 		type = number(12);
-	if (kind < 2) {
+	if (kind < 2)
 		reopen(*fd, step.node);
-	} else if (kind < 14 || (step.node == MEDIA_NODE && kind < 50)) {
+	else if (kind < 14 || (step.node == MEDIA_NODE && kind < 50))
 		noise_call(&step, *fd);
-	} else if (step.node == MEDIA_NODE && kind < 60) {
+	else if (step.node == MEDIA_NODE && kind < 60)
 		configfs_call(&step);
-	} else if (step.node == MEDIA_NODE) {
+	else if (step.node == MEDIA_NODE)
 		media_call(&step, *fd);
-	} else if (step.node > OUTPUT_NODE) {
+	else if (step.node > OUTPUT_NODE)
 		pad_call(&step, *fd, view);
-	} else if (kind < 21) {
+	else if (kind < 21)
 		control_call(&step, *fd);
-	} else if (kind < 55) {
+	else if (kind < 55)
 		geometry_call(&step, *fd, type, view);
-	} else {
+	else
 		queue_call(&step, *fd, type, view);
-	}
 	if (step.error == ENODEV || (step.error == EIO && step.node == MEDIA_NODE)) {
 		MUST(in_storm);
 		if (below(2))

@@ -93,13 +93,13 @@ static void random_text(char *text, const char *path)
 {
 	static const char *const words[] = {
 		"", "0", "1", "yes", "Off", "any", "NTSC", "secam", "pal-60", "halving", "2", "16x16",
-		"0x0", "4294967296x1", "64\xc3\x97" "48", "-2,-2 32x32", "0,0 4096x4096", "1:1, 2:1",
-		"1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9", "17:1", "+3/4", "\xef\xbb\xbf" "1\r\n",
+		"0x0", "4294967296x1", "64\303\22748", "-2,-2 32x32", "0,0 4096x4096", "1:1, 2:1",
+		"1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9", "17:1", "+3/4", "\357\273\2771\r\n",
 		"\xe2\x80\x83\xf0\x9f\x8e\xa5\xe3\x80\x80", "a label that is longer than any card's",
 	};
 	static const char marks[] = "0123456789 ,:x/-+.\t\n";
 
-	strcpy(text, below(2) ? read_file(path) : PICK(words));
+	sprintf(text, "%s", below(2) ? read_file(path) : PICK(words));
 	for (int changes = below(2) * below(4); changes; changes--) {
 		size_t len = strlen(text), at = below(len + 1);
 

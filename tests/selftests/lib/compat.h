@@ -22,7 +22,10 @@ static inline int syscall32(int number, uint32_t a, uint32_t b, uint32_t c)
 }
 #else
 #define MAP_32BIT 0
-#define syscall32(number, a, b, c) (-ENOSYS)
+static inline int syscall32(int number, uint32_t a, uint32_t b, uint32_t c)
+{
+	return -EOPNOTSUPP;
+}
 #endif
 
 /* A kernel without them kills whoever tries. */
