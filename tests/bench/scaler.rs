@@ -13,37 +13,33 @@ mod heap;
 
 #[path = "../../drivers/media/test-drivers/vcrop/picture"]
 mod picture {
-    mod edges;
-    mod filter;
-    mod horizontal;
     mod memory;
     mod plane;
-    mod scaler;
+    mod scale;
     mod swar;
-    mod vertical;
 
     use std::time::Instant;
 
     use crate::geometry::Size;
-    pub(crate) use memory::{Bytes, Memory};
-    use plane::{Area, Plane, YUYV};
+    pub(crate) use memory::Memory;
+    use plane::{Area, Plane};
 
     pub(crate) fn microseconds(clip: &[u8], to: Size, frames: u32) -> u128 {
-        let (from, stride) = (Size::new(720, 576), to.width as usize * YUYV);
-        let mut scaler = scaler::Scaler::<crate::heap::Heap>::new(from, to).unwrap();
-        let mut result = vec![0; stride * to.height as usize];
-        scaler.set_sizes(from, to);
+        let (from, to) = (Area::all(Size::new(720, 576)), Area::all(to));
+        let strides = [from, to].map(|area| area.bytes().len());
+        let mut scaler = scale::Scaler::<crate::heap::Heap>::new().unwrap();
+        let mut result = vec![0; strides[1] * to.bottom];
 
         let start = Instant::now();
-        for frame in clip.chunks(720 * 576 * YUYV).cycle().take(frames as usize) {
-            let source = Plane::new(frame, 0, 720 * YUYV);
-            scaler.scale(
-                &source,
-                |_| edges::Edges::ALL,
-                &mut Plane::new(&mut result[..], 0, stride),
-                Area::all(to),
-                edges::Extent::All,
-            );
+        for frame in clip
+            .chunks(strides[0] * from.bottom)
+            .cycle()
+            .take(frames as usize)
+        {
+            let mut target = Plane::new(&mut result[..], 0, strides[1]);
+            scaler
+                .map(from, to)
+                .run(&Plane::new(frame, 0, strides[0]), &mut target, to.rows());
             std::hint::black_box(&mut result);
         }
         start.elapsed().as_micros() / u128::from(frames)

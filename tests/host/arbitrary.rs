@@ -5,7 +5,8 @@
 use std::panic::{self, AssertUnwindSafe};
 
 use crate::geometry::*;
-use crate::picture::{Mode, PixelFormat, Request};
+use crate::picture::{Mode, Request};
+use crate::support::*;
 
 /// Runs `test` on `count` seeds.
 pub(crate) fn cases(count: u64, test: impl Fn(&mut Random)) {
@@ -86,15 +87,15 @@ impl Random {
     pub(crate) fn scan(&mut self) -> Scan {
         Scan {
             field: self.pick(&Field::ALL),
-            paired_rows: self.one_in(3),
+            sampling: format(self.pick(&[YUYV, YUYV, *b"NV12", GREY])).sampling(),
         }
     }
 
     /// Limits that may or may not agree, with sizes up to `max`.
     pub(crate) fn limits(&mut self, max: u32) -> Hardware {
-        let mut hardware = Profile::ALL[0].hardware;
+        let mut hardware = table("scaler");
         let step = |this: &mut Self| {
-            let steps = [2, 2, 2, 2, 2, 2, 4, 4, 6, 8, 16, 254];
+            let steps = [1, 1, 1, 2, 2, 2, 2, 4, 4, 6, 8, 16, 254];
             Size::new(this.pick(&steps), this.pick(&steps))
         };
         for range in [&mut hardware.crop, &mut hardware.image] {
@@ -113,6 +114,7 @@ impl Random {
             let corner = [0; 2].map(|_| self.even(0, 2 * MAX_SIZE) as i32 - MAX_SIZE as i32);
             window.bounds = Rect::new(corner[0], corner[1], self.even(16, max), self.even(16, max));
             let mut span = |len: u32, step: u32, offset_step: u32| {
+                let (step, offset_step) = (step.max(2), offset_step.max(2));
                 let size = self.even(16, len) / step * step;
                 (self.below(len - size + 1) / offset_step * offset_step, size)
             };
@@ -124,12 +126,21 @@ impl Random {
             window.pixel_aspect = Ratio::new(1 + self.below(65535), 1 + self.below(65535));
         }
         for factors in &mut hardware.factors {
-            for _ in 0..self.pick(&[0, 0, 1, 2, 4]) {
+            let kind = self.pick(&[0, 0, 1, 2, 4, 9, 9]);
+            let mut factor = || {
                 let top = self.pick(&[2, 2, 4, 16]);
-                *factors = factors
-                    .with(Ratio::new(1 + self.below(top), 1 + self.below(top)))
-                    .unwrap();
-            }
+                Ratio::new(1 + self.below(top), 1 + self.below(top))
+            };
+            *factors = match kind {
+                0 => Factors::Any,
+                9 => Factors::between(factor(), factor()),
+                count => Factors::Only(List::of(&Vec::from_iter((0..count).map(|_| factor())))),
+            };
+        }
+        if self.one_in(6) {
+            let first = self.below(9) as usize;
+            hardware.fields =
+                List::of(&Field::ALL[first..=first + self.below(9 - first as u32) as usize]);
         }
         hardware
     }
@@ -138,7 +149,8 @@ impl Random {
     pub(crate) fn custom_hardware(&mut self, max: u32) -> Hardware {
         loop {
             let hardware = self.limits(max);
-            if hardware.check().is_ok() {
+            let demanding = format(*b"NV12").sampling();
+            if hardware.check().is_ok() && hardware.has_image_for(demanding) {
                 return hardware;
             }
         }
@@ -147,7 +159,7 @@ impl Random {
     /// A profile, or custom hardware.
     pub(crate) fn hardware(&mut self) -> Hardware {
         match self.below(10) as usize {
-            index @ 0..=4 => Profile::ALL[index].hardware,
+            index @ 0..=4 => table(Profile::ALL[index].name),
             5 => self.custom_hardware(MAX_SIZE),
             _ => self.custom_hardware(400),
         }
@@ -155,8 +167,7 @@ impl Random {
 
     /// A state that some requests have led to.
     pub(crate) fn geometry(&mut self, hardware: &Hardware) -> Geometry {
-        let model = hardware.check().unwrap();
-        let mut geometry = *model.tv(self.standard());
+        let mut geometry = hardware.start(self.standard()).unwrap();
         for _ in 0..self.below(6) {
             let rect = self.rect(&geometry);
             geometry = match self.below(6) {
@@ -164,7 +175,7 @@ impl Random {
                     geometry.set_image(self.size(hardware.image.max), self.scan(), self.rounding())
                 }
                 2 => geometry.zoom(rect, self.rounding()),
-                3 => geometry.set_signal(model.tv(self.standard()), self.one_in(2)),
+                3 => geometry.set_signal(&hardware.limits(self.standard()), self.one_in(2)),
                 _ => geometry.set_crop(rect, self.rounding()),
             };
         }
@@ -178,11 +189,44 @@ impl Random {
             0 => cropped.crop().size(),
             _ => Size::new(self.below(200), self.below(200)),
         };
-        Mode::new(&cropped).set_format(&Request {
-            size,
-            format: self.pick(&PixelFormat::ALL),
-            field: Some(self.pick(&Field::ALL)),
-            stride: self.below(500),
+        let request = Request {
+            strides: [self.below(500); 3],
+            ..request(
+                size,
+                self.pick(&all_formats()),
+                Some(self.pick(&Field::ALL)),
+            )
+        };
+        solve(&cropped, &request)
+    }
+
+    /// `hardware` with a list of image sizes, where the check allows the one that comes up.
+    pub(crate) fn with_sizes(&mut self, hardware: &Hardware) -> Hardware {
+        let mut sizes = vec![
+            hardware.windows[0].default_crop.size(),
+            hardware.windows[1].default_crop.size(),
+        ];
+        sizes.extend(
+            (0..self.below(5)).map(|_| Size::new(16 + self.below(25) * 4, 16 + self.below(100))),
+        );
+        sizes.sort_by_key(|it| (it.height, it.width));
+        sizes.dedup();
+        let image_sizes = List::of(&sizes);
+        Some(Hardware {
+            image_sizes,
+            ..*hardware
         })
+        .filter(|it| it.check().is_ok())
+        .unwrap_or(*hardware)
+    }
+
+    pub(crate) fn fit(&mut self) -> Option<Fit> {
+        self.pick(&[
+            None,
+            None,
+            Some(Fit::Around),
+            Some(Fit::Inside),
+            Some(Fit::SameSize),
+        ])
     }
 }

@@ -4,17 +4,17 @@
 
 use crate::arbitrary::cases;
 use crate::geometry::*;
-use crate::picture::{PixelFormat::*, *};
+use crate::picture::*;
 use crate::support::*;
 
 /// The bytes of two pixels in the middle of the bar at `index`, in a packed format.
-fn bar(format: PixelFormat, adjustment: Adjustment, index: usize) -> Vec<u8> {
+fn bar(format: FourCc, adjustment: Adjustment, index: usize) -> Vec<u8> {
     let mode = full_mode(&pal("scaler"), format, Field::Interlaced);
     let scene = Scene {
         adjustment,
         ..scene(mode, Pattern::ColourBars)
     };
-    let pair = mode.stride() as usize / 360;
+    let pair = stride(&mode) / 360;
     render(&scene, 0, None)[(45 * index + 22) * pair..][..pair].to_vec()
 }
 
@@ -29,12 +29,25 @@ fn the_bars_are_the_corners_of_the_rgb_cube() {
                 "{format:?} {index}"
             );
         };
-        near(Rgb24, &[r, g, b]);
-        near(Bgr24, &[b, g, r]);
-        near(Xbgr32, &[b, g, r, 255]);
+        near(RGB24, &[r, g, b]);
+        near(*b"BGR3", &[b, g, r]);
+        near(*b"XR24", &[b, g, r, 255]);
+        near(*b"BGR4", &[b, g, r, 255]);
+        near(*b"RGB4", &[255, r, g, b]);
+        near(*b"AB24", &[r, g, b, 255]);
+        near(*b"RA24", &[255, b, g, r]);
+        let short = (u16::from(r >> 3) << 10) | (u16::from(g >> 3) << 5) | u16::from(b >> 3);
+        assert_eq!(
+            bar(*b"RGBO", Adjustment::NEUTRAL, index)[..2],
+            short.to_le_bytes()
+        );
+        assert_eq!(
+            bar(*b"RGBQ", Adjustment::NEUTRAL, index)[..2],
+            short.to_be_bytes()
+        );
         let packed = (u16::from(r >> 3) << 11) | (u16::from(g >> 2) << 5) | u16::from(b >> 3);
         assert_eq!(
-            bar(Rgb565, Adjustment::NEUTRAL, index)[..2],
+            bar(*b"RGBP", Adjustment::NEUTRAL, index)[..2],
             packed.to_le_bytes()
         );
     }
@@ -46,7 +59,7 @@ fn yuv_formats_hold_the_samples_of_yuyv() {
         let mode = full_mode(&pal("scaler"), format, Field::Interlaced);
         render(&scene(mode, Pattern::TestCard), 7, None)
     };
-    let yuyv = frame(Yuyv);
+    let yuyv = frame(YUYV);
     let take = |first: usize, step| {
         yuyv[first..]
             .iter()
@@ -64,13 +77,15 @@ fn yuv_formats_hold_the_samples_of_yuyv() {
         (0..plane.len() / 2).map(mean).collect::<Vec<u8>>()
     };
 
-    assert!(frame(Uyvy)
+    assert!(frame(*b"UYVY")
         .chunks(2)
         .eq(yuyv.chunks(2).map(|pixel| [pixel[1], pixel[0]])));
-    assert!(frame(Grey) == take(0, 2));
-    assert!(frame(Nv16) == [take(0, 2), take(1, 2)].concat());
-    assert!(frame(Nv12) == [take(0, 2), halve(take(1, 2))].concat());
-    assert!(frame(Yu12) == [take(0, 2), halve(take(1, 4)), halve(take(3, 4))].concat());
+    assert!(frame(GREY) == take(0, 2));
+    assert!(frame(*b"NV16") == [take(0, 2), take(1, 2)].concat());
+    assert!(frame(*b"NV12") == [take(0, 2), halve(take(1, 2))].concat());
+    assert!(frame(*b"YU12") == [take(0, 2), halve(take(1, 4)), halve(take(3, 4))].concat());
+    assert!(frame(*b"YV12") == [take(0, 2), halve(take(3, 4)), halve(take(1, 4))].concat());
+    assert!(frame(*b"422P") == [take(0, 2), take(1, 4), take(3, 4)].concat());
 }
 
 /// The width leaves half a word at the end of a row, and some words are grey.
@@ -78,7 +93,7 @@ fn yuv_formats_hold_the_samples_of_yuyv() {
 fn rgb_follows_bt601_for_any_samples() {
     cases(20, |random| {
         let (start, size) = (pal("scaler"), Size::new(18, 16));
-        let [source, capture] = [Yuyv, Rgb24].map(|format| {
+        let [source, capture] = [YUYV, RGB24].map(|format| {
             mode(
                 &start,
                 Rect::at_origin(size),
@@ -87,7 +102,7 @@ fn rgb_follows_bt601_for_any_samples() {
                 Field::Interlaced,
             )
         });
-        let mut noise = random.bytes(source.frame_size());
+        let mut noise = random.bytes(source.layout().frame_size());
         for pair in noise.chunks_mut(4).filter(|_| random.one_in(2)) {
             (pair[1], pair[3]) = (128, 128);
         }
@@ -113,24 +128,19 @@ fn rgb_follows_bt601_for_any_samples() {
 
 #[test]
 fn padding_moves_the_rows_and_is_zero() {
-    for format in PixelFormat::ALL {
+    for format in Board::SPEC.formats.iter().copied() {
         let tight = full_mode(&pal("halving"), format, Field::Interlaced);
-        let padded = tight.set_format(&Request {
-            size: tight.geometry().image(),
-            format,
-            field: None,
-            stride: 2 * tight.stride(),
+        let mut padded = tight;
+        padded.set_format(&Request {
+            strides: [2 * stride(&tight) as u32; 3],
+            ..request(tight.layout().size(), format, None)
         });
         let [tight_frame, padded_frame] =
             [tight, padded].map(|mode| render(&scene(mode, Pattern::TestCard), 0, None));
         let mut expected = Vec::new();
         while expected.len() < padded_frame.len() {
-            let in_chroma = format == Yu12 && expected.len() >= 1280 * 400;
-            let row = if in_chroma {
-                320
-            } else {
-                tight.stride() as usize
-            };
+            let in_chroma = format == *b"YU12" && expected.len() >= 1280 * 400;
+            let row = if in_chroma { 320 } else { stride(&tight) };
             expected.extend(&tight_frame[expected.len() / 2..][..row]);
             expected.resize(expected.len() + row, 0);
         }
@@ -148,7 +158,7 @@ fn controls_do_what_the_manual_says() {
             hue: random.below(361) as i16 - 180,
         };
         let index = random.below(8) as usize;
-        let plain: Vec<_> = bar(Yuyv, Adjustment::NEUTRAL, index)
+        let plain: Vec<_> = bar(YUYV, Adjustment::NEUTRAL, index)
             .into_iter()
             .map(f64::from)
             .collect();
@@ -160,7 +170,7 @@ fn controls_do_what_the_manual_says() {
         let [cb, cr] = [cb * cos - cr * sin, cb * sin + cr * cos]
             .map(|it| (it * f64::from(adjustment.saturation) / 128.0 + 128.0).clamp(16.0, 240.0));
 
-        for (got, exact) in bar(Yuyv, adjustment, index)
+        for (got, exact) in bar(YUYV, adjustment, index)
             .into_iter()
             .zip([luma, cb, luma, cr])
         {

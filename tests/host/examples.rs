@@ -3,8 +3,8 @@
 //! The worked examples of the manual, and other single cases with known answers.
 
 use crate::geometry::{Rounding::Nearest, *};
-use crate::picture::{Mode, PixelFormat, Request};
-use crate::support::{model, pal};
+use crate::picture::Request;
+use crate::support::*;
 
 fn summary(geometry: &Geometry) -> String {
     format!("{} -> {}", geometry.crop(), geometry.image())
@@ -31,7 +31,7 @@ fn scaler() {
     it = it.set_crop(Rect::new(0, 0, 720, 576), Nearest);
     assert_eq!(summary(&it), "0,0 720x576 -> 360x288");
 
-    let ntsc = *model("scaler").tv(Standard::Lines525);
+    let ntsc = table("scaler").limits(Standard::Lines525);
     assert_eq!(
         summary(&it.set_signal(&ntsc, false)),
         "0,0 720x480 -> 360x240"
@@ -54,7 +54,7 @@ fn halving() {
 
 #[test]
 fn overscan_keeps_a_default_crop_default() {
-    let ntsc = *model("overscan").tv(Standard::Lines525);
+    let ntsc = table("overscan").limits(Standard::Lines525);
     assert_eq!(summary(&pal("overscan")), "132,46 720x576 -> 720x576");
     assert_eq!(
         summary(&pal("overscan").set_signal(&ntsc, false)),
@@ -64,7 +64,7 @@ fn overscan_keeps_a_default_crop_default() {
 
 #[test]
 fn an_image_that_the_scaler_cannot_keep_follows_the_standard() {
-    let ntsc = *model("unscaled").tv(Standard::Lines525);
+    let ntsc = table("unscaled").limits(Standard::Lines525);
     assert_eq!(
         summary(&pal("unscaled").set_signal(&ntsc, true)),
         "0,0 720x480 -> 720x480"
@@ -83,7 +83,7 @@ fn the_factor_gives_way_at_the_image_limits() {
 fn the_factor_counts_frame_lines() {
     let scan = Scan {
         field: Field::Only(Parity::Top),
-        paired_rows: false,
+        sampling: Sampling::FREE,
     };
     for profile in ["scaler", "unscaled"] {
         let it = pal(profile).set_image(Size::new(720, 288), scan, Nearest);
@@ -94,20 +94,24 @@ fn the_factor_counts_frame_lines() {
     }
 }
 
-fn request(format: PixelFormat, field: Option<Field>, height: u32, stride: u32) -> Request {
-    Request {
-        size: Size::new(100, height),
-        format,
-        field,
-        stride,
-    }
+#[test]
+fn a_range_of_factors_moves_the_crop() {
+    let mut hardware = table("scaler");
+    hardware.factors = [Factors::between(Ratio::ONE, Ratio::new(1, 4)); 2];
+    let start = hardware.start(Standard::Lines625).unwrap();
+    assert_eq!(summary(&s_fmt(&start, 100, 100)), "0,0 400x400 -> 100x100");
+    assert_eq!(summary(&s_fmt(&start, 1280, 720)), "0,0 720x576 -> 720x576");
 }
 
 #[test]
 fn interlaced_420_needs_four_rows() {
     let solve = |field| {
-        let mode = Mode::new(&pal("scaler")).set_format(&request(PixelFormat::Nv12, field, 102, 0));
-        (mode.geometry().image().height, mode.field())
+        let layout = solve(
+            &pal("scaler"),
+            &request(Size::new(100, 102), *b"NV12", field),
+        )
+        .layout();
+        (layout.size().height, layout.field())
     };
     assert_eq!(solve(Some(Field::Interlaced)), (100, Field::Interlaced));
     assert_eq!(solve(Some(Field::Progressive)), (102, Field::Progressive));
@@ -116,20 +120,23 @@ fn interlaced_420_needs_four_rows() {
 
 #[test]
 fn strides() {
-    for (format, asked, stride, size) in [
-        (PixelFormat::Yuyv, 0, 200, 200 * 20),
-        (PixelFormat::Yuyv, 201, 201, 201 * 20),
-        (PixelFormat::Rgb24, 299, 300, 300 * 20),
-        (PixelFormat::Nv12, 128, 128, 128 * 30),
-        (PixelFormat::Nv16, 0, 100, 100 * 40),
-        (PixelFormat::Yu12, 101, 102, 102 * 30),
-        (PixelFormat::Xbgr32, u32::MAX, 16384, 16384 * 20),
+    for (fourcc, asked, granted, size) in [
+        (b"YUYV", 0, 200, 200 * 20),
+        (b"YUYV", 201, 201, 201 * 20),
+        (b"RGB3", 299, 300, 300 * 20),
+        (b"NV12", 128, 128, 128 * 30),
+        (b"NV16", 0, 100, 100 * 40),
+        (b"YU12", 101, 102, 102 * 30),
+        (b"XR24", u32::MAX, 16384, 16384 * 20),
     ] {
-        let mode = Mode::new(&pal("scaler")).set_format(&request(format, None, 20, asked));
+        let request = Request {
+            strides: [asked; 3],
+            ..request(Size::new(100, 20), *fourcc, None)
+        };
+        let mode = solve(&pal("scaler"), &request);
         assert_eq!(
-            (mode.stride(), mode.buffer_size()),
-            (stride, size),
-            "{format:?}"
+            (stride(&mode), mode.layout().buffer_size()),
+            (granted, size)
         );
     }
 }

@@ -7,6 +7,7 @@ use std::fmt::Debug;
 use crate::arbitrary::cases;
 use crate::geometry::*;
 use crate::model::Axis;
+use crate::support::{pal, table};
 use crate::text::{self, Label, Text};
 
 fn read<T: Text>(bytes: &[u8]) -> Option<T> {
@@ -28,9 +29,24 @@ fn values_may_come_in_any_case_and_with_any_margins() {
     );
     assert_eq!(read(b"\t-8, 4  64x32\n"), Some(Rect::new(-8, 4, 64, 32)));
     assert_eq!(read(b"108:118"), Some(Ratio::new(54, 59)));
-    assert_eq!(read(b"ANY\r\n"), Some(Factors::ANY));
-    assert_eq!(read(b"1:1, 2:1"), Some(Profile::ALL[2].hardware.factors[0]));
+    assert_eq!(read(b"ANY\r\n"), Some(Factors::Any));
+    assert_eq!(read(b"1:1, 2:1"), Some(table("halving").factors[0]));
     assert_eq!((read(b"On\n"), read(b" 0 ")), (Some(true), Some(false)));
+}
+
+#[test]
+fn values_may_come_as_other_tools_print_them() {
+    assert_eq!(read(b"(0,-2)/720x576"), Some(Rect::new(0, -2, 720, 576)));
+    assert_eq!(read(b"NTSC-M"), Some(Norms(0x1000)));
+    assert_eq!(read(b"NTSC-M/M-JP/M-KR"), Some(Norms::NTSC));
+    assert_eq!(read(b"PAL-B/B1/G/H/I/D/D1/K"), Some(Norms::PAL));
+    assert_eq!(
+        (read::<Norms>(b"PAL-B/M"), read::<Norms>(b"PAL-")),
+        (None, None)
+    );
+    assert_eq!(read::<&Profile>(b"2").unwrap().name, "halving");
+    assert!(read::<&Profile>(b"10").is_none());
+    assert_eq!(read::<Factors>(b"4:1..1:1"), read(b"1:1 .. 4:1"));
 }
 
 #[test]
@@ -47,7 +63,16 @@ fn malformed_values_are_refused() {
     ] {
         assert_eq!(read::<Size>(bad.as_bytes()), None, "{bad}");
     }
-    for bad in ["", ",", "0:1", "1:1 any", "1/2", &"1:1 ".repeat(9)] {
+    for bad in [
+        "",
+        ",",
+        "0:1",
+        "1:1 any",
+        "1/2",
+        "1:1..",
+        "1:1..2:1 3:1",
+        &"1:1 ".repeat(9),
+    ] {
         assert_eq!(read::<Factors>(bad.as_bytes()), None, "{bad}");
     }
     assert_eq!(read::<Rect>(b"0 0 16 16"), None);
@@ -79,13 +104,18 @@ fn what_is_shown_can_be_written_back() {
         assert_round_trip(hardware.image.max);
         assert_round_trip(hardware.factors[0]);
         assert_round_trip(hardware.can_crop);
+        assert_round_trip(hardware.fields);
+        assert_round_trip(hardware.formats);
+        assert_round_trip(random.with_sizes(&hardware).image_sizes);
+        assert_round_trip(Norms(1 + u64::from(random.below(255))));
+        assert_round_trip(Norms((1 + u64::from(random.below(255))) << 16));
     });
 }
 
 #[test]
 fn a_refusal_names_the_limit() {
     let blamed = |change: fn(&mut Hardware)| {
-        let mut hardware = Profile::ALL[0].hardware;
+        let mut hardware = table("scaler");
         change(&mut hardware);
         hardware.check().unwrap_err().limit
     };
@@ -121,17 +151,17 @@ fn any_limits_are_refused_or_start_legal() {
     cases(20_000, |random| {
         let mut hardware = random.limits(400);
         match random.below(8) {
-            0 => hardware.windows[0].bounds = random.rect(&crate::support::pal("scaler")),
-            1 => hardware.windows[1].default_crop = random.rect(&crate::support::pal("scaler")),
+            0 => hardware.windows[0].bounds = random.rect(&pal("scaler")),
+            1 => hardware.windows[1].default_crop = random.rect(&pal("scaler")),
             2 => hardware.crop.step = random.size(Size::new(8, 8)),
             3 => hardware.image.min = random.size(Size::new(400, 400)),
             4 => hardware.windows[0].pixel_aspect = Ratio::new(random.number(9), random.number(9)),
             _ => {}
         }
-        let Ok(model) = hardware.check() else {
+        if hardware.check().is_err() {
             return;
-        };
-        let start = model.tv(random.standard());
+        }
+        let start = &hardware.start(random.standard()).unwrap();
         assert_eq!(start.crop(), start.limits().window.default_crop);
         for index in [0, 1] {
             Axis::of(&hardware, start, index).assert_legal();

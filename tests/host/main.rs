@@ -6,8 +6,13 @@
 
 // The driver uses some items that the tests do not.
 #[allow(dead_code, unused_imports)]
+#[path = "../../drivers/media/test-drivers/vcrop/config.rs"]
+mod config;
+#[allow(dead_code, unused_imports)]
 #[path = "../../drivers/media/test-drivers/vcrop/geometry/mod.rs"]
 mod geometry;
+#[path = "../../drivers/media/test-drivers/vcrop/configfs/names.rs"]
+mod names;
 #[allow(dead_code, unused_imports)]
 #[path = "../../drivers/media/test-drivers/vcrop/picture/mod.rs"]
 mod picture;
@@ -15,13 +20,17 @@ mod picture;
 mod text;
 
 mod arbitrary;
+mod cards;
 mod colours;
+mod composing;
 mod examples;
 mod frames;
 mod heap;
 mod insertion;
 mod limits;
+mod lists;
 mod model;
+mod player;
 mod scaling;
 mod solver;
 mod support;

@@ -12,10 +12,11 @@ pub(crate) struct Axis {
     pub(crate) factor: Ratio,
     pub(crate) lines_per_row: i64,
     pub(crate) bounds_len: i64,
-    /// Empty for a scaler of any ratio.
+    /// Empty for a continuous scaler.
     pub(crate) factors: Vec<Ratio>,
+    pub(crate) range: Option<(Ratio, Ratio)>,
     crops: Vec<i64>,
-    images: Vec<i64>,
+    pub(crate) images: Vec<i64>,
     reach: (i64, i64),
     offset_step: usize,
 }
@@ -56,10 +57,12 @@ impl Axis {
         let (window, scan) = (geometry.limits().window, geometry.scan());
         let (bounds, default) = (span(window.bounds, index), span(window.default_crop, index));
         let (lines_per_row, row_step) = match scan.field {
-            _ if index == 0 => (1, 2),
-            Field::Only(_) | Field::Alternate => (2, 2),
-            Field::Progressive => (1, 2),
-            _ => (1, if scan.paired_rows { 4 } else { 2 }),
+            _ if index == 0 => (1, 1 + i64::from(scan.sampling.pairs_columns)),
+            Field::Only(_) | Field::Alternate => (2, 1 + i64::from(scan.sampling.pairs_rows)),
+            Field::Progressive => (1, 1 + i64::from(scan.sampling.pairs_rows)),
+            _ if scan.sampling.pairs_rows => (1, 4),
+            Field::SequentialFrom(_) => (1, 2),
+            _ => (1, 1),
         };
         let (start, len) = span(geometry.crop(), index);
         Self {
@@ -70,17 +73,24 @@ impl Axis {
             lines_per_row,
             bounds_len: bounds.1,
             factors: hardware.factors[index].list().to_vec(),
+            range: match hardware.factors[index] {
+                Factors::Range(low, high) => Some((low, high)),
+                _ => None,
+            },
             crops: match hardware.can_crop {
                 true => sizes(hardware.crop)
                     .filter(|&len| len <= bounds.1)
                     .collect(),
                 false => vec![default.1],
             },
-            images: sizes(hardware.image)
-                .filter(|len| len % row_step == 0)
-                .collect(),
+            images: match hardware.image_sizes.is_empty() {
+                true => sizes(hardware.image)
+                    .filter(|len| len % row_step == 0)
+                    .collect(),
+                false => vec![along(geometry.image())],
+            },
             reach: if hardware.can_crop { bounds } else { default },
-            offset_step: along(hardware.offset_step) as usize,
+            offset_step: along(hardware.offset_step).max(index as i64 + 1) as usize,
         }
     }
 
@@ -100,10 +110,24 @@ impl Axis {
             .collect()
     }
 
+    /// Whether a continuous scaler joins the two sizes.
+    pub(crate) fn is_in_range(&self, crop: i64, image: i64) -> bool {
+        let excess = |it: Ratio| {
+            image * self.lines_per_row * i64::from(it.den()) - crop * i64::from(it.num())
+        };
+        self.range
+            .is_none_or(|(low, high)| excess(low) >= 0 && excess(high) <= 0)
+    }
+
     /// The crop sizes that are legal at `factor`.
     pub(crate) fn crops_at(&self, factor: Ratio) -> Vec<i64> {
+        let has_image = |&crop: &i64| {
+            self.images
+                .iter()
+                .any(|&image| self.is_in_range(crop, image))
+        };
         match self.factors.is_empty() {
-            true => self.crops.clone(),
+            true => self.crops.iter().copied().filter(has_image).collect(),
             false => self.pairs(factor).iter().map(|pair| pair.0).collect(),
         }
     }
@@ -111,7 +135,12 @@ impl Axis {
     /// The crop sizes that the scaler can join to `image`.
     pub(crate) fn crops_for(&self, image: i64) -> Vec<i64> {
         match self.factors.is_empty() {
-            true => self.crops.clone(),
+            true => self
+                .crops
+                .iter()
+                .copied()
+                .filter(|&crop| self.is_in_range(crop, image))
+                .collect(),
             false => self
                 .all_pairs()
                 .filter(|pair| pair.1 == image)
@@ -120,9 +149,11 @@ impl Axis {
         }
     }
 
+    /// The image sizes that the scaler can join to some crop.
     pub(crate) fn images(&self) -> Vec<i64> {
+        let has_crop = |&image: &i64| self.crops.iter().any(|&crop| self.is_in_range(crop, image));
         match self.factors.is_empty() {
-            true => self.images.clone(),
+            true => self.images.iter().copied().filter(has_crop).collect(),
             false => self.all_pairs().map(|pair| pair.1).collect(),
         }
     }
@@ -132,10 +163,9 @@ impl Axis {
     }
 
     pub(crate) fn assert_legal(&self) {
-        assert_eq!([self.start % 2, self.len % 2, self.image % 2], [0; 3]);
         assert!(self.len >= 16 && self.image >= 16);
         assert!(self.offsets(self.len).any(|start| start == self.start));
-        assert!(self.images().contains(&self.image));
+        assert!(self.images.contains(&self.image));
         assert!(self.crops_for(self.image).contains(&self.len));
     }
 

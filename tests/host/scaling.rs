@@ -4,7 +4,7 @@
 
 use crate::arbitrary::{cases, Random};
 use crate::geometry::*;
-use crate::picture::{Pattern, PixelFormat::Yuyv};
+use crate::picture::Pattern;
 use crate::support::*;
 
 /// Shrinks by area, or enlarges by linear interpolation.
@@ -59,36 +59,21 @@ fn reference(picture: &[u8], from: Size, to: Size, fields: usize) -> Vec<u8> {
 
 /// Hardware with a scaler of any ratio, for `bounds`.
 fn signal_of(bounds: Size) -> Geometry {
-    let mut hardware = Profile::ALL[0].hardware;
+    let mut hardware = table("scaler");
     hardware.image.max = Size::new(MAX_SIZE, MAX_SIZE);
     hardware.windows[0].bounds = Rect::at_origin(bounds);
     hardware.windows[0].default_crop = Rect::at_origin(bounds);
-    *hardware.check().unwrap().tv(Standard::Lines625)
+    hardware.start(Standard::Lines625).unwrap()
 }
 
 /// Fills a signal with noise, captures `crop` of it at `size`, and compares.
 fn assert_scales(random: &mut Random, bounds: Size, crop: Rect, size: Size) {
     let (field, fields) = random.pick(&[(Field::Progressive, 1), (Field::Interlaced, 2)]);
     let start = signal_of(bounds);
-    let source = full_mode(&start, Yuyv, Field::Progressive);
-    let mut noise = random.bytes(source.frame_size());
-    // Flat stretches take a short cut. Stripes that repeat with each pair must not.
-    let (run, striped) = (4 * random.pick(&[1, 1, 7, 24, 4096]), random.one_in(2));
-    for row in noise.chunks_mut(2 * bounds.width as usize) {
-        for stretch in row.chunks_mut(run).filter(|_| run > 4) {
-            let pair = [
-                stretch[0],
-                stretch[1],
-                stretch[if striped { 2 } else { 0 }],
-                stretch[3],
-            ];
-            stretch
-                .chunks_mut(4)
-                .for_each(|it| it.copy_from_slice(&pair));
-        }
-    }
+    let source = full_mode(&start, YUYV, Field::Progressive);
+    let noise = random.bytes(source.layout().frame_size());
 
-    let capture = scene(mode(&start, crop, size, Yuyv, field), Pattern::TestCard);
+    let capture = scene(mode(&start, crop, size, YUYV, field), Pattern::TestCard);
     let frame = render(&capture, 0, Some((&source, &noise)));
     let expected = reference(&cut(&noise, bounds.width, crop), crop.size(), size, fields);
 
@@ -155,7 +140,7 @@ fn the_usual_and_the_most_extreme_sizes() {
 fn fields_never_mix() {
     cases(200, |random| {
         let start = signal_of(Size::new(96, 96));
-        let source = full_mode(&start, Yuyv, Field::Interlaced);
+        let source = full_mode(&start, YUYV, Field::Interlaced);
         let stripes: Vec<u8> = (0..96)
             .flat_map(|line| [[0; 192], [255; 192]][line % 2])
             .collect();
@@ -165,12 +150,58 @@ fn fields_never_mix() {
             .crop();
         let size = Size::new(random.even(16, 200), random.even(16, 200));
         let capture = scene(
-            mode(&start, crop, size, Yuyv, Field::Interlaced),
+            mode(&start, crop, size, YUYV, Field::Interlaced),
             Pattern::TestCard,
         );
         let frame = render(&capture, 0, Some((&source, &stripes)));
         for (line, row) in frame.chunks(2 * size.width as usize).enumerate() {
             assert!(row.iter().all(|&sample| sample == [0, 255][line % 2]));
+        }
+    });
+}
+
+#[test]
+fn an_odd_crop_has_its_own_luma_and_the_mean_chroma_of_its_pixels() {
+    cases(200, |random| {
+        let mut hardware = table("unscaled");
+        let one = Size::new(1, 1);
+        (
+            hardware.crop.step,
+            hardware.offset_step,
+            hardware.image.step,
+        ) = (one, one, one);
+        let start = hardware.start(Standard::Lines625).unwrap();
+        let all = Rect::new(0, 0, 64, 48);
+        let source = mode(&start, all, all.size(), YUYV, Field::Progressive);
+        let noise = random.bytes(source.layout().frame_size());
+        let crop = Rect::new(
+            random.below(20) as i32,
+            4,
+            random.even(16, 40),
+            16 + random.below(20),
+        );
+        let field = random.pick(&[Field::Progressive, Field::Interlaced]);
+        let capture = scene(
+            mode(&start, crop, crop.size(), YUYV, field),
+            Pattern::TestCard,
+        );
+
+        let frame = render(&capture, 0, Some((&source, &noise)));
+        for (row, line) in frame
+            .chunks(2 * crop.width as usize)
+            .zip(noise.chunks(128).skip(4))
+        {
+            for (pair, x) in row.chunks(4).zip((crop.left as usize..).step_by(2)) {
+                let mean = |at: usize| {
+                    (u16::from(line[x / 2 * 4 + at]) + u16::from(line[(x + 1) / 2 * 4 + at]))
+                        .div_ceil(2) as u8
+                };
+                assert_eq!(
+                    pair,
+                    [line[2 * x], mean(1), line[2 * x + 2], mean(3)],
+                    "{crop}"
+                );
+            }
         }
     });
 }

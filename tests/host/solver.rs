@@ -5,7 +5,8 @@
 use crate::arbitrary::{cases, Random};
 use crate::geometry::{Rounding::Nearest, *};
 use crate::model::{nearest, round, span, Axis};
-use crate::picture::{Mode, PixelFormat, Request};
+use crate::picture::Request;
+use crate::support::*;
 
 const CASES: u64 = 4000;
 
@@ -28,8 +29,12 @@ fn assert_image_follows(factor: Ratio, new: &Axis) {
         new.len * i64::from(factor.num()),
         i64::from(factor.den()) * new.lines_per_row,
     );
-    let images = new.images();
-    assert_eq!(new.image, nearest(images.iter().copied(), num, den));
+    let images = &new.images;
+    let in_range = images
+        .iter()
+        .copied()
+        .filter(|&it| new.is_in_range(new.len, it));
+    assert_eq!(new.image, nearest(in_range, num, den));
     let in_limits =
         images.iter().any(|it| it * den <= num) && images.iter().any(|it| it * den >= num);
     let in_effect = Ratio::new((new.image * new.lines_per_row) as u32, new.len as u32);
@@ -58,26 +63,6 @@ fn set_crop_takes_the_nearest_and_keeps_the_factor() {
         }
         assert_eq!(new.set_crop(request, rounding), new);
         assert_eq!(new.set_crop(new.crop(), rounding), new);
-    });
-}
-
-#[test]
-fn a_crop_in_place_is_all_or_nothing() {
-    cases(CASES, |random| {
-        let (_, start) = any_state(random);
-        let old = random.mode(&start);
-        let mut request = random.rect(&start);
-        if random.one_in(2) {
-            let size = old.geometry().crop().size();
-            request = Rect::new(request.left, request.top, size.width, size.height);
-        }
-        let new = old.with_geometry(old.geometry().set_crop(request, Nearest));
-
-        for same_image in [false, true] {
-            let (mut changed, allowed) = (old, !same_image || new.same_buffers(&old));
-            assert_eq!(changed.change_crop(request, same_image), allowed);
-            assert_eq!(changed, if allowed { new } else { old });
-        }
     });
 }
 
@@ -126,9 +111,9 @@ fn set_image_takes_the_nearest_and_moves_the_crop_least() {
         );
         let new = old.set_image(request, scan, rounding);
 
-        if Profile::ALL
+        if Profile::ALL[..5]
             .iter()
-            .any(|profile| profile.hardware == hardware)
+            .any(|it| table(it.name) == hardware)
         {
             assert_eq!(new.scan(), scan);
         }
@@ -192,14 +177,14 @@ fn a_pan_never_changes_the_image() {
 fn a_change_of_standard_always_works() {
     cases(CASES, |random| {
         let (hardware, old) = any_state(random);
-        let signal = *hardware.check().unwrap().tv(random.standard());
+        let signal = hardware.start(random.standard()).unwrap();
         let keep_image = random.one_in(2);
-        let new = old.set_signal(&signal, keep_image);
+        let new = old.set_signal(signal.limits(), keep_image);
 
         assert_eq!(new.limits(), signal.limits());
         let was_default = old.crop() == old.limits().window.default_crop;
         for (index, old, new) in axes(&hardware, &old, &new) {
-            if new.factors.is_empty() {
+            if new.factors.is_empty() && new.range.is_none() {
                 assert!(!keep_image || new.image == old.image);
                 assert!(!was_default || (new.start, new.len) == span(signal.crop(), index));
             }
@@ -210,7 +195,7 @@ fn a_change_of_standard_always_works() {
 #[test]
 fn the_factor_does_not_drift() {
     cases(20, |random| {
-        let start = crate::support::pal("scaler");
+        let start = pal("scaler");
         // At these factors, no crop below reaches a limit of the image.
         let first = start.set_image(
             Size::new(200 + random.below(1700), 200 + random.below(900)),
@@ -235,22 +220,25 @@ fn the_factor_does_not_drift() {
 fn trying_a_format_gives_what_setting_it_keeps() {
     cases(CASES, |random| {
         let (hardware, geometry) = any_state(random);
-        let old = Mode::new(hardware.check().unwrap().tv(random.standard()));
-        let tried = old.set_format(&Request {
-            size: random.size(geometry.image()),
-            format: random.pick(&PixelFormat::ALL),
-            field: (!random.one_in(4)).then(|| random.pick(&Field::ALL)),
-            stride: random.number(4000),
-        });
-        let answer = Request {
-            size: tried.geometry().image(),
-            format: tried.format(),
-            field: Some(tried.field()),
-            stride: tried.stride(),
+        let start = hardware.start(random.standard()).unwrap();
+        let (fourcc, field) = (
+            random.pick(&all_formats()),
+            (!random.one_in(4)).then(|| random.pick(&Field::ALL)),
+        );
+        let wanted = Request {
+            strides: [random.number(4000); 3],
+            ..request(random.size(geometry.image()), fourcc, field)
         };
-        assert_eq!(old.set_format(&answer), tried);
-        assert_eq!(tried.set_format(&answer), tried);
-        assert!(tried.buffer_size() <= 128 << 20);
+        let mut tried = solve(&start, &wanted);
+        let (plan, layout) = (tried.plan(), tried.layout());
+        let answer = Request {
+            strides: [stride(&tried) as u32; 3],
+            ..request(layout.size(), fourcc, Some(layout.field()))
+        };
+        assert_eq!(solve(&start, &answer).plan(), plan);
+        tried.set_format(&answer);
+        assert!(plan.is_some() && tried.plan() == plan);
+        assert!(layout.buffer_size() <= 128 << 20);
     });
 }
 
@@ -258,22 +246,31 @@ fn trying_a_format_gives_what_setting_it_keeps() {
 fn enumerated_sizes_are_stateless_and_accepted() {
     cases(CASES, |random| {
         let hardware = random.hardware();
-        let start = *hardware.check().unwrap().tv(random.standard());
-        let (sizes, mode) = (start.image_sizes(), random.mode(&start));
-        assert_eq!(mode.geometry().image_sizes(), sizes);
+        let (start, fourcc) = (
+            hardware.start(random.standard()).unwrap(),
+            random.pick(&all_formats()),
+        );
+        let (sampling, mut mode) = (format(fourcc).sampling(), random.mode(&start));
+        let sizes = start.image_sizes(sampling).next();
+        assert_eq!(mode.chip().image_sizes(sampling, 0), sizes);
 
+        // A narrow range of factors leaves gaps, and a list of fields may lack whole frames.
+        let has_gaps = hardware
+            .factors
+            .iter()
+            .any(|it| matches!(it, Factors::Range(..)));
+        let Some(sizes) =
+            sizes.filter(|_| !has_gaps && hardware.fields.contains(&Field::Progressive))
+        else {
+            return;
+        };
         let mut any =
             |min: u32, max: u32, step: u32| min + random.below((max - min) / step + 1) * step;
         let size = Size::new(
             any(sizes.min.width, sizes.max.width, sizes.step.width),
             any(sizes.min.height, sizes.max.height, sizes.step.height),
         );
-        let new = mode.set_format(&Request {
-            size,
-            format: random.pick(&PixelFormat::ALL),
-            field: None,
-            stride: 0,
-        });
-        assert_eq!(new.geometry().image(), size);
+        mode.set_format(&request(size, fourcc, None));
+        assert_eq!(mode.layout().size(), size);
     });
 }

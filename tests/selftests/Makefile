@@ -8,7 +8,7 @@ selftests := $(KSRC)/tools/testing/selftests
 CFLAGS += -O2 -g -Wall -Werror -I$(selftests)
 LDLIBS += -lpthread
 
-TEST_GEN_PROGS := crop profiles pixels buffers streaming ahead subdev output configfs
+TEST_GEN_PROGS := crop profiles pixels buffers streaming changes subdev output configfs
 TEST_GEN_PROGS += files dmabuf unplug races module rogue allocations fuzz
 TEST_PROGS := compliance.sh formats.sh storm.sh
 TEST_FILES := lib/compliance-lib.sh

@@ -6,8 +6,8 @@ use kernel::prelude::*;
 use v4l2::ctrl::{Control, Id};
 use v4l2::video::Events;
 
+use crate::geometry::{Chip, Lens};
 use crate::picture::{Adjustment, Pattern};
-use crate::state::Input;
 
 const DROP_EVERY: Id = Id::user(0x1f00);
 // These two are switches that the driver turns off as it acts on them. Buttons could not be read
@@ -18,7 +18,10 @@ const LOSE_SIGNAL: Id = Id::user(0x1f03);
 
 const PATTERNS: [Pattern; 3] = [Pattern::TestCard, Pattern::ColourBars, Pattern::Coordinates];
 
-pub(crate) const ALL: &[Control] = &[
+const LENS_CONTROLS: usize = 3;
+
+/// Those of the lens come last.
+const ALL: &[Control] = &[
     Control::integer(Id::BRIGHTNESS, 0, 255, 128),
     Control::integer(Id::CONTRAST, 0, 255, 128),
     Control::integer(Id::SATURATION, 0, 255, 128),
@@ -31,7 +34,24 @@ pub(crate) const ALL: &[Control] = &[
     Control::boolean(FLAG_NEXT_BUFFER).named(c"Flag Next Buffer as Error"),
     Control::boolean(FAIL_NEXT_STREAMON).named(c"Fail Next STREAMON"),
     Control::boolean(LOSE_SIGNAL).named(c"Lose Signal"),
+    Control::integer(Id::PAN, -Lens::MAX_TURN, Lens::MAX_TURN, 0).in_state(),
+    Control::integer(Id::TILT, -Lens::MAX_TURN, Lens::MAX_TURN, 0).in_state(),
+    Control::integer(Id::ZOOM, Lens::WIDE.zoom, Lens::MAX_ZOOM, Lens::WIDE.zoom).in_state(),
 ];
+
+/// The controls of a device with these rules.
+pub(crate) fn of(chip: &Chip) -> &'static [Control] {
+    &ALL[..ALL.len() - chip.lens().map_or(LENS_CONTROLS, |_| 0)]
+}
+
+/// The value that one of the lens's controls stands for.
+pub(crate) fn of_lens(lens: &mut Lens, id: Id) -> &mut i32 {
+    match id {
+        Id::PAN => &mut lens.pan,
+        Id::TILT => &mut lens.tilt,
+        _ => &mut lens.zoom,
+    }
+}
 
 /// The values of the controls.
 #[derive(Clone, Copy)]
@@ -58,7 +78,7 @@ impl Default for Controls {
 }
 
 impl Controls {
-    pub(crate) fn set(&mut self, events: &Events<'_>, id: Id, value: i32) -> Result {
+    pub(crate) fn set(&mut self, events: &Events<'_>, inputs: u32, id: Id, value: i32) -> Result {
         match id {
             Id::BRIGHTNESS => self.adjustment.brightness = value.try_into()?,
             Id::CONTRAST => self.adjustment.contrast = value.try_into()?,
@@ -70,9 +90,7 @@ impl Controls {
             FAIL_NEXT_STREAMON => self.fail_next_streamon = value != 0,
             LOSE_SIGNAL => {
                 self.signal_lost = value != 0;
-                for input in Input::ALL {
-                    events.source_change(input as u32);
-                }
+                (0..inputs).for_each(|input| events.source_change(input));
             }
             _ => return Err(EINVAL),
         }
@@ -85,11 +103,6 @@ impl Controls {
         } else {
             self.pattern
         }
-    }
-
-    /// Whether any frame is to be dropped or flagged.
-    pub(crate) fn spoil_frames(&self) -> bool {
-        self.drop_every != 0 || self.flag_next_buffer
     }
 
     /// Whether the frame with this sequence number is to be dropped.

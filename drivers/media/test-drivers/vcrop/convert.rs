@@ -2,12 +2,16 @@
 
 //! From the types of the `v4l2` crate to those of the solver, and back.
 
-use v4l2::format::{self, Colorspace, FourCc, Fraction, PixFormat, Quantization, Sizes};
-use v4l2::selection;
+use kernel::prelude::*;
+use v4l2::format::{
+    self, Colorimetry, Colorspace, Format, FourCc, Fraction, PixFormat, Plane, Quantization, Sizes,
+};
+use v4l2::selection::{self, Constraint};
+use v4l2::video::Ioctls;
 
 use crate::geometry::Parity::{Bottom, Top};
-use crate::geometry::{Field, Geometry, Ratio, Rect, Size};
-use crate::picture::{Mode, PixelFormat, Request};
+use crate::geometry::{Board, Field, Fit, Lack, Parity, Ratio, Rect, Refusal, Size, SizeRange};
+use crate::picture::{Colour, Encoding, Layout, PixelFormat, Request};
 
 impl From<format::Size> for Size {
     fn from(size: format::Size) -> Self {
@@ -60,57 +64,125 @@ impl From<Field> for format::Field {
     }
 }
 
-impl From<&PixFormat> for Request {
-    fn from(request: &PixFormat) -> Self {
+impl From<SizeRange> for Sizes {
+    fn from(sizes: SizeRange) -> Self {
         Self {
-            size: request.size.into(),
-            format: PixelFormat::from_fourcc(request.fourcc.0).unwrap_or(PixelFormat::Yuyv),
-            field: Field::ALL
-                .into_iter()
-                .find(|&field| request.field == field.into()),
-            stride: request.bytes_per_line,
+            min: sizes.min.into(),
+            max: sizes.max.into(),
+            step: sizes.step.into(),
         }
     }
 }
 
-impl From<&Mode> for PixFormat {
-    fn from(mode: &Mode) -> Self {
-        Self {
-            size: mode.geometry().image().into(),
-            fourcc: FourCc(mode.format().fourcc()),
-            field: mode.field().into(),
-            bytes_per_line: mode.stride(),
-            size_image: mode.buffer_size() as u32,
-            colorspace: colorspace(mode.geometry()),
-            quantization: if mode.format().is_rgb() {
-                Quantization::Full
-            } else {
-                Quantization::Limited
-            },
+impl From<Refusal> for Error {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Unsupported => EINVAL,
+            Refusal::NoFit => ERANGE,
         }
     }
 }
 
-pub(crate) fn colorspace(geometry: &Geometry) -> Colorspace {
-    match geometry.limits().older_field {
+pub(crate) fn fit(constraint: Constraint) -> Option<Fit> {
+    match constraint {
+        Constraint::Nearest => None,
+        Constraint::AtLeast => Some(Fit::Around),
+        Constraint::AtMost => Some(Fit::Inside),
+        Constraint::Exact => Some(Fit::SameSize),
+    }
+}
+
+pub(crate) fn offers(board: &Board, ioctls: Ioctls) -> bool {
+    !board.lacks.iter().any(|lack| {
+        ioctls
+            == match lack {
+                Lack::Standards => Ioctls::Standards,
+                Lack::DetectStandard => Ioctls::DetectStandard,
+                Lack::Selection => Ioctls::Selection,
+                Lack::FrameSizes => Ioctls::FrameSizes,
+                Lack::FrameIntervals => Ioctls::FrameIntervals,
+                Lack::Interval => Ioctls::Interval,
+                Lack::SetInterval => Ioctls::SetInterval,
+                Lack::CreateBuffers => Ioctls::CreateBuffers,
+                Lack::RemoveBuffers => Ioctls::RemoveBuffers,
+                Lack::PrepareBuffer => Ioctls::PrepareBuffer,
+                Lack::ExportBuffer => Ioctls::ExportBuffer,
+            }
+    })
+}
+
+/// What a request asks for, once its pixel `format` is settled.
+pub(crate) fn request(request: &Format, format: PixelFormat) -> Request {
+    let mut planes = request.planes();
+    Request {
+        size: request.pix.size.into(),
+        format,
+        field: Field::ALL
+            .into_iter()
+            .find(|&field| request.pix.field == field.into()),
+        strides: core::array::from_fn(|_| planes.next().map_or(0, |it| it.bytes_per_line)),
+    }
+}
+
+/// The format that user space is told, with the `colorspace` in its usual range.
+pub(crate) fn format(layout: &Layout, colorspace: Colorspace) -> Format {
+    let mut planes = layout.pieces(Top).map(|(stride, bytes)| Plane {
+        bytes_per_line: stride,
+        size_image: bytes.len() as u32,
+    });
+    let first = planes.next().unwrap_or_default();
+    let mut format = Format::from(PixFormat {
+        size: layout.size().into(),
+        fourcc: FourCc(layout.format().fourcc()),
+        field: layout.field().into(),
+        bytes_per_line: first.bytes_per_line,
+        size_image: first.size_image,
+        colorspace,
+        quantization: if layout.format().is_rgb() {
+            Quantization::Full
+        } else {
+            Quantization::Limited
+        },
+    });
+    format.more_planes = core::array::from_fn(|_| planes.next());
+    format
+}
+
+pub(crate) fn colorspace(older_field: Option<Parity>) -> Colorspace {
+    match older_field {
         Some(_) => Colorspace::Smpte170m,
         None => Colorspace::Srgb,
     }
 }
 
-/// The answer to `VIDIOC_ENUM_FMT`.
-pub(crate) fn pixel_format(index: u32) -> Option<FourCc> {
-    PixelFormat::ALL
-        .get(index as usize)
-        .map(|format| FourCc(format.fourcc()))
+/// The colorimetry of the player's frames: what their writer has `declared`, or else a guess.
+///
+/// A guess leaves the range open where it can. Writers that declare do not, so the two differ.
+pub(crate) fn colorimetry(declared: Option<Colorimetry>, layout: &Layout) -> Colorimetry {
+    let (format, size) = (layout.format(), layout.size());
+    let guess = Colorimetry::new(Colorspace::Srgb, Quantization::Default);
+    match declared {
+        Some(it) if format.is_rgb() => it.with_quantization(Quantization::Full),
+        Some(it) => it,
+        None if format.is_grey() => guess.with_quantization(Quantization::Full),
+        None if format.is_rgb() || (size.width < 1280 && size.height <= 576) => guess,
+        None => guess.with_encoding(format::Encoding::Bt709),
+    }
 }
 
-/// The answer to `VIDIOC_ENUM_FRAMESIZES`.
-pub(crate) fn frame_sizes(geometry: &Geometry, index: u32) -> Option<Sizes> {
-    let sizes = geometry.image_sizes();
-    (index == 0).then_some(Sizes {
-        min: sizes.min.into(),
-        max: sizes.max.into(),
-        step: sizes.step.into(),
-    })
+/// What [`colorimetry`] means for the pixels.
+pub(crate) fn colour(declared: Option<Colorimetry>, layout: &Layout) -> Colour {
+    if layout.format().is_rgb() {
+        return Colour::NATIVE;
+    }
+    let colorimetry = colorimetry(declared, layout);
+    Colour {
+        encoding: match colorimetry.encoding() {
+            _ if layout.format().is_grey() => Encoding::Bt601,
+            format::Encoding::Bt709 => Encoding::Bt709,
+            format::Encoding::Bt2020 => Encoding::Bt2020,
+            _ => Encoding::Bt601,
+        },
+        is_full_range: colorimetry.is_full_range(),
+    }
 }

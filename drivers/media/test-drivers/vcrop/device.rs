@@ -1,75 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! A device: what its streams share, and how its nodes are put together.
-
-use core::ops::Deref;
+//! Puts the nodes of a device together.
 
 use kernel::str::CString;
-use kernel::sync::{new_mutex, Mutex, MutexGuard};
+use kernel::sync::Arc;
 use kernel::{faux, prelude::*};
-use v4l2::standard::Standards;
-use v4l2::vb2::Changes;
 use v4l2::Registration;
 
 use crate::capture::Capture;
-use crate::controls::{self, Controls};
-use crate::feed::Source;
-use crate::geometry::{Fault, Hardware};
+use crate::config::{Config, Outlet};
+use crate::controls;
+use crate::journal::Journal;
 use crate::output::Output;
-use crate::state::{Routing, State};
+use crate::shared::Vcrop;
+use crate::state::State;
 use crate::subdev::{self, Scaler, Sensor};
-
-/// The settings that a running stream follows. Its thread reads them once for each frame.
-pub(crate) struct Live {
-    pub(crate) routing: Routing,
-    pub(crate) controls: Controls,
-    pub(crate) source: Source,
-}
-
-#[pin_data]
-pub(crate) struct Vcrop {
-    #[pin]
-    live: Mutex<Live>,
-    /// Those to `live`.
-    pub(crate) changes: Changes,
-    /// That of the parent device, for the log.
-    pub(crate) name: CString,
-}
-
-impl Vcrop {
-    pub(crate) fn live(&self) -> impl Deref<Target = Live> + '_ {
-        self.live.lock()
-    }
-
-    /// The only way to change the settings, so that no frame that was filled ahead can miss it.
-    pub(crate) fn change(&self) -> MutexGuard<'_, Live> {
-        let live = self.live.lock();
-        self.changes.note();
-        live
-    }
-}
-
-impl v4l2::Driver for Vcrop {
-    const NAME: &'static str = "vcrop";
-    type State = KBox<State>;
-}
-
-/// The proof that the device's lock is held.
-pub(crate) type Device<'a> = v4l2::Locked<'a, Vcrop>;
-
-/// What a device is made from.
-#[derive(Clone, Copy)]
-pub(crate) struct Config {
-    pub(crate) hardware: Hardware,
-    pub(crate) standard: Standards,
-    pub(crate) output: bool,
-}
-
-/// Logs why some limits are refused.
-pub(crate) fn refuse(device: &str, fault: Fault) -> Error {
-    pr_err!("{}: {}: {}\n", device, fault.limit, fault.rule);
-    EINVAL
-}
 
 /// A device that user space can see. Dropping it unplugs it.
 pub(crate) struct Plugged {
@@ -87,39 +32,33 @@ impl Plugged {
         id: u64,
         label: Option<&str>,
         config: &Config,
+        journal: Option<Arc<Journal>>,
     ) -> Result<Self> {
         let name = CString::try_from_fmt(fmt!("vcrop.{}", id))?;
         let text = name.to_str().map_err(|_| EINVAL)?;
         let card = label.unwrap_or(text);
-        let model = config
-            .hardware
-            .check()
-            .map_err(|fault| refuse(card, fault))?;
-        let state = KBox::new(State::new(model, config.standard), GFP_KERNEL)?;
+        let state = KBox::new(State::new(config, card)?, GFP_KERNEL)?;
+        let has_subdevs = state.first_chip().geometry().is_some();
+        let controls = controls::of(state.first_chip());
 
         let parent = faux::Registration::new(&name, None)?;
-        let (routing, own_name) = (state.routing(), CString::try_from(&*name)?);
-        let driver = try_pin_init!(Vcrop {
-            live <- new_mutex!(Live {
-                routing,
-                controls: Controls::default(),
-                source: Source::default(),
-            }),
-            changes: Changes::new(),
-            name: own_name,
-        });
+        let driver = Vcrop::new(CString::try_from(&*name)?, &state, journal);
         let mut nodes = Registration::new(module, v4l2::faux_device(&parent), card, driver, state)?;
 
-        let sensor = nodes.add_subdev::<Sensor>(fmt!("{} sensor", text))?;
-        let scaler = nodes.add_subdev::<Scaler>(fmt!("{} scaler", text))?;
-        let capture = nodes.add_video::<Capture>(fmt!("{} capture", text), controls::ALL)?;
-        let output = config
-            .output
-            .then(|| nodes.add_video::<Output>(fmt!("{} output", text), &[]));
-        let output = output.transpose()?;
-        nodes.link(sensor.pad(0), scaler.pad(subdev::SINK))?;
-        nodes.link(scaler.pad(subdev::SOURCE), capture.pad(0))?;
-        nodes.add_media()?;
+        let mut subdevs = None;
+        if has_subdevs {
+            let sensor = nodes.add_subdev::<Sensor>(fmt!("{} sensor", text))?;
+            subdevs = Some((sensor, nodes.add_subdev::<Scaler>(fmt!("{} scaler", text))?));
+        }
+        let capture = nodes.add_video::<Capture>(fmt!("{} capture", text), controls)?;
+        let output = (config.output != Outlet::None)
+            .then(|| nodes.add_video::<Output>(fmt!("{} output", text), &[]))
+            .transpose()?;
+        if let Some((sensor, scaler)) = subdevs {
+            nodes.link(sensor.pad(0), scaler.pad(subdev::SINK))?;
+            nodes.link(scaler.pad(subdev::SOURCE), capture.pad(0))?;
+            nodes.add_media()?;
+        }
 
         Ok(Self {
             capture_node: capture.number(),

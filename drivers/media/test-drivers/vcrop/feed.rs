@@ -9,7 +9,7 @@ use kernel::prelude::*;
 use kernel::sync::{new_mutex, Arc, Mutex};
 
 use crate::memory::Kernel;
-use crate::picture::{Bytes, Inserter, Mode};
+use crate::picture::{Bytes, Inserter, Layout};
 
 pub(crate) const SLOTS: usize = 3;
 
@@ -21,19 +21,21 @@ pub(crate) struct Feed {
     /// Only the capture thread uses this, but its size comes from the output's format.
     #[pin]
     pub(crate) inserter: Mutex<Inserter<Kernel>>,
+    pub(crate) layout: Layout,
 }
 
 impl Feed {
-    pub(crate) fn new(mode: &Mode) -> Result<Arc<Self>> {
+    pub(crate) fn new(layout: &Layout) -> Result<Arc<Self>> {
         let this = Arc::pin_init(
             try_pin_init!(Self {
                 slots <- pin_init::pin_init_array_from_fn(|_| new_mutex!(Bytes::empty())),
-                inserter <- new_mutex!(Inserter::new(mode)?),
+                inserter <- new_mutex!(Inserter::new(layout)?),
+                layout: *layout,
             }),
             GFP_KERNEL,
         )?;
         for slot in &this.slots {
-            *slot.lock() = Bytes::new(mode.frame_size())?;
+            *slot.lock() = Bytes::new(layout.frame_size())?;
         }
         Ok(this)
     }

@@ -3,110 +3,126 @@
 //! The crop and selection ioctls of the two video nodes.
 //!
 //! Both choose a rectangle of the signal by the same rules. The capture node calls it the crop, and
-//! the output node the compose rectangle.
+//! the output node the compose rectangle. The capture node may also compose, within its image.
 
 use kernel::prelude::*;
 use v4l2::format::Fraction;
-use v4l2::selection::{self, Constraint, Request, Target};
+use v4l2::selection::{self, Request, Target};
+use v4l2::standard::Standards;
 
-use crate::device::Device;
-use crate::geometry::{Fit, Rect};
-use crate::state::{self, End, Input};
+use crate::convert;
+use crate::geometry::{Parity, Rect};
+use crate::shared::{self, Device};
+use crate::state::{End, State};
 
 /// What a target is to an end.
-#[derive(PartialEq)]
+#[derive(Clone, Copy, PartialEq)]
 enum Role {
-    Active,
-    Default,
+    Crop,
+    DefaultCrop,
     Bounds,
+    Compose,
+    Image,
 }
 
-#[inline(always)]
-fn role(device: &Device<'_>, end: End, target: Target) -> Result<Role> {
+fn role(state: &State, end: End, target: Target) -> Result<Role> {
     let role = match (end, target) {
-        (End::Capture(_), Target::Crop) | (End::Output, Target::Compose) => Role::Active,
-        (End::Capture(_), Target::CropDefault) | (End::Output, Target::ComposeDefault) => {
-            Role::Default
+        (End::Capture, Target::Crop) | (End::Output, Target::Compose) => Role::Crop,
+        (End::Capture, Target::CropDefault) | (End::Output, Target::ComposeDefault) => {
+            Role::DefaultCrop
         }
-        (End::Capture(_), Target::CropBounds) | (End::Output, Target::ComposeBounds) => {
-            Role::Bounds
+        (End::Capture, Target::CropBounds) | (End::Output, Target::ComposeBounds) => Role::Bounds,
+        (End::Capture, Target::Compose) => Role::Compose,
+        (End::Capture, Target::ComposeDefault | Target::ComposeBounds | Target::ComposePadded) => {
+            Role::Image
         }
         _ => return Err(EINVAL),
     };
-    let can_crop = |end| device.mode(end).geometry().limits().can_crop;
+    let [here, anywhere] = [state.mode(end).chip(), state.first_chip()].map(|chip| match role {
+        Role::Compose | Role::Image => chip.can_compose(),
+        _ => chip.can_crop(),
+    });
 
     // `ENODATA` says that another input would do. Where none would, the bounds can still be read.
-    if can_crop(end) {
-        Ok(role)
-    } else if can_crop(End::Capture(Input::Composite)) {
-        Err(v4l2::enodata())
-    } else if role == Role::Active {
-        Err(EINVAL)
-    } else {
-        Ok(role)
+    match role {
+        _ if here => Ok(role),
+        _ if anywhere => Err(v4l2::enodata()),
+        Role::DefaultCrop | Role::Bounds => Ok(role),
+        _ => Err(EINVAL),
     }
 }
 
-pub(crate) fn get(device: &Device<'_>, end: End, target: Target) -> Result<selection::Rect> {
-    let geometry = device.mode(end).geometry();
-    let window = &geometry.limits().window;
-    let rect = match role(device, end, target)? {
-        Role::Active => geometry.crop(),
-        Role::Default => window.default_crop,
-        Role::Bounds => window.bounds,
+pub(crate) fn get(state: &State, end: End, target: Target) -> Result<selection::Rect> {
+    let chip = state.mode(end).chip();
+    let settings = chip.settings();
+    let image = Rect::at_origin(settings.image);
+    let rect = match role(state, end, target)? {
+        Role::Crop => settings.crop,
+        Role::DefaultCrop => chip.default_crop(),
+        Role::Bounds => settings.window.bounds,
+        Role::Compose => settings.compose.unwrap_or(image),
+        Role::Image => image,
     };
     Ok(rect.into())
 }
 
-#[inline(always)]
 pub(crate) fn set(device: &mut Device<'_>, end: End, request: &Request) -> Result<selection::Rect> {
-    if role(device, end, request.target)? != Role::Active {
-        return Err(EINVAL);
+    let (rect, fit) = (request.rect.into(), convert::fit(request.constraint));
+    shared::change(device, |state, queues| {
+        match role(state, end, request.target)? {
+            Role::Crop => state.move_crop(queues, end, |chip| chip.set_crop(rect, fit)),
+            Role::Compose => state.move_crop(queues, end, |chip| chip.set_compose(rect, fit)),
+            _ => Err(EINVAL),
+        }
+    })?;
+    get(device, end, request.target)
+}
+
+/// That of the image, which for the player is not that of the signal.
+pub(crate) fn pixel_aspect(state: &State, end: End) -> Fraction {
+    if state.is_player(end) {
+        return Fraction::new(1, 1);
     }
-    let rect = request.rect.into();
-    match request.constraint {
-        Constraint::Nearest => state::set_crop(device, end, rect),
-        Constraint::AtLeast => fit(device, end, rect, Fit::Around),
-        Constraint::AtMost => fit(device, end, rect, Fit::Inside),
-        Constraint::Exact => fit(device, end, rect, Fit::SameSize),
-    }?;
-    Ok(device.mode(end).geometry().crop().into())
-}
-
-fn fit(device: &mut Device<'_>, end: End, request: Rect, fit: Fit) -> Result {
-    let mode = device.mode(end);
-    let geometry = mode.geometry().fit_crop(request, fit).ok_or(ERANGE)?;
-    let mode = mode.with_geometry(geometry);
-    state::set_mode(device, end, mode)
-}
-
-pub(crate) fn pixel_aspect(device: &Device<'_>, end: End) -> Fraction {
-    let limits = device.mode(end).geometry().limits();
-    limits.window.pixel_aspect.into()
+    state.mode(end).chip().settings().window.pixel_aspect.into()
 }
 
 /// Prints the geometry of `end`, for `VIDIOC_LOG_STATUS`.
 pub(crate) fn log(device: &Device<'_>, end: End) {
     let (name, mode) = (&device.driver().name, device.mode(end));
-    let (geometry, fourcc) = (mode.geometry(), mode.format().fourcc());
-    let (window, [x, y]) = (&geometry.limits().window, geometry.factors());
+    let (chip, layout) = (mode.chip(), mode.layout());
+    let settings = chip.settings();
 
     let say = |line: core::fmt::Arguments<'_>| pr_info!("{}: {}\n", &**name, line);
-    say(fmt!("standard: {}", device.standard(end).name()));
-    say(format_args!("frame interval: {} s", device.interval(end)));
+    if !device.is_player(end) {
+        say(fmt!(
+            "standard: {}",
+            Standards::from_bits(settings.norms.0).name()
+        ));
+        say(format_args!("frame interval: {} s", device.interval(end)));
+    }
     say(format_args!(
         "bounds: {}, default: {}",
-        window.bounds, window.default_crop
+        settings.window.bounds,
+        chip.default_crop()
     ));
-    say(format_args!("crop: {}", geometry.crop()));
-    say(format_args!(
-        "image: {}, factors: {x} and {y}",
-        geometry.image()
-    ));
+    say(format_args!("crop: {}", settings.crop));
+    match chip.geometry().map(|it| it.factors()) {
+        Some([x, y]) => say(format_args!(
+            "image: {}, factors: {x} and {y}",
+            settings.image
+        )),
+        None => say(format_args!("image: {}", settings.image)),
+    }
+    if let Some(compose) = settings.compose {
+        say(format_args!("compose: {compose}"));
+    }
     say(format_args!(
         "format: {}, {:?}, {} bytes a line",
-        fourcc.escape_ascii(),
-        v4l2::format::Field::from(mode.field()),
-        mode.stride()
+        layout.format().fourcc().escape_ascii(),
+        v4l2::format::Field::from(layout.field()),
+        layout
+            .pieces(Parity::Top)
+            .next()
+            .map_or(0, |(stride, _)| stride)
     ));
 }

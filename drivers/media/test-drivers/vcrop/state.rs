@@ -3,259 +3,276 @@
 //! The settings under the device's lock, and the changes that reach further than one node.
 
 use kernel::prelude::*;
-use v4l2::standard::Standards;
+use v4l2::format::{Colorimetry, PixFormat};
 
-use crate::capture::Capture;
-use crate::device::Device;
-use crate::geometry::{Geometry, Model, Ratio, Rect, Size, Standard};
-use crate::output::Output;
-use crate::picture::Mode;
+use crate::config::{Config, Outlet};
+use crate::convert;
+use crate::geometry::{Board, Chip, Fault, Formats, Guard, Input, Norms, Ratio, Refusal, Size};
+use crate::picture::{Colour, Mode, PixelFormat, Plan};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Input {
-    /// Also carries what the output node inserts.
-    Composite,
-    SVideo,
-    Camera,
-}
-
-impl Input {
-    pub(crate) const ALL: [Self; 3] = [Self::Composite, Self::SVideo, Self::Camera];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Composite => "Composite",
-            Self::SVideo => "S-Video",
-            Self::Camera => "Camera",
-        }
-    }
-
-    pub(crate) fn standards(self) -> Standards {
-        match self {
-            Self::Camera => Standards::NONE,
-            _ => Standards::LINES_625 | Standards::LINES_525,
-        }
-    }
-}
-
-/// The frame intervals of the Camera input. The first is the default.
-pub(crate) const CAMERA_INTERVALS: [Ratio; 5] = [
-    Ratio::new(1, 30),
-    Ratio::new(1, 25),
-    Ratio::new(1, 15),
-    Ratio::new(1, 10),
-    Ratio::new(1, 5),
-];
-
-/// The family of some standards that do not mix the two.
-fn family(standards: Standards) -> Standard {
-    if (standards & Standards::LINES_525).is_empty() {
-        Standard::Lines625
-    } else {
-        Standard::Lines525
-    }
-}
-
-/// A place that has a mode.
+/// One of the two video nodes.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum End {
-    Capture(Input),
+    Capture,
     Output,
 }
 
-impl End {
-    fn index(self) -> usize {
-        match self {
-            Self::Capture(input) => input as usize,
-            Self::Output => Input::ALL.len(),
-        }
-    }
-
-    /// The input whose standard this has.
-    fn input(self) -> Input {
-        match self {
-            Self::Capture(input) => input,
-            Self::Output => Input::Composite,
-        }
-    }
-
-    fn has_buffers(self, device: &Device<'_>) -> bool {
-        match self {
-            Self::Capture(input) => input == device.input && device.has_buffers::<Capture>(),
-            Self::Output => device.has_buffers::<Output>(),
-        }
-    }
+/// How a node's queue is in use.
+#[derive(Clone, Copy)]
+pub(crate) struct Queue {
+    pub(crate) has_buffers: bool,
+    pub(crate) is_streaming: bool,
 }
 
-/// The image size that an open file last set with `VIDIOC_S_FMT`, at each end.
+/// By end.
+pub(crate) type Queues = [Queue; 2];
+
+/// The most modes that a device has: one for each input, and the output's.
+const MAX_MODES: usize = 4;
+
+/// The image size that an open file last set with `VIDIOC_S_FMT`, in each mode.
 #[derive(Default)]
-pub(crate) struct ChosenSizes([Option<Size>; 4]);
+pub(crate) struct ChosenSizes([Option<Size>; MAX_MODES]);
 
 /// The part of the state that the capture stream needs.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Routing {
-    pub(crate) input: Input,
-    pub(crate) capture: Mode,
-    pub(crate) output: Mode,
+    pub(crate) capture: Option<Plan>,
+    /// That of the output node, if its frames show on the selected input.
+    pub(crate) output: Option<(Plan, Colour)>,
+    pub(crate) is_player: bool,
 }
 
 pub(crate) struct State {
-    model: Model,
-    input: Input,
-    /// By input. None has standards of both families.
-    standards: [Standards; 3],
-    /// By end.
-    modes: [Mode; 4],
+    formats: Formats,
+    pub(crate) outlet: Outlet,
+    pub(crate) is_multiplanar: bool,
+    input: usize,
+    /// By the `chip` of an input, and then the output's if there is one.
+    modes: KVec<Mode>,
+    /// That of an input with no standard.
     pub(crate) camera_interval: Ratio,
+    /// What the player's writer has said about its colours, if anything.
+    pub(crate) declared: Option<Colorimetry>,
+    /// A request for the output's format that was adjusted, until the log has said so.
+    pub(crate) adjusted: Option<PixFormat>,
+}
+
+/// Logs why a device cannot be made.
+pub(crate) fn refuse(device: &str, fault: Fault) -> Error {
+    pr_err!("{}: {}: {}\n", device, fault.limit, fault.rule);
+    EINVAL
 }
 
 impl State {
-    pub(crate) fn new(model: Model, standard: Standards) -> Self {
-        let (tv, camera) = (
-            Mode::new(model.tv(family(standard))),
-            Mode::new(model.camera()),
-        );
-        Self {
-            model,
-            input: Input::Composite,
-            standards: [standard, standard, Standards::NONE],
-            modes: [tv, tv, camera, tv],
-            camera_interval: CAMERA_INTERVALS[0],
+    /// `name` is for the log.
+    pub(crate) fn new(config: &Config, name: &str) -> Result<Self> {
+        let refuse = |fault| refuse(name, fault);
+        let mut modes = KVec::with_capacity(MAX_MODES, GFP_KERNEL)?;
+        for input in config.board().inputs {
+            if input.chip == modes.len() {
+                modes.push(
+                    config.capture_mode(input.norms).map_err(refuse)?,
+                    GFP_KERNEL,
+                )?;
+            }
         }
+        if let Some(mode) = config.output_mode(&modes[0]).map_err(refuse)? {
+            modes.push(mode, GFP_KERNEL)?;
+        }
+        Ok(Self {
+            formats: config.formats(),
+            outlet: config.output,
+            is_multiplanar: config.is_multiplanar,
+            input: 0,
+            modes,
+            camera_interval: Board::DEFAULT_INTERVAL,
+            declared: None,
+            adjusted: None,
+        })
     }
 
-    pub(crate) fn input(&self) -> Input {
+    pub(crate) fn inputs(&self) -> &'static [Input] {
+        self.modes[0].board().inputs
+    }
+
+    pub(crate) fn input(&self) -> usize {
         self.input
     }
 
-    /// The end that the capture node and the sub-devices show.
-    pub(crate) fn capture(&self) -> End {
-        End::Capture(self.input)
+    fn index(&self, end: End) -> usize {
+        match end {
+            End::Capture => self.inputs()[self.input].chip,
+            End::Output => self.modes.len() - 1,
+        }
     }
 
     pub(crate) fn mode(&self, end: End) -> &Mode {
-        &self.modes[end.index()]
+        &self.modes[self.index(end)]
     }
 
-    pub(crate) fn standard(&self, end: End) -> Standards {
-        self.standards[end.input() as usize]
+    /// That of the first input, which can do whatever any input can.
+    pub(crate) fn first_chip(&self) -> &Chip {
+        self.modes[0].chip()
+    }
+
+    pub(crate) fn is_player(&self, end: End) -> bool {
+        end == End::Output && self.outlet == Outlet::Player
+    }
+
+    /// In the order of `VIDIOC_ENUM_FMT`.
+    pub(crate) fn formats(&self, end: End) -> impl Iterator<Item = PixelFormat> + '_ {
+        let codes = if self.is_player(end) {
+            self.mode(end).board().formats
+        } else {
+            &self.formats
+        };
+        let whole = codes
+            .iter()
+            .filter_map(|&code| PixelFormat::from_fourcc(code));
+        let split = whole.clone().filter(|_| self.is_multiplanar);
+        Iterator::chain(whole, split.filter_map(PixelFormat::split))
     }
 
     pub(crate) fn interval(&self, end: End) -> Ratio {
-        match end.input() {
-            Input::Camera => self.camera_interval,
-            _ => family(self.standard(end)).interval(),
-        }
-    }
-
-    /// The geometry that `end` would have, had the device loaded in its present standard.
-    pub(crate) fn default_geometry(&self, end: End) -> &Geometry {
-        match end.input() {
-            Input::Camera => self.model.camera(),
-            _ => self.model.tv(family(self.standard(end))),
-        }
+        let standard = self.mode(end).chip().settings().standard();
+        standard.map_or(self.camera_interval, |it| it.interval())
     }
 
     pub(crate) fn routing(&self) -> Routing {
+        let output = self.mode(End::Output).plan();
         Routing {
-            input: self.input,
-            capture: *self.mode(self.capture()),
-            output: *self.mode(End::Output),
+            capture: self.mode(End::Capture).plan(),
+            output: match self.outlet {
+                Outlet::Analogue if self.input == 0 => output.zip(Some(Colour::NATIVE)),
+                Outlet::Player => {
+                    output.map(|it| (it, convert::colour(self.declared, it.layout())))
+                }
+                _ => None,
+            },
+            is_player: self.outlet == Outlet::Player,
+        }
+    }
+
+    pub(crate) fn set_input(&mut self, queues: Queues, input: usize) -> Result {
+        let (old, chip) = (
+            self.mode(End::Capture),
+            self.inputs().get(input).ok_or(EINVAL)?.chip,
+        );
+        check(
+            old,
+            &self.modes[chip],
+            old.board().input_guard,
+            queues[End::Capture as usize],
+        )?;
+        self.input = input;
+        self.lead_player();
+        Ok(())
+    }
+
+    /// Takes `mode`, unless that does not suit the buffers.
+    pub(crate) fn set_mode(
+        &mut self,
+        queues: Queues,
+        end: End,
+        guard: Guard,
+        mode: &Mode,
+    ) -> Result {
+        let index = self.index(end);
+        check(&self.modes[index], mode, guard, queues[end as usize])?;
+        self.modes[index] = *mode;
+        self.lead_player();
+        Ok(())
+    }
+
+    /// Like [`Self::set_mode`], for the result of a `request` that moves the crop.
+    pub(crate) fn move_crop(
+        &mut self,
+        queues: Queues,
+        end: End,
+        request: impl FnOnce(&mut Chip) -> Result<(), Refusal>,
+    ) -> Result {
+        let mut mode = *self.mode(end);
+        mode.change(request)?;
+        self.set_mode(queues, end, mode.board().crop_guard, &mode)
+    }
+
+    /// Like [`Self::set_mode`], for a mode whose image size `file` has asked for.
+    pub(crate) fn choose_mode(
+        &mut self,
+        queues: Queues,
+        file: &mut ChosenSizes,
+        end: End,
+        mode: &Mode,
+    ) -> Result {
+        self.set_mode(queues, end, mode.board().format_guard, mode)?;
+        file.0[self.index(end)] = Some(mode.layout().size());
+        Ok(())
+    }
+
+    /// Sets the standard of `end`. The analogue output shares that of the first input.
+    pub(crate) fn set_norms(
+        &mut self,
+        queues: Queues,
+        file: &ChosenSizes,
+        end: End,
+        wanted: Norms,
+    ) -> Result {
+        let capture = if end == End::Capture {
+            self.index(end)
+        } else {
+            0
+        };
+        let output =
+            (capture == 0 && self.outlet == Outlet::Analogue).then(|| self.index(End::Output));
+
+        let carry_over = |index: usize, end: End| -> Result<Mode> {
+            let (old, mut new) = (&self.modes[index], self.modes[index]);
+            // ffmpeg sets the format before the standard, and never reads the format again.
+            let keep_image = file.0[index] == Some(old.layout().size());
+            new.change(|chip| chip.set_norms(wanted, keep_image))?;
+            if index == self.index(end) {
+                check(old, &new, old.board().norms_guard, queues[end as usize])?;
+            }
+            Ok(new)
+        };
+        let new = carry_over(capture, End::Capture)?;
+        if let Some(index) = output {
+            self.modes[index] = carry_over(index, End::Output)?;
+        }
+        self.modes[capture] = new;
+        self.lead_player();
+        Ok(())
+    }
+
+    /// The player's rectangle lies in the signal of the selected input.
+    fn lead_player(&mut self) {
+        if self.outlet == Outlet::Player {
+            let (capture, index) = (
+                self.mode(End::Capture).chip().settings(),
+                self.index(End::Output),
+            );
+            self.modes[index].change(|chip| chip.follow(&capture));
         }
     }
 }
 
-/// Shows the state to the capture stream, which follows it from its next frame on.
-pub(crate) fn publish(device: &Device<'_>) {
-    device.driver().change().routing = device.routing();
-}
-
-/// A stream that starts later gets the state then.
-fn changed(device: &Device<'_>) {
-    if device.is_streaming::<Capture>() {
-        publish(device);
-    }
-}
-
-pub(crate) fn set_input(device: &mut Device<'_>, input: Input) -> Result {
-    if device.capture().has_buffers(device) {
-        return Err(EBUSY);
-    }
-    device.input = input;
-    Ok(())
-}
-
-/// Takes `mode`, unless that would not suit buffers that are allocated.
-pub(crate) fn set_mode(device: &mut Device<'_>, end: End, mode: Mode) -> Result {
-    if !mode.same_buffers(device.mode(end)) && end.has_buffers(device) {
-        return Err(EBUSY);
-    }
-    device.modes[end.index()] = mode;
-    changed(device);
-    Ok(())
-}
-
-/// Like [`set_mode`], for the mode whose crop is nearest to `request`.
-#[inline(always)]
-pub(crate) fn set_crop(device: &mut Device<'_>, end: End, request: Rect) -> Result {
-    let has_buffers = end.has_buffers(device);
-    if !device.modes[end.index()].change_crop(request, has_buffers) {
-        return Err(EBUSY);
-    }
-    // No stream can show a capture crop without buffers.
-    if has_buffers || end == End::Output {
-        changed(device);
-    }
-    Ok(())
-}
-
-/// Like [`set_mode`], for a mode whose image size `file` has asked for.
-pub(crate) fn choose_mode(
-    device: &mut Device<'_>,
-    file: &mut ChosenSizes,
-    end: End,
-    mode: Mode,
-) -> Result {
-    set_mode(device, end, mode)?;
-    file.0[end.index()] = Some(mode.geometry().image());
-    Ok(())
-}
-
-/// Sets the standard of `end`, and of any other that shares it.
-pub(crate) fn set_standard(
-    device: &mut Device<'_>,
-    file: &ChosenSizes,
-    end: End,
-    wanted: Standards,
-) -> Result {
-    let (input, old) = (end.input(), device.standard(end));
-    // A set with standards of both families leaves the choice to the driver.
-    let new = match (wanted & Standards::LINES_625, wanted & Standards::LINES_525) {
-        (only, Standards::NONE) | (Standards::NONE, only) => only,
-        _ if wanted & old == old => old,
-        (lines_625, _) if family(old) == Standard::Lines625 => lines_625,
-        (_, lines_525) => lines_525,
+/// Refuses to go from one mode to another if the `guard` says so, or if a stream could not follow.
+fn check(old: &Mode, new: &Mode, guard: Guard, queue: Queue) -> Result {
+    let is_guarded = match guard {
+        Guard::Never => false,
+        Guard::Streaming => queue.is_streaming,
+        Guard::NewImage => queue.has_buffers && old.layout() != new.layout(),
+        Guard::AnyChange => queue.has_buffers && old.chip().settings() != new.chip().settings(),
+        Guard::Buffers => queue.has_buffers,
     };
-    if new == old {
-        return Ok(());
-    }
-
-    let ends = [End::Capture(input), End::Output]
-        .into_iter()
-        .filter(|end| end.input() == input);
-    if ends.clone().any(|end| end.has_buffers(device)) {
+    let can_follow = || {
+        old.plan()
+            .zip(new.plan())
+            .is_some_and(|(old, new)| old.has_room_for(&new))
+    };
+    if is_guarded || (queue.is_streaming && !can_follow()) {
         return Err(EBUSY);
     }
-    device.standards[input as usize] = new;
-    for end in ends {
-        let mode = device.mode(end);
-        // ffmpeg sets the format before the standard, and never reads the format again.
-        let keep_image = file.0[end.index()] == Some(mode.geometry().image());
-        let geometry = mode
-            .geometry()
-            .set_signal(device.default_geometry(end), keep_image);
-        device.modes[end.index()] = mode.with_geometry(geometry);
-    }
-    changed(device);
     Ok(())
 }

@@ -5,24 +5,31 @@
 #![forbid(unsafe_code)]
 
 mod capture;
+mod config;
 mod configfs;
 mod controls;
 mod convert;
 mod device;
 mod feed;
+mod formats;
 mod geometry;
+mod journal;
 mod memory;
 mod output;
 mod picture;
 mod selection;
+mod shared;
 mod state;
 mod subdev;
 
 use kernel::prelude::*;
-use v4l2::standard::Standards;
 
-use device::{Config, Plugged};
-use geometry::Profile;
+use config::{Config, Outlet};
+use device::Plugged;
+use geometry::{Norms, Profile};
+
+/// Stands for a parameter that was not given.
+const UNSET: i64 = i64::MIN;
 
 // The parameters are wide and signed so that a wrong number reaches `parameter`, which can say what
 // a right one is.
@@ -37,16 +44,20 @@ module! {
             description: "Devices to create, 0 to 64 (default 1)",
         },
         ntsc: i64 {
-            default: 0,
-            description: "Start in 0=PAL (default) or 1=NTSC",
+            default: crate::UNSET,
+            description: "Start in 0=PAL or 1=NTSC (default PAL, but NTSC for usbtv)",
         },
         profile: i64 {
             default: 0,
-            description: "Hardware: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped",
+            description: "Hardware: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam",
         },
         output: i64 {
             default: 0,
-            description: "1 gives each device a video output node (default 0)",
+            description: "Output node of each device: 0=none (default), 1=analogue, 2=player",
+        },
+        multiplanar: i64 {
+            default: 0,
+            description: "1 gives the video nodes the multi-planar API (default 0)",
         },
     },
 }
@@ -80,15 +91,16 @@ struct VcropModule {
 impl kernel::Module for VcropModule {
     fn init(module: &'static ThisModule) -> Result<Self> {
         let count = parameter!(devices, MAX_DEVICES)?;
-        let config = Config {
-            hardware: Profile::ALL[parameter!(profile, Profile::ALL.len() - 1)?].hardware,
-            standard: [Standards::PAL, Standards::NTSC][parameter!(ntsc, 1)?],
-            output: parameter!(output, 1)? == 1,
-        };
+        let mut config = Config::new(&Profile::ALL[parameter!(profile, Profile::ALL.len() - 1)?]);
+        if v4l2::parameter(&module_parameters::ntsc) != UNSET {
+            config.standard = Some([Norms::PAL, Norms::NTSC][parameter!(ntsc, 1)?]);
+        }
+        config.output = Outlet::ALL[parameter!(output, Outlet::ALL.len() - 1)?];
+        config.is_multiplanar = parameter!(multiplanar, 1)? == 1;
 
         let mut devices = KVec::with_capacity(count, GFP_KERNEL)?;
         for id in 0..count as u64 {
-            devices.push(Plugged::new(module, id, None, &config)?, GFP_KERNEL)?;
+            devices.push(Plugged::new(module, id, None, &config, None)?, GFP_KERNEL)?;
         }
         Ok(Self {
             _configfs: KBox::pin_init(configfs::register(module, count as u64), GFP_KERNEL)?,

@@ -6,63 +6,105 @@ mod stream;
 
 use kernel::prelude::*;
 use v4l2::ctrl;
-use v4l2::format::{FourCc, Fraction, PixFormat, Size, Sizes};
+use v4l2::format::{Format, FourCc, Fraction, Size, Sizes};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
-use v4l2::video::{self, Connector, Events};
+use v4l2::video::{self, Connector, Deed, Events, Ioctls};
 
-use crate::device::{Device, Vcrop};
-use crate::geometry::Ratio;
-use crate::state::{self, ChosenSizes, Input, CAMERA_INTERVALS};
-use crate::{convert, selection};
+use crate::geometry::{Board, Guard, Norms, Ratio};
+use crate::journal::FileId;
+use crate::shared::{self, Device, Vcrop};
+use crate::state::{ChosenSizes, End, State};
+use crate::{controls, convert, formats, selection};
+
+const END: End = End::Capture;
 
 pub(crate) struct Capture;
 
-fn has_signal(device: &Device<'_>) -> bool {
-    !device.driver().live().controls.signal_lost
+#[derive(Default)]
+pub(crate) struct File {
+    sizes: ChosenSizes,
+    id: FileId,
 }
 
-/// The Camera's interval nearest to `wanted`. A zero in either place asks for the default.
-fn camera_interval(wanted: Fraction) -> Ratio {
+fn has_signal(device: &Device<'_>) -> bool {
+    !device.driver().live.lock().controls.signal_lost
+}
+
+/// The intervals to choose from, if the input has no standard to dictate one.
+fn intervals(state: &State) -> Option<&'static [Ratio]> {
+    let mode = state.mode(END);
+    mode.chip()
+        .settings()
+        .standard()
+        .is_none()
+        .then_some(mode.board().intervals)
+}
+
+/// The one of `intervals` nearest to `wanted`. A zero in either place asks for the default.
+fn nearest_interval(intervals: &[Ratio], wanted: Fraction) -> Ratio {
     let nanoseconds =
         |it: Fraction| (u64::from(it.numerator) * 1_000_000_000).checked_div(it.denominator.into());
-    let wanted = nanoseconds(wanted).unwrap_or(0);
-    let distance = |&interval: &Ratio| nanoseconds(interval.into()).map(|it| it.abs_diff(wanted));
-    // The default is also the shortest.
-    CAMERA_INTERVALS
-        .into_iter()
-        .min_by_key(distance)
-        .unwrap_or(CAMERA_INTERVALS[0])
+    let wanted = nanoseconds(wanted).filter(|_| wanted.numerator != 0);
+    let distance = |&interval: &Ratio| Some(nanoseconds(interval.into())?.abs_diff(wanted?));
+    let nearest = intervals.iter().copied().min_by_key(distance);
+    wanted.and(nearest).unwrap_or(Board::DEFAULT_INTERVAL)
 }
 
 #[vtable]
 impl video::Operations for Capture {
-    type File = ChosenSizes;
+    type File = File;
 
     const SOURCE_CHANGE_EVENTS: bool = true;
 
-    fn pixel_format(_: &Device<'_>, index: u32) -> Option<FourCc> {
-        convert::pixel_format(index)
+    fn offers(device: &Device<'_>, ioctls: Ioctls) -> bool {
+        convert::offers(device.mode(END).board(), ioctls)
     }
 
-    fn frame_sizes(device: &Device<'_>, _: FourCc, index: u32) -> Option<Sizes> {
-        convert::frame_sizes(device.mode(device.capture()).geometry(), index)
+    fn notice(device: &mut Device<'_>, file: &mut File, deed: Deed) {
+        if let Deed::Open | Deed::SelectConnector(_) = deed {
+            // This leaves the image alone, so nothing can refuse it.
+            let _ = shared::change(device, |state, queues| {
+                let mut mode = *state.mode(END);
+                mode.change(|chip| chip.reconnect());
+                state.set_mode(queues, END, Guard::Never, &mode)
+            });
+        }
+        if let Some(journal) = &device.driver().journal {
+            if !matches!(deed, Deed::GetSelection(target) if target != Target::Crop) {
+                journal.record(device, Some((&mut file.id, deed)));
+            }
+        }
     }
 
-    fn try_format(device: &Device<'_>, request: &PixFormat) -> PixFormat {
-        (&device.mode(device.capture()).set_format(&request.into())).into()
+    fn pixel_format(device: &Device<'_>, index: u32) -> Option<FourCc> {
+        formats::nth(device, END, index)
     }
 
-    fn set_format(device: &mut Device<'_>, file: &mut ChosenSizes, request: &PixFormat) -> Result {
-        let end = device.capture();
-        let mode = device.mode(end).set_format(&request.into());
-        state::choose_mode(device, file, end, mode)
+    fn frame_sizes(device: &Device<'_>, fourcc: FourCc, index: u32) -> Option<Sizes> {
+        formats::sizes(device, END, fourcc, index)
+    }
+
+    fn try_full_format(device: &Device<'_>, wanted: &Format) -> Result<Format> {
+        let request = formats::request(device, END, wanted)?;
+        Ok(formats::describe(&formats::nearest(device, END, &request)))
+    }
+
+    fn set_full_format(device: &mut Device<'_>, file: &mut File, wanted: &Format) -> Result {
+        let mode = formats::nearest(device, END, &formats::request(device, END, wanted)?);
+        shared::change(device, |state, queues| {
+            state.choose_mode(queues, &mut file.sizes, END, &mode)
+        })
+    }
+
+    fn sets_format_with_buffers(device: &Device<'_>) -> bool {
+        device.mode(END).board().format_guard != Guard::Buffers
     }
 
     fn connector(device: &Device<'_>, index: u32) -> Option<Connector> {
-        let input = Input::ALL.get(index as usize)?;
-        let mut connector = Connector::new(input.name());
-        connector.standards = input.standards();
+        let input = device.inputs().get(index as usize)?;
+        let mut connector = Connector::new(input.name);
+        connector.standards = Standards::from_bits(input.norms.0);
         connector.has_signal = has_signal(device);
         Some(connector)
     }
@@ -72,15 +114,19 @@ impl video::Operations for Capture {
     }
 
     fn select_connector(device: &mut Device<'_>, index: u32) -> Result {
-        state::set_input(device, *Input::ALL.get(index as usize).ok_or(EINVAL)?)
+        shared::change(device, |state, queues| {
+            state.set_input(queues, index as usize)
+        })
     }
 
     fn standard(device: &Device<'_>) -> Standards {
-        device.standard(device.capture())
+        Standards::from_bits(device.mode(END).chip().settings().norms.0)
     }
 
-    fn set_standard(device: &mut Device<'_>, file: &mut ChosenSizes, wanted: Standards) -> Result {
-        state::set_standard(device, file, device.capture(), wanted)
+    fn set_standard(device: &mut Device<'_>, file: &mut File, wanted: Standards) -> Result {
+        shared::change(device, |state, queues| {
+            state.set_norms(queues, &file.sizes, END, Norms(wanted.bits()))
+        })
     }
 
     fn detect_standard(device: &Device<'_>) -> Standards {
@@ -92,52 +138,69 @@ impl video::Operations for Capture {
     }
 
     fn interval(device: &Device<'_>) -> Fraction {
-        device.interval(device.capture()).into()
+        device.interval(END).into()
     }
 
     fn frame_interval(device: &Device<'_>, _: FourCc, _: Size, index: u32) -> Option<Fraction> {
-        match device.input() {
-            Input::Camera => CAMERA_INTERVALS
-                .get(index as usize)
-                .map(|&interval| interval.into()),
-            _ => (index == 0).then(|| Self::interval(device)),
-        }
+        let own = [device.interval(END)];
+        intervals(device)
+            .unwrap_or(&own)
+            .get(index as usize)
+            .map(|&it| it.into())
     }
 
     fn set_interval(device: &mut Device<'_>, wanted: Fraction) -> Result {
-        let interval = camera_interval(wanted);
-        if device.input() == Input::Camera && interval != device.camera_interval {
-            if device.is_streaming::<Self>() {
-                return Err(EBUSY);
-            }
-            device.camera_interval = interval;
+        let Some(interval) = intervals(device).map(|it| nearest_interval(it, wanted)) else {
+            return Ok(());
+        };
+        if interval != device.camera_interval && device.is_streaming::<Self>() {
+            return Err(EBUSY);
         }
+        device.camera_interval = interval;
         Ok(())
     }
 
     fn selection(device: &Device<'_>, target: Target) -> Result<Rect> {
-        selection::get(device, device.capture(), target)
+        selection::get(device, END, target)
     }
 
-    #[inline]
     fn set_selection(device: &mut Device<'_>, request: &Request) -> Result<Rect> {
-        selection::set(device, device.capture(), request)
+        selection::set(device, END, request)
     }
 
     fn pixel_aspect(device: &Device<'_>) -> Fraction {
-        selection::pixel_aspect(device, device.capture())
+        selection::pixel_aspect(device, END)
     }
 
     fn log_status(device: &Device<'_>) {
-        pr_info!(
-            "{}: input: {}\n",
-            &*device.driver().name,
-            device.input().name()
-        );
-        selection::log(device, device.capture());
+        let input = &device.inputs()[device.input()];
+        pr_info!("{}: input: {}\n", &*device.driver().name, input.name);
+        selection::log(device, END);
     }
 
     fn set_control(driver: &Vcrop, events: &Events<'_>, id: ctrl::Id, value: i32) -> Result {
-        driver.change().controls.set(events, id, value)
+        driver
+            .live
+            .lock()
+            .controls
+            .set(events, driver.inputs, id, value)
+    }
+
+    fn state_control(device: &Device<'_>, id: ctrl::Id) -> i32 {
+        let lens = device.mode(END).chip().lens();
+        lens.map_or(0, |mut lens| *controls::of_lens(&mut lens, id))
+    }
+
+    fn set_state_control(device: &mut Device<'_>, id: ctrl::Id, value: i32) -> Result {
+        let mut lens = device.mode(END).chip().lens().ok_or(EINVAL)?;
+        *controls::of_lens(&mut lens, id) = value;
+        shared::change(device, |state, queues| {
+            state.move_crop(queues, END, |chip| {
+                chip.set_lens(lens);
+                Ok(())
+            })
+        })?;
+        shared::note_change(device);
+        Ok(())
     }
 }

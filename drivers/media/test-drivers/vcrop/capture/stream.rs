@@ -2,76 +2,81 @@
 
 //! The thread that fills capture buffers.
 
-use core::ops::Deref;
-
 use kernel::prelude::*;
-use kernel::sync::Arc;
+use kernel::sync::MutexGuard;
 use v4l2::ctrl;
-use v4l2::format::{Fraction, PixFormat};
-use v4l2::vb2::{self, Batch, Buffer, Clock, Lookahead, Stream, Tick};
+use v4l2::format::{Format, Fraction, PixFormat};
+use v4l2::vb2::{self, Buffer, Clock, Stream, Tick};
 
-use super::Capture;
+use super::{Capture, END};
 use crate::controls::{FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
-use crate::device::{Device, Live, Vcrop};
-use crate::feed::Feed;
-use crate::geometry::Field;
+use crate::formats;
+use crate::geometry::{Field, Parity};
 use crate::memory::Kernel;
-use crate::picture::{Insertion, Mode, Reel, Renderer, Scene};
-use crate::state::{self, Input};
+use crate::picture::{Fed, Layout, Renderer, Scene};
+use crate::shared::{self, Device, Live, Vcrop};
 
 pub(crate) struct Streamer {
     renderer: Renderer<Kernel>,
-    /// For working ahead. A stream whose fields alternate does not, and has none: a change
-    /// between the two fields of a frame must not redo the second.
-    reel: Option<Reel<Kernel>>,
     /// As it was at the start. Nothing that shapes a buffer can change since.
-    mode: Mode,
+    layout: Layout,
+    older_field: Parity,
     /// The time from buffer to buffer.
     interval: Fraction,
-    /// The frame that the renderer holds. Both its fields come from one look at the settings.
+    /// If fields alternate, the frame that the renderer holds. Both its fields come from one look at
+    /// the settings.
     rendered: Option<u32>,
 }
 
 impl vb2::Operations for Capture {
     type Driver = Vcrop;
     type Direction = vb2::Capture;
-    type Streamer = (KBox<Streamer>, Lookahead);
+    type Streamer = KBox<Streamer>;
 
     fn format(device: &Device<'_>) -> PixFormat {
-        device.mode(device.capture()).into()
+        Self::full_format(device).pix
+    }
+
+    fn full_format(device: &Device<'_>) -> Format {
+        formats::describe(device.mode(END))
+    }
+
+    fn is_multiplanar(device: &Device<'_>) -> bool {
+        device.is_multiplanar
+    }
+
+    fn check_allocation(device: &Device<'_>) -> Result {
+        device
+            .mode(END)
+            .chip()
+            .can_capture()
+            .then_some(())
+            .ok_or(EINVAL)
     }
 
     fn start(device: &mut Device<'_>, controls: &ctrl::Handler) -> Result<Self::Streamer> {
-        if device.driver().live().controls.fail_next_streamon {
+        if device.driver().live.lock().controls.fail_next_streamon {
             controls.set(FAIL_NEXT_STREAMON, 0)?;
             return Err(EIO);
         }
-        state::publish(device);
-        let mode = device.mode(device.capture());
-        let works_ahead = mode.field() != Field::Alternate;
+        shared::publish(device);
+        let plan = device.mode(END).plan().ok_or(EINVAL)?;
         let streamer = Streamer {
-            renderer: Renderer::new(mode)?,
-            reel: works_ahead.then(|| Reel::new(mode)).transpose()?,
-            mode: *mode,
-            interval: mode
-                .buffer_interval(device.interval(device.capture()))
-                .into(),
+            renderer: Renderer::new(&plan)?,
+            layout: *plan.layout(),
+            older_field: plan.view().older_field.unwrap_or(Parity::Top),
+            interval: plan.layout().buffer_interval(device.interval(END)).into(),
             rendered: None,
         };
-        Ok((KBox::new(streamer, GFP_KERNEL)?, Lookahead::new()?))
+        Ok(KBox::new(streamer, GFP_KERNEL)?)
     }
 
-    fn run((streamer, lookahead): &mut Self::Streamer, stream: &Stream<'_, Self>) {
-        let driver = stream.driver();
+    fn run(streamer: &mut Self::Streamer, stream: &Stream<'_, Self>) {
         // The first picture costs the most, so it is drawn before the clock starts.
-        streamer.render(driver.live(), 0);
+        let _ = streamer.render(stream.driver().live.lock(), 0, |_| Ok(()));
         let mut clock = Clock::new(streamer.interval);
         while let Some(tick) = stream.wait(&mut clock) {
             streamer.capture(stream, tick);
-            if streamer.reel.is_some() {
-                let fill = |batch: &mut Batch<'_>| streamer.capture_ahead(driver, batch);
-                lookahead.run(stream, &mut clock, &driver.changes, fill);
-            }
         }
     }
 }
@@ -79,8 +84,9 @@ impl vb2::Operations for Capture {
 impl Streamer {
     /// Fills the next buffer. Without one the frame is lost, and leaves a gap in the sequence.
     fn capture(&mut self, stream: &Stream<'_, Capture>, tick: Tick) {
-        let (sequence, parity) = self.mode.buffer_at(tick.count);
-        let live = stream.driver().live();
+        let layout = self.layout;
+        let (sequence, parity) = layout.buffer_at(tick.count, self.older_field);
+        let live = stream.driver().live.lock();
         let controls = live.controls;
         if controls.drops(sequence) {
             return;
@@ -89,108 +95,84 @@ impl Streamer {
             return;
         };
 
-        let filled = if self.should_spool(&live) {
-            self.spool(live, sequence, &mut buffer)
+        let filled = if self.rendered == Some(sequence) {
+            drop(live);
+            fill(&mut buffer, &layout, parity, self.renderer.frame())
         } else {
-            if self.rendered == Some(sequence) {
-                drop(live);
-            } else {
-                self.rendered = self.render(live, sequence).then_some(sequence);
-            }
-            let bytes = &self.renderer.frame()[self.mode.buffer_range(parity)];
-            buffer.write(0, bytes).is_ok() && self.rendered.is_some()
+            self.render(live, sequence, |frame| {
+                fill(&mut buffer, &layout, parity, frame)
+            })
         };
-        if self.mode.field() == Field::Alternate {
+        if layout.field() == Field::Alternate {
+            self.rendered = filled.ok().map(|()| sequence);
             buffer.set_field(Field::Only(parity).into());
         }
 
         let flagged =
             controls.flag_next_buffer && stream.controls().set(FLAG_NEXT_BUFFER, 0).is_ok();
-        if filled && !flagged {
+        if filled.is_ok() && !flagged {
             buffer.complete(sequence, tick.time);
         } else {
             buffer.fail(sequence, tick.time);
         }
     }
 
-    /// Writes the backdrop to all the buffers, and then its own marker to each.
-    fn capture_ahead(&mut self, driver: &Vcrop, batch: &mut Batch<'_>) -> Result {
-        let reel = self.reel.as_mut().ok_or(ENOSPC)?;
-        let live = driver.live();
-        if live.controls.spoil_frames() || shown_feed(&live).is_some() {
-            return Err(EAGAIN);
-        }
-        let scene = scene(&live);
-        drop(live);
-
-        self.rendered = None;
-        let backdrop = reel.load(&mut self.renderer, &scene).ok_or(ENOSPC)?;
-        let mut written = batch.write(0, backdrop);
-        for (count, buffer) in batch.buffers() {
-            reel.for_each_patch(count as u32, |offset, bytes| {
-                written = written.and(buffer.write(offset, bytes))
-            });
-        }
-        written
-    }
-
-    /// Whether a pattern is being panned, with a whole frame to each buffer.
-    fn should_spool(&self, live: &Live) -> bool {
-        self.renderer.is_panning(&live.routing.capture)
-            && self.mode.field() != Field::Alternate
-            && shown_feed(live).is_none()
-    }
-
-    /// Renders a frame straight into `buffer`, and says whether that worked.
-    fn spool(
+    /// Renders a frame from the settings as they are now, and hands it to `deliver`.
+    fn render(
         &mut self,
-        live: impl Deref<Target = Live>,
+        live: MutexGuard<'_, Live>,
         sequence: u32,
-        buffer: &mut Buffer<'_, vb2::Capture>,
-    ) -> bool {
-        let scene = scene(&live);
-        drop(live);
-        self.rendered = None;
-        let mut is_written = true;
-        let mut sink =
-            |at: &[usize], bytes: &[u8]| is_written &= buffer.write_each(at, bytes).is_ok();
-        self.renderer.spool(&scene, sequence, &mut sink) && is_written
-    }
-
-    /// Renders a frame from the settings as they are now, and says whether that worked.
-    fn render(&mut self, live: impl Deref<Target = Live>, sequence: u32) -> bool {
-        let scene = scene(&live);
-        let Some((feed, slot)) = shown_feed(&live).cloned() else {
+        deliver: impl FnOnce(&[u8]) -> Result,
+    ) -> Result {
+        let routing = live.routing;
+        let scene = Scene {
+            plan: routing.capture.ok_or(EINVAL)?,
+            pattern: live.controls.pattern(),
+            adjustment: live.controls.adjustment,
+        };
+        let shown = live.source.newest.clone().zip(routing.output);
+        let shown = shown.filter(|((feed, _), (plan, _))| {
+            feed.layout == *plan.layout() && !live.controls.signal_lost
+        });
+        let Some(((feed, slot), (plan, colour))) = shown else {
             drop(live);
-            return self.renderer.render(&scene, sequence, None).is_some();
+            return deliver(self.renderer.render(&scene, sequence, None).ok_or(EINVAL)?);
         };
 
         // While it is the newest, the output thread does not hold this slot.
-        let frame = feed.slots[slot].lock();
-        let (mode, serial) = (live.routing.output, live.source.serial);
+        let (frame, serial) = (feed.slots[slot].lock(), live.source.serial);
         drop(live);
-        let insertion = Insertion {
-            mode: &mode,
+        let mut inserter = feed.inserter.lock();
+        let fed = Fed {
+            plan: &plan,
+            colour,
+            is_alone: routing.is_player,
             frame: &frame,
             serial,
-            inserter: &mut feed.inserter.lock(),
+            inserter: &mut inserter,
         };
-        self.renderer
-            .render(&scene, sequence, Some(insertion))
-            .is_some()
+        deliver(
+            self.renderer
+                .render(&scene, sequence, Some(fed))
+                .ok_or(EINVAL)?,
+        )
     }
 }
 
-fn scene(live: &Live) -> Scene {
-    Scene {
-        mode: live.routing.capture,
-        pattern: live.controls.pattern(),
-        adjustment: live.controls.adjustment,
-    }
-}
-
-/// The feed and the slot of the output's newest frame, if that is in the picture.
-fn shown_feed(live: &Live) -> Option<&(Arc<Feed>, usize)> {
-    let is_visible = live.routing.input == Input::Composite && !live.controls.signal_lost;
-    live.source.newest.as_ref().filter(|_| is_visible)
+/// Fails for a buffer that was queued in another format, which some cards allow.
+fn fill(
+    buffer: &mut Buffer<'_, vb2::Capture>,
+    layout: &Layout,
+    field: Parity,
+    frame: &[u8],
+) -> Result {
+    layout
+        .pieces(field)
+        .enumerate()
+        .try_for_each(|(plane, (_, bytes))| {
+            if buffer.payload(plane) != bytes.len() {
+                return Err(EINVAL);
+            }
+            buffer.write_plane(plane, 0, &frame[bytes])
+        })
 }

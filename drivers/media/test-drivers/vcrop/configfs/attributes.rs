@@ -8,60 +8,17 @@ use kernel::configfs::AttributeOperations;
 use kernel::page::PAGE_SIZE;
 use kernel::prelude::*;
 use kernel::str::Formatter;
-use v4l2::standard::Standards;
 
 use super::text::{self, Text};
 use super::{Entry, Inner, Settings};
-use crate::device::{self, Plugged};
-use crate::geometry::{Fault, Profile};
-
-const STANDARDS: [(&str, Standards); 7] = [
-    ("pal", Standards::PAL),
-    ("pal-n", Standards::PAL_N),
-    ("pal-nc", Standards::PAL_NC),
-    ("secam", Standards::SECAM),
-    ("ntsc", Standards::NTSC),
-    ("pal-m", Standards::PAL_M),
-    ("pal-60", Standards::PAL_60),
-];
-
-impl Text for Standards {
-    const FORM: &'static str = "must be pal, pal-n, pal-nc, secam, ntsc, pal-m or pal-60";
-
-    fn parse(text: &str) -> Option<Self> {
-        STANDARDS
-            .iter()
-            .find(|(name, _)| name.eq_ignore_ascii_case(text))
-            .map(|&(_, set)| set)
-    }
-
-    fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        to.write_str(
-            STANDARDS
-                .iter()
-                .find(|(_, set)| set == self)
-                .map_or("", |(name, _)| name),
-        )
-    }
-}
-
-impl Text for &'static Profile {
-    const FORM: &'static str = "must be scaler, overscan, halving, unscaled or uncropped";
-
-    fn parse(text: &str) -> Option<Self> {
-        Profile::ALL
-            .iter()
-            .find(|profile| profile.name.eq_ignore_ascii_case(text))
-    }
-
-    fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        to.write_str(self.name)
-    }
-}
+use crate::device::Plugged;
+use crate::geometry::{Fault, Hardware, Start};
+use crate::journal::{Journal, MAX_ENTRIES};
+use crate::state;
 
 impl Entry {
     fn refuse(&self, limit: &'static str, rule: &'static str) -> Error {
-        device::refuse(self.name.as_str(), Fault { limit, rule })
+        state::refuse(self.name.as_str(), Fault { limit, rule })
     }
 
     fn parse<T: Text>(&self, name: &'static str, page: &[u8]) -> Result<T> {
@@ -81,20 +38,52 @@ impl Entry {
         }
         let mut settings = inner.settings;
         change(&mut settings)?;
-        let checked = settings.config.hardware.check_ranges();
-        checked.map_err(|fault| self.refuse(fault.limit, fault.rule))?;
         inner.settings = settings;
         Ok(())
     }
 
+    /// Changes the limit `name` in the table.
+    fn change_limit(
+        &self,
+        name: &'static str,
+        change: impl FnOnce(&mut Hardware) -> Result,
+    ) -> Result {
+        self.change(|settings| {
+            let Start::Table(hardware) = &mut settings.config.start else {
+                return Err(self.refuse(
+                    name,
+                    "cannot be set: this profile has rules of its own, and no table",
+                ));
+            };
+            change(hardware)?;
+            hardware
+                .check_ranges()
+                .map_err(|fault| self.refuse(fault.limit, fault.rule))
+        })
+    }
+
     fn set_live(&self, page: &[u8]) -> Result {
         let live: bool = self.parse("live", page)?;
-        let Inner { settings, plugged } = &mut *self.inner.lock();
+        let Inner {
+            settings,
+            plugged,
+            journal,
+        } = &mut *self.inner.lock();
         if !live {
             *plugged = None;
         } else if plugged.is_none() {
-            let label = Some(settings.label.as_str());
-            *plugged = Some(Plugged::new(self.module, self.id, label, &settings.config)?);
+            let (label, new) = (
+                Some(settings.label.as_str()),
+                Journal::new(settings.journal_size)?,
+            );
+            *plugged = Some(Plugged::new(
+                self.module,
+                self.id,
+                label,
+                &settings.config,
+                new.clone(),
+            )?);
+            *journal = new;
         }
         Ok(())
     }
@@ -102,7 +91,24 @@ impl Entry {
     fn set_profile(&self, page: &[u8]) -> Result {
         self.change(|settings| {
             settings.profile = self.parse("profile", page)?;
-            settings.config.hardware = settings.profile.hardware;
+            settings.config.start = settings.profile.start;
+            Ok(())
+        })
+    }
+
+    fn set_standard(&self, page: &[u8]) -> Result {
+        self.change(|it| {
+            self.parse("standard", page)
+                .map(|value| it.config.standard = Some(value))
+        })
+    }
+
+    fn set_journal_size(&self, page: &[u8]) -> Result {
+        self.change(|settings| {
+            settings.journal_size = self.parse("journal_size", page)?;
+            if settings.journal_size > MAX_ENTRIES {
+                return Err(self.refuse("journal_size", "must be from 0 to 65536"));
+            }
             Ok(())
         })
     }
@@ -142,6 +148,22 @@ attribute! { 0: |it, to| it.plugged.is_some().print(to), Entry::set_live }
 attribute! { 1: |it, to| it.print_node(|plugged| Some(plugged.capture_node), to) }
 attribute! { 2: |it, to| it.print_node(|plugged| plugged.output_node, to) }
 attribute! { 3: |it, to| it.settings.profile.print(to), Entry::set_profile }
+attribute! { 4: |it, to| it.settings.config.norms().print(to), Entry::set_standard }
+attribute! { 5: |it, to| it.settings.journal_size.print(to), Entry::set_journal_size }
+
+#[vtable]
+impl AttributeOperations<6> for Entry {
+    type Data = Entry;
+
+    fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
+        entry
+            .inner
+            .lock()
+            .journal
+            .as_ref()
+            .map_or(Ok(0), |it| it.drain(page))
+    }
+}
 
 /// Defines an attribute for each of some places in [`Settings`].
 macro_rules! settings {
@@ -153,23 +175,42 @@ macro_rules! settings {
 }
 
 settings! {
-    4 "standard": (config.standard),
-    5 "label": (label),
-    6 "output": (config.output),
-    7 "bounds_625": (config.hardware.windows[0].bounds),
-    8 "bounds_525": (config.hardware.windows[1].bounds),
-    9 "default_crop_625": (config.hardware.windows[0].default_crop),
-    10 "default_crop_525": (config.hardware.windows[1].default_crop),
-    11 "pixel_aspect_625": (config.hardware.windows[0].pixel_aspect),
-    12 "pixel_aspect_525": (config.hardware.windows[1].pixel_aspect),
-    13 "can_crop": (config.hardware.can_crop),
-    14 "crop_min": (config.hardware.crop.min),
-    15 "crop_max": (config.hardware.crop.max),
-    16 "crop_step": (config.hardware.crop.step),
-    17 "offset_step": (config.hardware.offset_step),
-    18 "image_min": (config.hardware.image.min),
-    19 "image_max": (config.hardware.image.max),
-    20 "image_step": (config.hardware.image.step),
-    21 "horizontal_factors": (config.hardware.factors[0]),
-    22 "vertical_factors": (config.hardware.factors[1]),
+    7 "label": (label),
+    8 "output": (config.output),
+    9 "multiplanar": (config.is_multiplanar),
+}
+
+/// The same for places in [`Hardware`]. On a profile that has no table, they are empty.
+macro_rules! limits {
+    ($($id:literal $name:literal: ($($place:tt)+),)*) => {$(
+        attribute! { $id: |it, to| match &it.settings.config.start {
+            Start::Table(hardware) => hardware.$($place)+.print(to),
+            Start::Card(..) => Ok(()),
+        }, |entry, page| {
+            entry.change_limit($name, |it| entry.parse($name, page).map(|value| it.$($place)+ = value))
+        } }
+    )*};
+}
+
+limits! {
+    10 "bounds_625": (windows[0].bounds),
+    11 "bounds_525": (windows[1].bounds),
+    12 "default_crop_625": (windows[0].default_crop),
+    13 "default_crop_525": (windows[1].default_crop),
+    14 "pixel_aspect_625": (windows[0].pixel_aspect),
+    15 "pixel_aspect_525": (windows[1].pixel_aspect),
+    16 "can_crop": (can_crop),
+    17 "can_compose": (can_compose),
+    18 "crop_min": (crop.min),
+    19 "crop_max": (crop.max),
+    20 "crop_step": (crop.step),
+    21 "offset_step": (offset_step),
+    22 "image_min": (image.min),
+    23 "image_max": (image.max),
+    24 "image_step": (image.step),
+    25 "image_sizes": (image_sizes),
+    26 "horizontal_factors": (factors[0]),
+    27 "vertical_factors": (factors[1]),
+    28 "formats": (formats),
+    29 "fields": (fields),
 }

@@ -3,16 +3,18 @@
 //! Devices at run time: a directory in `/sys/kernel/config/vcrop` for each.
 
 mod attributes;
+mod names;
 mod text;
 
 use kernel::configfs::{self, Group, Subsystem};
-use kernel::sync::{new_mutex, Mutex};
+use kernel::sync::{new_mutex, Arc, Mutex};
 use kernel::{configfs_attrs, prelude::*};
-use v4l2::standard::Standards;
 
 use self::text::Label;
-use crate::device::{Config, Plugged};
+use crate::config::Config;
+use crate::device::Plugged;
 use crate::geometry::Profile;
+use crate::journal::Journal;
 
 v4l2::use_this_module!();
 
@@ -54,24 +56,31 @@ impl configfs::GroupOperations for Directory {
                 output_node: 2,
                 profile: 3,
                 standard: 4,
-                label: 5,
-                output: 6,
-                bounds_625: 7,
-                bounds_525: 8,
-                default_crop_625: 9,
-                default_crop_525: 10,
-                pixel_aspect_625: 11,
-                pixel_aspect_525: 12,
-                can_crop: 13,
-                crop_min: 14,
-                crop_max: 15,
-                crop_step: 16,
-                offset_step: 17,
-                image_min: 18,
-                image_max: 19,
-                image_step: 20,
-                horizontal_factors: 21,
-                vertical_factors: 22,
+                journal_size: 5,
+                journal: 6,
+                label: 7,
+                output: 8,
+                multiplanar: 9,
+                bounds_625: 10,
+                bounds_525: 11,
+                default_crop_625: 12,
+                default_crop_525: 13,
+                pixel_aspect_625: 14,
+                pixel_aspect_525: 15,
+                can_crop: 16,
+                can_compose: 17,
+                crop_min: 18,
+                crop_max: 19,
+                crop_step: 20,
+                offset_step: 21,
+                image_min: 22,
+                image_max: 23,
+                image_step: 24,
+                image_sizes: 25,
+                horizontal_factors: 26,
+                vertical_factors: 27,
+                formats: 28,
+                fields: 29,
             ],
         };
 
@@ -83,17 +92,14 @@ impl configfs::GroupOperations for Directory {
         let settings = Settings {
             profile: &Profile::ALL[0],
             label,
-            config: Config {
-                hardware: Profile::ALL[0].hardware,
-                standard: Standards::PAL,
-                output: false,
-            },
+            config: Config::new(&Profile::ALL[0]),
+            journal_size: 0,
         };
         let entry = try_pin_init!(Entry {
             module,
             id,
             name: label,
-            inner <- new_mutex!(Inner { settings, plugged: None }),
+            inner <- new_mutex!(Inner { settings, plugged: None, journal: None }),
         });
         Ok(Group::new(name.try_into()?, item_type, entry))
     }
@@ -114,6 +120,8 @@ pub(crate) struct Entry {
 struct Inner {
     settings: Settings,
     plugged: Option<Plugged>,
+    /// That of the last plug, which can still be read after the unplug.
+    journal: Option<Arc<Journal>>,
 }
 
 #[derive(Clone, Copy)]
@@ -122,4 +130,5 @@ struct Settings {
     profile: &'static Profile,
     label: Label,
     config: Config,
+    journal_size: u32,
 }

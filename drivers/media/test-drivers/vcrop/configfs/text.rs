@@ -4,7 +4,7 @@
 
 use core::fmt::{self, Write};
 
-use crate::geometry::{Factors, Ratio, Rect, Size};
+use crate::geometry::{Factors, List, Ratio, Rect, Size};
 
 /// The value in what was written, without what shells and editors put around it.
 pub(crate) fn trim(bytes: &[u8]) -> Option<&str> {
@@ -59,12 +59,16 @@ impl Text for Rect {
     const FORM: &'static str = "must be LEFT,TOP WIDTHxHEIGHT, such as 0,0 720x576";
 
     fn parse(text: &str) -> Option<Self> {
+        // media-ctl prints (LEFT,TOP)/WIDTHxHEIGHT.
         let (left, rest) = text.split_once(',')?;
-        let (top, size) = rest.trim().split_once(char::is_whitespace)?;
+        let (left, (top, size)) = match left.strip_prefix('(') {
+            Some(left) => (left, rest.split_once(")/")?),
+            None => (left, rest.trim().split_once(char::is_whitespace)?),
+        };
         let Size { width, height } = Size::parse(size)?;
         Some(Self::new(
             left.trim().parse().ok()?,
-            top.parse().ok()?,
+            top.trim().parse().ok()?,
             width,
             height,
         ))
@@ -87,34 +91,95 @@ impl Text for Ratio {
     }
 }
 
-/// Written as the specification does: 2:1 halves the picture.
-impl Text for Factors {
-    const FORM: &'static str = "must be \"any\", or up to 8 of CROP:IMAGE, such as 1:1 2:1";
+impl Text for u32 {
+    const FORM: &'static str = "must be a whole number";
 
     fn parse(text: &str) -> Option<Self> {
-        if text.eq_ignore_ascii_case("any") {
-            return Some(Self::ANY);
-        }
-        text.split(|it: char| it.is_whitespace() || it == ',')
-            .filter(|word| !word.is_empty())
-            .try_fold(Self::ANY, |factors, word| {
-                let (crop, image) = pair(word, &[':'])?;
-                factors.with(Ratio::new(image, crop))
-            })
-            .filter(|&factors| factors != Self::ANY)
+        text.parse().ok()
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        if *self == Self::ANY {
+        write!(to, "{self}")
+    }
+}
+
+/// Reads one or more items, with spaces or commas between them.
+pub(super) fn parse_list<T: Copy, const N: usize>(
+    text: &str,
+    item: impl Fn(&str) -> Option<T>,
+) -> Option<List<T, N>> {
+    let words = text.split(|it: char| it.is_whitespace() || it == ',');
+    let mut items = words.filter(|word| !word.is_empty()).map(item).peekable();
+    let empty = List::empty((*items.peek()?)?);
+    items.try_fold(empty, |list, item| list.with(item?))
+}
+
+/// Like [`parse_list`], for a list in which no item may come twice.
+pub(super) fn parse_set<T: Copy + PartialEq, const N: usize>(
+    text: &str,
+    item: impl Fn(&str) -> Option<T>,
+) -> Option<List<T, N>> {
+    parse_list(text, item).filter(|list| {
+        list.iter()
+            .enumerate()
+            .all(|(at, it)| !list[..at].contains(it))
+    })
+}
+
+pub(super) fn print_list<T>(
+    items: &[T],
+    to: &mut dyn Write,
+    item: impl Fn(&T, &mut dyn Write) -> fmt::Result,
+) -> fmt::Result {
+    items.iter().enumerate().try_for_each(|(index, it)| {
+        to.write_str(if index == 0 { "" } else { " " })?;
+        item(it, to)
+    })
+}
+
+/// Written as the specification does: 2:1 halves the picture.
+impl Text for Factors {
+    const FORM: &'static str =
+        "must be \"any\", up to 8 of CROP:IMAGE such as 1:1 2:1, or a range such as 1:1..4:1";
+
+    fn parse(text: &str) -> Option<Self> {
+        let factor = |word: &str| pair(word, &[':']).map(|(crop, image)| Ratio::new(image, crop));
+        match text.split_once("..") {
+            Some((from, to)) => Some(Self::between(factor(from)?, factor(to)?)),
+            None if text.eq_ignore_ascii_case("any") => Some(Self::Any),
+            None => parse_list(text, factor).map(Self::Only),
+        }
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        let factor = |it: &Ratio, to: &mut dyn Write| write!(to, "{}:{}", it.den(), it.num());
+        match self {
+            Self::Any => to.write_str("any"),
+            Self::Range(low, high) => {
+                factor(high, to)?;
+                to.write_str("..")?;
+                factor(low, to)
+            }
+            Self::Only(list) => print_list(list, to, factor),
+        }
+    }
+}
+
+impl Text for List<Size, 16> {
+    const FORM: &'static str = "must be \"any\", or up to 16 sizes such as 640x480 1280x720";
+
+    fn parse(text: &str) -> Option<Self> {
+        if text.is_empty() || text.eq_ignore_ascii_case("any") {
+            return Some(Self::empty(Size::new(0, 0)));
+        }
+        parse_set(text, Size::parse)
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        if self.is_empty() {
             return to.write_str("any");
         }
-        self.list()
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, factor)| {
-                let space = if index == 0 { "" } else { " " };
-                write!(to, "{space}{}:{}", factor.den(), factor.num())
-            })
+        print_list(self, to, Size::print)
     }
 }
 

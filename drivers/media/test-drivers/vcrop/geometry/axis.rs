@@ -7,7 +7,7 @@ use core::cmp::Reverse;
 use super::ratio::{gcd, lcm};
 use super::rect::{Axis, Span};
 use super::steps::Steps;
-use super::{Limits, Ratio, Rounding, Scan};
+use super::{Factors, Limits, Ratio, Rect, Rounding, Scan, SizeRange};
 
 /// A promise about how the crop will relate to the request, which may be impossible to keep.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,44 +20,43 @@ pub(crate) enum Fit {
     SameSize,
 }
 
+impl Fit {
+    /// Which way a size may go.
+    pub(super) fn size_rounding(self) -> Rounding {
+        match self {
+            Self::Around => Rounding::Up,
+            Self::Inside => Rounding::Down,
+            Self::SameSize => Rounding::Nearest,
+        }
+    }
+
+    /// Which way an offset may go.
+    pub(super) fn offset_rounding(self) -> Rounding {
+        match self {
+            Self::Around => Rounding::Down,
+            Self::Inside => Rounding::Up,
+            Self::SameSize => Rounding::Nearest,
+        }
+    }
+
+    pub(super) fn is_kept(self, request: Rect, answer: Rect) -> bool {
+        match self {
+            Self::Around => answer.contains(request),
+            Self::Inside => request.contains(answer),
+            Self::SameSize => answer.size() == request.size(),
+        }
+    }
+}
+
 /// The state along one axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Setting {
     pub(super) crop: Span,
+    /// The size that the crop is scaled to.
     pub(super) image: u32,
     /// Image over crop, both in frame lines. It is what the user asked for, so rounding can make
     /// it differ from the ratio of the two sizes.
     pub(super) factor: Ratio,
-}
-
-/// The legal sizes along one axis, for one field order and pixel format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Sizes {
-    crops: Steps,
-    images: Steps,
-}
-
-impl Sizes {
-    /// Returns `None` if the limits leave no crop size or no image size.
-    pub(super) fn new(limits: &Limits, axis: Axis, scan: Scan) -> Option<Self> {
-        let (window, crop, image) = (&limits.window, limits.crop, limits.image);
-        let crops = if limits.can_crop {
-            let max = crop.max.along(axis).min(window.bounds.along(axis).len);
-            Steps::new(crop.min.along(axis), max, crop.step.along(axis))
-        } else {
-            let len = window.default_crop.along(axis).len;
-            Steps::new(len, len, 2)
-        };
-        let row_step = match axis {
-            Axis::X => 2,
-            Axis::Y => scan.row_step(),
-        };
-        let step = lcm(image.step.along(axis), row_step);
-        Some(Self {
-            crops: crops?,
-            images: Steps::new(image.min.along(axis), image.max.along(axis), step)?,
-        })
-    }
 }
 
 /// The pairs of crop and image size that one discrete factor joins.
@@ -80,7 +79,7 @@ impl Ladder {
 
 /// The limits along one axis, for one field order and pixel format.
 #[derive(Clone, Copy)]
-pub(super) struct Rules<'a> {
+pub(super) struct AxisRules<'a> {
     bounds: Span,
     default: Span,
     /// The part of the bounds that a crop can lie in.
@@ -88,36 +87,51 @@ pub(super) struct Rules<'a> {
     offset_step: u32,
     crops: Steps,
     images: Steps,
+    /// Where the factor has to give way. With a list of sizes, `images` is just one of those.
+    image_limits: Steps,
     lines_per_row: u32,
-    /// Empty if the scaler bridges any two sizes.
-    factors: &'a [Ratio],
+    factors: &'a Factors,
 }
 
-impl<'a> Rules<'a> {
-    /// `sizes` comes from the other three.
-    #[inline(always)]
-    pub(super) fn new(limits: &'a Limits, axis: Axis, scan: Scan, sizes: Sizes) -> Self {
+impl<'a> AxisRules<'a> {
+    /// The rules for the part `images` of the limits' image sizes, or `None` if they leave no crop
+    /// size or no image size.
+    pub(super) fn new(
+        limits: &'a Limits,
+        axis: Axis,
+        scan: Scan,
+        images: SizeRange,
+    ) -> Option<Self> {
         let bounds = limits.window.bounds.along(axis);
         let default = limits.window.default_crop.along(axis);
-        Self {
+        let steps = |range: SizeRange, step| {
+            let step = lcm(range.step.along(axis), step);
+            Steps::new(range.min.along(axis), range.max.along(axis), step)
+        };
+        let (reach, crops) = if limits.can_crop {
+            (bounds, steps(limits.crop, 1)?.within(0, bounds.len)?)
+        } else {
+            (default, Steps::new(default.len, default.len, 1)?)
+        };
+        // An odd `top` would exchange the fields.
+        let (offset_step, lines_per_row) = match axis {
+            Axis::X => (limits.offset_step.width, 1),
+            Axis::Y => (
+                lcm(limits.offset_step.height, 2),
+                scan.field.lines_per_row(),
+            ),
+        };
+        Some(Self {
             bounds,
             default,
-            reach: if limits.can_crop { bounds } else { default },
-            offset_step: limits.offset_step.along(axis),
-            crops: sizes.crops,
-            images: sizes.images,
-            lines_per_row: match axis {
-                Axis::X => 1,
-                Axis::Y => scan.field.lines_per_row(),
-            },
-            factors: limits.factors[axis as usize].list(),
-        }
-    }
-
-    /// The rules for whole frames, or `None` if they leave no crop size or no image size.
-    pub(super) fn plain(limits: &'a Limits, axis: Axis) -> Option<Self> {
-        let sizes = Sizes::new(limits, axis, Scan::PLAIN)?;
-        Some(Self::new(limits, axis, Scan::PLAIN, sizes))
+            reach,
+            offset_step,
+            crops,
+            images: steps(images, scan.step().along(axis))?,
+            image_limits: steps(limits.image, scan.step().along(axis))?,
+            lines_per_row,
+            factors: &limits.factors[axis as usize],
+        })
     }
 
     /// Whether `crop` is legal, leaving the scaler aside.
@@ -125,29 +139,27 @@ impl<'a> Rules<'a> {
         self.crops.contains(crop.len) && self.place(crop.start, crop.len) == crop
     }
 
-    /// Whether the scaler has only some discrete factors.
-    #[inline(always)]
-    pub(super) fn has_ladders(&self) -> bool {
-        !self.factors.is_empty()
-    }
-
     pub(super) fn uses_every_factor(&self) -> bool {
-        self.ladders().count() == self.factors.len()
+        self.ladders().count() == self.factors.list().len()
     }
 
     /// The legal image sizes; with several discrete factors, those of the one that has the most.
-    pub(super) fn image_sizes(&self) -> Steps {
+    pub(super) fn image_sizes(&self) -> Option<Steps> {
+        if self.is_continuous() {
+            let [min, max] = [0, u32::MAX].map(|len| self.nearest_image(len, Rounding::Nearest));
+            return self.images.within(min?, max?);
+        }
         self.ladders()
             .map(|ladder| ladder.images)
             .max_by_key(|images| (images.max() - images.min()) / images.step())
-            .unwrap_or(self.images)
     }
 
     /// The default crop, with the image that is nearest to it in size.
     pub(super) fn start(&self) -> Option<Setting> {
         let wanted = self.default.len / self.lines_per_row;
-        let image = if self.factors.is_empty() {
-            self.images.round(wanted, Rounding::Nearest)
+        let image = if self.is_continuous() {
+            self.images_in_range(self.default.len)?
+                .round(wanted, Rounding::Nearest)
         } else {
             self.ladders()
                 .filter(|ladder| ladder.crops.contains(self.default.len))
@@ -158,21 +170,21 @@ impl<'a> Rules<'a> {
     }
 
     /// Moves the crop as near to `request` as it can get. The image follows.
-    #[inline(always)]
     pub(super) fn set_crop(
         &self,
         old: Setting,
         request: Span,
         rounding: Rounding,
     ) -> Option<Setting> {
-        let (factor, crops) = if self.factors.is_empty() {
+        let (factor, crops) = if self.is_continuous() {
             (old.factor, self.crops)
         } else {
             let ladder = self.ladder_for(old, request.len)?;
             (ladder.factor, ladder.crops)
         };
-        let len = crops.round(request.len, rounding);
-        Some(self.scaled(self.place(request.start, len), factor))
+        let has_image = |&len: &u32| self.images_in_range(len).is_some();
+        let len = crops.round_among(request.len, rounding, has_image)?;
+        self.scaled(self.place(request.start, len), factor)
     }
 
     /// The discrete factor for a crop of size `len`. Only one past the bounds can change it.
@@ -192,30 +204,30 @@ impl<'a> Rules<'a> {
 
     /// Like [`Self::set_crop`], but gives up rather than break the promise of `fit`.
     pub(super) fn fit_crop(&self, old: Setting, request: Span, fit: Fit) -> Option<Setting> {
-        let crops = self
-            .ladder(old.factor)
-            .map_or(self.crops, |ladder| ladder.crops);
+        let crops = if self.is_continuous() {
+            self.crops
+        } else {
+            self.ladder(old.factor)?.crops
+        };
+        let mut sizes = crops
+            .sizes()
+            .filter(|&len| self.images_in_range(len).is_some());
+        let place = |len| {
+            self.reach
+                .place(request.start, len, self.offset_step, fit.offset_rounding())
+        };
         let crop = match fit {
-            Fit::SameSize => crops
-                .contains(request.len)
-                .then(|| self.place(request.start, request.len)),
-            Fit::Around => crops
-                .sizes()
-                .map(|len| self.place_rounded(request.start, len, 0))
-                .find(|crop| crop.contains(request)),
-            Fit::Inside => crops
-                .sizes()
-                .rev()
-                .map(|len| self.place_rounded(request.start, len, self.offset_step - 1))
-                .find(|&crop| request.contains(crop)),
+            Fit::SameSize => sizes.find(|&len| len == request.len).map(place),
+            Fit::Around => sizes.map(place).find(|crop| crop.contains(request)),
+            Fit::Inside => sizes.rev().map(place).find(|&crop| request.contains(crop)),
         }?;
-        Some(self.scaled(crop, old.factor))
+        self.scaled(crop, old.factor)
     }
 
     /// Moves the crop as near to `request` as it can get while the image stays.
     pub(super) fn zoom(&self, old: Setting, request: Span, rounding: Rounding) -> Option<Setting> {
-        let len = if self.factors.is_empty() {
-            self.crops.round(request.len, rounding)
+        let len = if self.is_continuous() {
+            self.crops_in_range(old.image)?.round(request.len, rounding)
         } else {
             self.crops_for(old.image)
                 .min_by_key(|&len| rounding.rank(len, request.len))?
@@ -235,17 +247,25 @@ impl<'a> Rules<'a> {
         request: u32,
         rounding: Rounding,
     ) -> Option<Setting> {
-        if self.factors.is_empty() {
-            return Some(self.joined(old.crop, self.images.round(request, rounding)));
-        }
-        let image = self
-            .ladders()
-            .map(|ladder| ladder.images.round(request, rounding))
-            .min_by_key(|&image| rounding.rank(image, request))?;
-        let len = self
-            .crops_for(image)
-            .min_by_key(|&len| (len.abs_diff(old.crop.len), Reverse(len)))?;
+        let image = self.nearest_image(request, rounding)?;
+        let len = if self.is_continuous() {
+            self.crops_in_range(image)?
+                .round(old.crop.len, Rounding::Nearest)
+        } else {
+            self.crops_for(image)
+                .min_by_key(|&len| (len.abs_diff(old.crop.len), Reverse(len)))?
+        };
         Some(self.joined(self.place(old.crop.start, len), image))
+    }
+
+    fn nearest_image(&self, request: u32, rounding: Rounding) -> Option<u32> {
+        if self.is_continuous() {
+            let has_crop = |&image: &u32| self.crops_in_range(image).is_some();
+            return self.images.round_among(request, rounding, has_crop);
+        }
+        self.ladders()
+            .map(|ladder| ladder.images.round(request, rounding))
+            .min_by_key(|&image| rounding.rank(image, request))
     }
 
     /// Gives `setting` this image size, if the scaler can do that with the crop as it is.
@@ -256,7 +276,6 @@ impl<'a> Rules<'a> {
     }
 
     /// The setting whose factor is the ratio of the two sizes.
-    #[inline(always)]
     fn joined(&self, crop: Span, image: u32) -> Setting {
         Setting {
             crop,
@@ -266,38 +285,55 @@ impl<'a> Rules<'a> {
     }
 
     /// The setting whose image is nearest to `crop` times `factor`.
-    #[inline(always)]
-    fn scaled(&self, crop: Span, factor: Ratio) -> Setting {
+    fn scaled(&self, crop: Span, factor: Ratio) -> Option<Setting> {
         let num = u64::from(crop.len) * u64::from(factor.num());
         let den = u64::from(self.lines_per_row) * u64::from(factor.den());
-        match self.images.nearest_to_fraction(num, den) {
-            Some(image) => Setting {
+        let image = self
+            .images_in_range(crop.len)?
+            .nearest_to_fraction(num, den);
+        let [min, max] = [self.image_limits.min(), self.image_limits.max()].map(u64::from);
+        Some(if (min * den..=max * den).contains(&num) {
+            Setting {
                 crop,
                 image,
                 factor,
-            },
-            None if num < u64::from(self.images.min()) * den => {
-                self.joined(crop, self.images.min())
             }
-            None => self.joined(crop, self.images.max()),
-        }
+        } else {
+            self.joined(crop, image)
+        })
     }
 
     /// The crop of size `len` at the legal offset nearest to `start`.
-    #[inline(always)]
     fn place(&self, start: i32, len: u32) -> Span {
-        self.place_rounded(start, len, (self.offset_step - 1) / 2)
+        self.reach
+            .place(start, len, self.offset_step, Rounding::Nearest)
     }
 
-    /// Rounds `start + bias` down to a legal offset, then slides the crop into reach.
-    #[inline(always)]
-    fn place_rounded(&self, start: i32, len: u32, bias: u32) -> Span {
-        let offset = i64::from(start) - i64::from(self.reach.start) + i64::from(bias);
-        let offset = offset.clamp(0, self.reach.len.saturating_sub(len).into()) as u32;
-        Span {
-            start: self.reach.start + (offset - offset % self.offset_step) as i32,
-            len,
-        }
+    fn is_continuous(&self) -> bool {
+        self.factors.list().is_empty()
+    }
+
+    /// The image sizes that the scaler's range, if it has one, joins to a crop of size `len`.
+    fn images_in_range(&self, len: u32) -> Option<Steps> {
+        let &Factors::Range(low, high) = self.factors else {
+            return Some(self.images);
+        };
+        self.images.within(
+            (len * low.num()).div_ceil(low.den() * self.lines_per_row),
+            len * high.num() / (high.den() * self.lines_per_row),
+        )
+    }
+
+    /// The crop sizes that the scaler's range, if it has one, joins to `image`.
+    fn crops_in_range(&self, image: u32) -> Option<Steps> {
+        let &Factors::Range(low, high) = self.factors else {
+            return Some(self.crops);
+        };
+        let lines = image * self.lines_per_row;
+        self.crops.within(
+            (lines * high.den()).div_ceil(high.num()),
+            lines * low.den() / low.num(),
+        )
     }
 
     /// The crop sizes that some discrete factor joins to `image`.
@@ -309,13 +345,14 @@ impl<'a> Rules<'a> {
 
     fn ladders(&self) -> impl Iterator<Item = Ladder> + '_ {
         self.factors
+            .list()
             .iter()
             .filter_map(|&factor| self.ladder(factor))
     }
 
     /// Returns `None` if `factor` is not a discrete one, or joins no two legal sizes.
     fn ladder(&self, factor: Ratio) -> Option<Ladder> {
-        if !self.factors.contains(&factor) {
+        if !self.factors.list().contains(&factor) {
             return None;
         }
         // The smallest pair in this ratio that meets both steps. All others are its multiples.

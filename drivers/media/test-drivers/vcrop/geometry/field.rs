@@ -2,6 +2,8 @@
 
 //! Fields, and what their order asks of the height of an image.
 
+use super::Size;
+
 /// One of the two fields of a frame. As a number, it is the field's first frame line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Parity {
@@ -38,9 +40,10 @@ pub(crate) enum Field {
 }
 
 impl Field {
+    /// In the order of preference.
     pub(crate) const ALL: [Self; 9] = [
-        Self::Progressive,
         Self::Interlaced,
+        Self::Progressive,
         Self::InterlacedFrom(Parity::Top),
         Self::InterlacedFrom(Parity::Bottom),
         Self::SequentialFrom(Parity::Top),
@@ -58,6 +61,14 @@ impl Field {
         }
     }
 
+    /// Whether a buffer has all the lines of a frame, from the top down.
+    pub(crate) const fn is_woven(self) -> bool {
+        matches!(
+            self,
+            Self::Progressive | Self::Interlaced | Self::InterlacedFrom(_)
+        )
+    }
+
     /// Whether one buffer holds two fields.
     pub(crate) const fn holds_two(self) -> bool {
         matches!(
@@ -67,27 +78,46 @@ impl Field {
     }
 }
 
-/// All that the solver needs to know of a pixel format and a field order.
+/// All that any rules need to know of a pixel format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Sampling {
+    /// Whether two columns share their chroma.
+    pub(crate) pairs_columns: bool,
+    /// Whether two rows share their chroma, as in 4:2:0.
+    pub(crate) pairs_rows: bool,
+    pub(crate) is_planar: bool,
+}
+
+impl Sampling {
+    /// That of a format which asks nothing of the size.
+    pub(crate) const FREE: Self = Self {
+        pairs_columns: false,
+        pairs_rows: false,
+        is_planar: false,
+    };
+}
+
+/// A field order with a pixel format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Scan {
     pub(crate) field: Field,
-    /// Whether two rows share their chroma, as in 4:2:0.
-    pub(crate) paired_rows: bool,
+    pub(crate) sampling: Sampling,
 }
 
 impl Scan {
-    /// Whole frames in a format that asks nothing of the height.
+    /// Whole frames in a format that asks nothing of the size.
     pub(super) const PLAIN: Self = Self {
         field: Field::Progressive,
-        paired_rows: false,
+        sampling: Sampling::FREE,
     };
 
-    /// What the height of an image must divide by. Rows pair up within a field.
-    pub(super) const fn row_step(self) -> u32 {
-        if self.paired_rows && self.field.holds_two() {
-            4
-        } else {
-            2
-        }
+    /// What the size of an image must divide by. Rows pair up within a field.
+    pub(super) fn step(self) -> Size {
+        let height = match (self.sampling.pairs_rows, self.field) {
+            (true, field) if field.holds_two() => 4,
+            (true, _) | (_, Field::SequentialFrom(_)) => 2,
+            _ => 1,
+        };
+        Size::new(1 + u32::from(self.sampling.pairs_columns), height)
     }
 }

@@ -2,10 +2,14 @@
 
 //! Tables of hardware limits, and the check that the solver can work with one.
 
-use super::axis::Rules;
+use super::axis::AxisRules;
+use super::ratio::lcm;
 use super::rect::Axis;
 use super::steps::Steps;
-use super::{profile, Geometry, Parity, Ratio, Rect, Size, Standard};
+use super::{
+    Factors, Field, FourCc, Geometry, List, Parity, Ratio, Rect, Rounding, Sampling, Scan, Size,
+    Standard,
+};
 
 /// The largest width or height of anything, and the largest offset of the bounds.
 pub(crate) const MAX_SIZE: u32 = 4096;
@@ -23,40 +27,24 @@ pub(crate) struct SizeRange {
     pub(crate) step: Size,
 }
 
-/// The factors, image over crop, that a scaler offers along one axis.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Factors {
-    list: [Ratio; 8],
-    len: usize,
-}
-
-impl Factors {
-    /// A scaler that bridges any two sizes. Its list is empty.
-    pub(crate) const ANY: Self = Self {
-        list: [Ratio::ONE; 8],
-        len: 0,
-    };
-
-    pub(super) const fn of<const N: usize>(factors: [Ratio; N]) -> Self {
-        let mut this = Self::ANY;
-        while this.len < N {
-            this.list[this.len] = factors[this.len];
-            this.len += 1;
+impl SizeRange {
+    pub(super) const fn only(size: Size) -> Self {
+        Self {
+            min: size,
+            max: size,
+            step: Size::new(1, 1),
         }
-        this
-    }
-
-    /// Adds a factor, unless the list is full.
-    pub(crate) fn with(mut self, factor: Ratio) -> Option<Self> {
-        *self.list.get_mut(self.len)? = factor;
-        self.len += 1;
-        Some(self)
-    }
-
-    pub(crate) fn list(&self) -> &[Ratio] {
-        &self.list[..self.len]
     }
 }
+
+/// Pixel formats, in the order in which they enumerate.
+pub(crate) type Formats = List<FourCc, 32>;
+
+/// Discrete image sizes.
+type Sizes = List<Size, 16>;
+
+/// Field orders. Each stands in for any that is missing, or has no image, before those after it.
+type Fields = List<Field, 9>;
 
 /// The limits that depend on the standard.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +53,20 @@ pub(crate) struct Window {
     /// Also the active picture. What lies around it is blanking.
     pub(crate) default_crop: Rect,
     pub(crate) pixel_aspect: Ratio,
+}
+
+impl Window {
+    /// What a picture of the signal covers: the bounds, and the default crop, which on a real card
+    /// may stick out. It has whole pairs of pixels, counted from the corner of the default crop.
+    pub(crate) fn extent(&self) -> Rect {
+        let [x, y] = Axis::BOTH.map(|axis| {
+            let (bounds, default) = (self.bounds.along(axis), self.default_crop.along(axis));
+            let start = default.start - ((default.start - bounds.start).max(0) + 1) / 2 * 2;
+            let len = (bounds.end().max(default.end()) - i64::from(start)) as u32;
+            (start, len.next_multiple_of(2))
+        });
+        Rect::new(x.0, y.0, x.1, y.1)
+    }
 }
 
 /// What a capture chip can do. Any values will do until [`Hardware::check`].
@@ -78,8 +80,14 @@ pub(crate) struct Hardware {
     /// Crop offsets are multiples of this, counted from the corner of the bounds.
     pub(crate) offset_step: Size,
     pub(crate) image: SizeRange,
+    /// Unless it is empty, this takes the place of `image`.
+    pub(crate) image_sizes: Sizes,
     /// Horizontal, then vertical.
     pub(crate) factors: [Factors; 2],
+    pub(crate) formats: Formats,
+    pub(crate) fields: Fields,
+    /// Whether the crop can be scaled into a part of the image.
+    pub(crate) can_compose: bool,
 }
 
 /// Why a table is refused.
@@ -149,16 +157,24 @@ impl Hardware {
             (self.offset_step, "offset_step"),
             (self.image.step, "image_step"),
         ] {
+            let is_step = |len: u32| len == 1 || (len % 2 == 0 && (2..=MAX_STEP).contains(&len));
             require(
-                even_within(step, 2, MAX_STEP),
+                is_step(step.width) && is_step(step.height),
                 name,
-                "steps must be even, from 2 to 256",
+                "steps must be 1, or even and up to 256",
             )?;
         }
+        let is_size = |len| (MIN_SIZE..=MAX_SIZE).contains(&len);
+        require(
+            self.image_sizes
+                .iter()
+                .all(|it| is_size(it.width) && is_size(it.height)),
+            "image_sizes",
+            "sizes must be from 16 to 4096",
+        )?;
         for (factors, name) in self.factors.iter().zip(FACTORS) {
-            let small = |factor: &Ratio| factor.num().max(factor.den()) <= MAX_FACTOR_TERM;
             require(
-                factors.list().iter().all(small),
+                factors.largest_term() <= MAX_FACTOR_TERM,
                 name,
                 "terms must be from 1 to 16",
             )?;
@@ -167,33 +183,63 @@ impl Hardware {
     }
 
     /// Checks that the limits are in range and agree with each other.
-    pub(crate) fn check(&self) -> Result<Model, Fault> {
+    pub(crate) fn check(&self) -> Result<(), Fault> {
         self.check_ranges()?;
-        let start =
-            |standard: Standard| self.start(standard as usize, Some(standard.older_field()));
-        Ok(Model {
-            standards: [start(Standard::Lines625)?, start(Standard::Lines525)?],
-            camera: profile::CAMERA.start(0, None)?,
-        })
+        [Standard::Lines625, Standard::Lines525]
+            .into_iter()
+            .try_for_each(|standard| self.start(standard).map(|_| ()))
     }
 
-    /// The first geometry in the window at `index`.
-    fn start(&self, index: usize, older_field: Option<Parity>) -> Result<Geometry, Fault> {
-        let window = self.windows[index];
-        let limits = Limits {
-            window,
-            older_field,
+    /// Whether a pixel format has some legal image in both standards.
+    pub(crate) fn has_image_for(&self, sampling: Sampling) -> bool {
+        [Standard::Lines625, Standard::Lines525]
+            .into_iter()
+            .all(|standard| {
+                Geometry::new(&self.limits(standard)).is_some_and(|start| {
+                    let scan = Scan {
+                        sampling,
+                        ..start.scan()
+                    };
+                    start
+                        .set_image(start.image(), scan, Rounding::Nearest)
+                        .scan()
+                        .sampling
+                        == sampling
+                })
+            })
+    }
+
+    /// The limits in force in `standard`.
+    pub(crate) fn limits(&self, standard: Standard) -> Limits {
+        let sizes = self.image_sizes.iter().map(|&size| SizeRange::only(size));
+        let around_sizes = sizes.reduce(|a, b| SizeRange {
+            min: Size::new(a.min.width.min(b.min.width), a.min.height.min(b.min.height)),
+            max: Size::new(a.max.width.max(b.max.width), a.max.height.max(b.max.height)),
+            ..a
+        });
+        Limits {
+            window: self.windows[standard as usize],
+            older_field: Some(standard.older_field()),
             can_crop: self.can_crop,
+            can_compose: self.can_compose,
             crop: self.crop,
             offset_step: self.offset_step,
-            image: self.image,
+            image: around_sizes.unwrap_or(self.image),
+            image_sizes: self.image_sizes,
             factors: self.factors,
-        };
+            fields: self.fields,
+        }
+    }
 
-        for axis in [Axis::X, Axis::Y] {
+    /// The first geometry in `standard`. The limits must have passed [`Self::check_ranges`].
+    pub(crate) fn start(&self, standard: Standard) -> Result<Geometry, Fault> {
+        let (limits, name) = (self.limits(standard), DEFAULT_CROP[standard as usize]);
+        let window = limits.window;
+
+        for axis in Axis::BOTH {
             for (range, [min, step]) in [
-                (self.crop, ["crop_min", "crop_step"]),
-                (self.image, ["image_min", "image_step"]),
+                (limits.crop, ["crop_min", "crop_step"]),
+                (limits.image, ["image_min", "image_step"]),
             ] {
                 let (low, high) = (range.min.along(axis), range.max.along(axis));
                 require(low <= high, min, "is larger than the largest size")?;
@@ -205,10 +251,9 @@ impl Hardware {
             }
 
             let (bounds, default) = (window.bounds.along(axis), window.default_crop.along(axis));
-            let name = DEFAULT_CROP[index];
             require(bounds.contains(default), name, "is not inside the bounds")?;
-            let rules = Rules::plain(&limits, axis).filter(|rules| rules.allows(default));
-            let Some(rules) = rules else {
+            let rules = AxisRules::new(&limits, axis, Scan::PLAIN, limits.image);
+            let Some(rules) = rules.filter(|rules| rules.allows(default)) else {
                 return Err(Fault {
                     limit: name,
                     rule: "breaks crop_min, crop_max, crop_step or offset_step",
@@ -221,7 +266,7 @@ impl Hardware {
             )?;
         }
         Geometry::new(&limits).ok_or(Fault {
-            limit: DEFAULT_CROP[index],
+            limit: name,
             rule: "gives no legal image size at any of the factors",
         })
     }
@@ -234,27 +279,40 @@ pub(crate) struct Limits {
     /// `None` for a progressive signal.
     pub(crate) older_field: Option<Parity>,
     pub(crate) can_crop: bool,
+    pub(crate) can_compose: bool,
     pub(super) crop: SizeRange,
     pub(super) offset_step: Size,
+    /// Covers `image_sizes`, if there are any.
     pub(super) image: SizeRange,
+    pub(super) image_sizes: Sizes,
     pub(super) factors: [Factors; 2],
+    pub(super) fields: Fields,
 }
 
-/// Hardware that has passed its check.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Model {
-    standards: [Geometry; 2],
-    camera: Geometry,
-}
-
-impl Model {
-    /// The geometry that a TV input starts with in `standard`.
-    pub(crate) fn tv(&self, standard: Standard) -> &Geometry {
-        &self.standards[standard as usize]
+impl Limits {
+    /// Each size of the list, or else the whole range.
+    pub(super) fn images(&self) -> impl Iterator<Item = SizeRange> + '_ {
+        let range = self.image_sizes.is_empty().then_some(self.image);
+        self.image_sizes
+            .iter()
+            .map(|&size| SizeRange::only(size))
+            .chain(range)
     }
 
-    /// The one geometry of the Camera input.
-    pub(crate) fn camera(&self) -> &Geometry {
-        &self.camera
+    /// The limits with the sizes of a compose rectangle in an `image` for those of the image.
+    pub(super) fn composing_in(&self, image: Size) -> Self {
+        let step = self.image.step;
+        Self {
+            image: SizeRange {
+                min: if self.image_sizes.is_empty() {
+                    self.image.min
+                } else {
+                    Size::new(MIN_SIZE, MIN_SIZE)
+                },
+                max: image,
+                step: Size::new(lcm(step.width, 2), lcm(step.height, 2)),
+            },
+            ..*self
+        }
     }
 }

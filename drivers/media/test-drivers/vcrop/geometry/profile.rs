@@ -1,29 +1,54 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The built-in tables of hardware limits.
+//! The built-in devices.
 
-use super::hardware::Window;
-use super::{Factors, Hardware, Ratio, Rect, Size, SizeRange, MAX_SIZE};
+use super::cards::{bttv, saa7134, tw68, usbtv, webcam};
+use super::{
+    Board, Chip, Factors, Field, Hardware, List, Ratio, Rect, Size, SizeRange, Standard, Window,
+    MAX_SIZE,
+};
 
-/// A table with its name.
+/// Where the rules of a device come from.
+#[derive(Clone, Copy, Debug)]
+// There is no allocator here to box the table with.
+#[allow(clippy::large_enum_variant)]
+pub(crate) enum Start {
+    /// The specification, over a table of limits.
+    Table(Hardware),
+    /// A real device, and its state at load.
+    Card(&'static Board, fn() -> Chip),
+}
+
 #[derive(Debug)]
 pub(crate) struct Profile {
     pub(crate) name: &'static str,
-    pub(crate) hardware: Hardware,
+    pub(crate) start: Start,
 }
 
 impl Profile {
-    /// The profiles, in the order of the `profile` module parameter.
-    pub(crate) const ALL: &'static [Self; 5] = &[
-        Self::new("scaler", SCALER),
-        Self::new("overscan", OVERSCAN),
-        Self::new("halving", HALVING),
-        Self::new("unscaled", UNSCALED),
-        Self::new("uncropped", UNCROPPED),
+    /// The profiles, in the order of the `profile` module parameter. The scripts read their names
+    /// and kinds from these lines.
+    pub(crate) const ALL: &'static [Self] = &[
+        Self::table("scaler", SCALER),
+        Self::table("overscan", OVERSCAN),
+        Self::table("halving", HALVING),
+        Self::table("unscaled", UNSCALED),
+        Self::table("uncropped", UNCROPPED),
+        Self::card("bttv", &bttv::BOARD, bttv::load),
+        Self::card("saa7134", &saa7134::BOARD, saa7134::load),
+        Self::card("tw68", &tw68::BOARD, tw68::load),
+        Self::card("usbtv", &usbtv::BOARD, usbtv::load),
+        Self::card("webcam", &webcam::BOARD, webcam::load),
     ];
 
-    const fn new(name: &'static str, hardware: Hardware) -> Self {
-        Self { name, hardware }
+    const fn table(name: &'static str, hardware: Hardware) -> Self {
+        let start = Start::Table(hardware);
+        Self { name, start }
+    }
+
+    const fn card(name: &'static str, board: &'static Board, load: fn() -> Chip) -> Self {
+        let start = Start::Card(board, load);
+        Self { name, start }
     }
 }
 
@@ -43,22 +68,20 @@ const fn sizes(max: Size, step: u32) -> SizeRange {
     }
 }
 
-// BT.601 sampling. V4L2 gives a pixel's aspect as its height over its width.
-const ASPECT_625: Ratio = Ratio::new(54, 59);
-const ASPECT_525: Ratio = Ratio::new(11, 10);
-const ACTIVE_625: Rect = Rect::new(0, 0, 720, 576);
-const ACTIVE_525: Rect = Rect::new(0, 0, 720, 480);
+const ASPECT_625: Ratio = Standard::Lines625.bt601().pixel_aspect;
+const ASPECT_525: Ratio = Standard::Lines525.bt601().pixel_aspect;
 
 const SCALER: Hardware = Hardware {
-    windows: [
-        window(ACTIVE_625, ACTIVE_625, ASPECT_625),
-        window(ACTIVE_525, ACTIVE_525, ASPECT_525),
-    ],
+    windows: [Standard::Lines625.bt601(), Standard::Lines525.bt601()],
     can_crop: true,
     crop: sizes(Size::new(MAX_SIZE, MAX_SIZE), 2),
     offset_step: Size::new(2, 2),
     image: sizes(Size::new(1920, 1152), 2),
-    factors: [Factors::ANY; 2],
+    image_sizes: List::empty(Size::new(0, 0)),
+    factors: [Factors::Any; 2],
+    formats: List::of(Board::SPEC.formats),
+    fields: List::of(&Field::ALL),
+    can_compose: false,
 };
 
 /// Samples count from 0H, and lines are those of the first field times two.
@@ -84,13 +107,13 @@ const HALVING: Hardware = {
     Hardware {
         windows: [window(ALL, ALL, ASPECT_625), window(ALL, ALL, ASPECT_525)],
         image: sizes(ALL.size(), 16),
-        factors: [Factors::of([Ratio::ONE, Ratio::new(1, 2)]); 2],
+        factors: [Factors::Only(List::of(&[Ratio::ONE, Ratio::new(1, 2)])); 2],
         ..SCALER
     }
 };
 
 const UNSCALED: Hardware = Hardware {
-    factors: [Factors::of([Ratio::ONE]); 2],
+    factors: [Factors::Only(List::of(&[Ratio::ONE])); 2],
     ..SCALER
 };
 
@@ -105,6 +128,7 @@ pub(super) const CAMERA: Hardware = {
     Hardware {
         windows: [window(ALL, ALL, Ratio::ONE); 2],
         can_crop: false,
+        fields: List::of(&[Field::Progressive]),
         ..UNSCALED
     }
 };

@@ -15,7 +15,7 @@ pub(super) const fn lcm(a: u32, b: u32) -> u32 {
     a / gcd(a, b) * b
 }
 
-/// A positive fraction in its lowest terms.
+/// A positive fraction, in its lowest terms unless it was made [`Ratio::unreduced`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Ratio {
     num: u32,
@@ -34,6 +34,11 @@ impl Ratio {
             num: num / common,
             den: den / common,
         }
+    }
+
+    /// For a constant that a real driver reports in just these terms, of which neither is zero.
+    pub(super) const fn unreduced(num: u32, den: u32) -> Self {
+        Self { num, den }
     }
 
     pub(crate) const fn num(self) -> u32 {

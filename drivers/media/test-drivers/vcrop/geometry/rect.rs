@@ -4,11 +4,17 @@
 
 use core::fmt;
 
+use super::Rounding;
+
 /// One of the two directions. Every rule holds for each on its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Axis {
     X,
     Y,
+}
+
+impl Axis {
+    pub(super) const BOTH: [Self; 2] = [Self::X, Self::Y];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -20,6 +26,11 @@ pub(crate) struct Size {
 impl Size {
     pub(crate) const fn new(width: u32, height: u32) -> Self {
         Self { width, height }
+    }
+
+    /// The sum of the differences in width and in height.
+    pub(super) fn distance(self, other: Self) -> u64 {
+        u64::from(self.width.abs_diff(other.width)) + u64::from(self.height.abs_diff(other.height))
     }
 
     pub(super) fn along(self, axis: Axis) -> u32 {
@@ -61,6 +72,12 @@ impl Rect {
 
     pub(crate) const fn size(self) -> Size {
         Size::new(self.width, self.height)
+    }
+
+    pub(crate) fn contains(self, inner: Self) -> bool {
+        Axis::BOTH
+            .iter()
+            .all(|&axis| self.along(axis).contains(inner.along(axis)))
     }
 
     /// Counts the offset from the corner of `outer`.
@@ -118,5 +135,15 @@ impl Span {
 
     pub(super) fn contains(self, inner: Self) -> bool {
         self.start <= inner.start && inner.end() <= self.end()
+    }
+
+    /// The part of this span that is `len` long, and as near to `start` as a `step` allows.
+    pub(super) fn place(self, start: i32, len: u32, step: u32, rounding: Rounding) -> Self {
+        let offset = i64::from(start) - i64::from(self.start) + i64::from(rounding.bias(step));
+        let offset = offset.clamp(0, self.len.saturating_sub(len).into()) as u32;
+        Self {
+            start: self.start + (offset - offset % step) as i32,
+            len,
+        }
     }
 }

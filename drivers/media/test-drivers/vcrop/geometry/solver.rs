@@ -2,32 +2,61 @@
 
 //! The solver: from a valid state and a request to the next valid state.
 
-use super::axis::{Rules, Setting, Sizes};
-use super::rect::Axis;
-use super::{Field, Fit, Limits, Ratio, Rect, Rounding, Scan, Size, SizeRange};
+use super::axis::{AxisRules, Setting};
+use super::ratio::lcm;
+use super::rect::{Axis, Span};
+use super::{Fit, Limits, Ratio, Rect, Rounding, Sampling, Scan, Size, SizeRange};
 
 /// A crop and an image size that the hardware can do.
 ///
-/// Only the solver makes these. The crop lies inside the bounds, its offsets and sizes are even,
-/// and the image has even sizes that suit the field order.
+/// Only the solver makes these. The crop lies inside the bounds with an even `top`, the image suits
+/// the field order and the pixel format, and the compose rectangle lies inside the image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Geometry {
     limits: Limits,
     scan: Scan,
-    /// What those two allow along each axis. It takes many divisions to work out.
-    sizes: [Sizes; 2],
-    x: Setting,
-    y: Setting,
+    axes: Axes,
+    /// `None` while the compose rectangle is the whole image.
+    canvas: Option<Canvas>,
+}
+
+/// The horizontal and the vertical state.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Axes([Setting; 2]);
+
+impl Axes {
+    fn along(self, axis: Axis) -> Setting {
+        self.0[axis as usize]
+    }
+
+    fn crop(self) -> Rect {
+        Rect::from_spans(self.0[0].crop, self.0[1].crop)
+    }
+
+    fn scaled(self) -> Size {
+        Size::new(self.0[0].image, self.0[1].image)
+    }
+}
+
+/// An image that is larger than the scaled crop, and where in it that lies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Canvas {
+    size: Size,
+    corner: [i32; 2],
 }
 
 impl Geometry {
     /// The state that a device loads with.
-    pub(super) fn new(limits: &Limits) -> Option<Self> {
+    pub(crate) fn new(limits: &Limits) -> Option<Self> {
+        let wanted = limits.window.default_crop.size();
         let scan = Scan {
-            field: Field::Interlaced,
-            paired_rows: false,
+            field: *limits.fields.first()?,
+            sampling: Sampling::FREE,
         };
-        Self::solve_or_fall_back(limits, scan, |rules, _| rules.start())
+        fall_back(limits, scan).find_map(|scan| {
+            let cost = |new: Axes| new.scaled().distance(wanted);
+            Self::solve(limits, scan, None, |rules, _| rules.start(), cost)
+        })
     }
 
     pub(crate) fn limits(&self) -> &Limits {
@@ -39,33 +68,44 @@ impl Geometry {
     }
 
     pub(crate) fn crop(&self) -> Rect {
-        Rect::from_spans(self.x.crop, self.y.crop)
+        self.axes.crop()
     }
 
     pub(crate) fn image(&self) -> Size {
-        Size::new(self.x.image, self.y.image)
+        self.canvas.map_or(self.axes.scaled(), |canvas| canvas.size)
+    }
+
+    /// The part of the image that the crop is scaled into.
+    pub(crate) fn compose(&self) -> Rect {
+        let [left, top] = self.canvas.map_or([0; 2], |canvas| canvas.corner);
+        Rect {
+            left,
+            top,
+            ..Rect::at_origin(self.axes.scaled())
+        }
     }
 
     /// The horizontal and the vertical factor.
     pub(crate) fn factors(&self) -> [Ratio; 2] {
-        [self.x.factor, self.y.factor]
+        self.axes.0.map(|it| it.factor)
     }
 
-    /// Image sizes that are legal for whole frames in every pixel format.
-    pub(crate) fn image_sizes(&self) -> SizeRange {
-        let [x, y] = [Axis::X, Axis::Y].map(|axis| {
-            let image = self.setting(axis).image;
-            Rules::plain(&self.limits, axis)
-                .map(|rules| rules.image_sizes())
-                .map_or([image, image, 2], |sizes| {
-                    [sizes.min(), sizes.max(), sizes.step()]
-                })
-        });
-        SizeRange {
-            min: Size::new(x[0], y[0]),
-            max: Size::new(x[1], y[1]),
-            step: Size::new(x[2], y[2]),
-        }
+    /// The image sizes that are legal for whole frames: a range, or each size of the list.
+    pub(crate) fn image_sizes(&self, sampling: Sampling) -> impl Iterator<Item = SizeRange> + '_ {
+        let scan = Scan {
+            sampling,
+            ..Scan::PLAIN
+        };
+        self.limits.images().filter_map(move |images| {
+            let [x, y] = Axis::BOTH
+                .map(|axis| AxisRules::new(&self.limits, axis, scan, images)?.image_sizes());
+            let (x, y) = (x?, y?);
+            Some(SizeRange {
+                min: Size::new(x.min(), y.min()),
+                max: Size::new(x.max(), y.max()),
+                step: Size::new(x.step(), y.step()),
+            })
+        })
     }
 
     /// The smallest and the largest image in the present pixel format and field order.
@@ -78,62 +118,72 @@ impl Geometry {
 
     /// Takes the legal crop nearest to `request`, and scales the image by the present factor.
     pub(crate) fn set_crop(&self, request: Rect, rounding: Rounding) -> Self {
-        let mut new = *self;
-        new.change_crop(request, rounding, false);
-        new
-    }
-
-    /// Like [`Self::set_crop`], but in place, since a copy would cost more than the solving.
-    ///
-    /// With `same_image`, it returns `false` and changes nothing rather than change the image.
-    #[inline(always)]
-    pub(crate) fn change_crop(
-        &mut self,
-        request: Rect,
-        rounding: Rounding,
-        same_image: bool,
-    ) -> bool {
-        let x = self.crop_along(Axis::X, request, rounding);
-        let y = self.crop_along(Axis::Y, request, rounding);
-        if let (Some(x), Some(y)) = (x, y) {
-            if same_image && Size::new(x.image, y.image) != self.image() {
-                return false;
-            }
-            (self.x, self.y) = (x, y);
-        }
-        true
+        self.solve_crop(request, |rules, axis| {
+            rules.set_crop(self.axes.along(axis), request.along(axis), rounding)
+        })
+        .unwrap_or(*self)
     }
 
     /// Like [`Self::set_crop`], but returns `None` if no legal crop fits.
     pub(crate) fn fit_crop(&self, request: Rect, fit: Fit) -> Option<Self> {
-        Self::solve(&self.limits, self.scan, |rules, axis| {
-            rules.fit_crop(self.setting(axis), request.along(axis), fit)
+        self.solve_crop(request, |rules, axis| {
+            rules.fit_crop(self.axes.along(axis), request.along(axis), fit)
         })
     }
 
     /// Takes the crop nearest to `request` that leaves the image as it is.
     pub(crate) fn zoom(&self, request: Rect, rounding: Rounding) -> Self {
-        Self::solve(&self.limits, self.scan, |rules, axis| {
-            rules.zoom(self.setting(axis), request.along(axis), rounding)
+        self.solve_crop(request, |rules, axis| {
+            rules.zoom(self.axes.along(axis), request.along(axis), rounding)
         })
         .unwrap_or(*self)
     }
 
-    /// Takes the legal image nearest to `request`, which sets the factor.
+    /// Takes the legal image nearest to `request`, which sets the factor and ends any composing.
     ///
     /// The field order changes if the hardware has no image at all in that of `scan`.
     pub(crate) fn set_image(&self, request: Size, scan: Scan, rounding: Rounding) -> Self {
-        Self::solve_or_fall_back(&self.limits, scan, |rules, axis| {
-            rules.set_image(self.setting(axis), request.along(axis), rounding)
-        })
-        .unwrap_or(*self)
+        fall_back(&self.limits, scan)
+            .find_map(|scan| self.solve_size(request, scan, None, rounding))
+            .unwrap_or(*self)
     }
 
-    /// Carries the state over to the signal of `other`, as on a change of standard.
+    /// Takes the legal compose rectangle nearest to `request`, which sets the factor.
+    ///
+    /// Returns `None` if that would break the promise of `fit`.
+    pub(crate) fn set_compose(&self, request: Rect, fit: Option<Fit>) -> Option<Self> {
+        let (size, rounding) = (
+            self.image(),
+            fit.map_or(Rounding::Nearest, Fit::size_rounding),
+        );
+        let [x, y] = Axis::BOTH.map(|axis| {
+            let (span, step) = (request.along(axis), compose_step(self.scan, axis));
+            let Some(fit @ (Fit::Around | Fit::Inside)) = fit else {
+                return span;
+            };
+            // The far edge is what the size has to be measured to, once the near one is legal.
+            let start = Rect::at_origin(size)
+                .along(axis)
+                .place(span.start, 0, step, fit.offset_rounding())
+                .start;
+            let len = (span.end() - i64::from(start)).clamp(0, u32::MAX.into()) as u32;
+            Span { start, len }
+        });
+        let new = if x.len >= size.width && y.len >= size.height {
+            self.solve_size(size, self.scan, None, rounding)
+        } else {
+            let corner = [x.start, y.start];
+            let canvas = Some(Canvas { size, corner });
+            self.solve_size(Size::new(x.len, y.len), self.scan, canvas, rounding)
+        };
+        Some(new.unwrap_or(*self))
+            .filter(|new| fit.is_none_or(|it| it.is_kept(request, new.compose())))
+    }
+
+    /// Carries the state over to other `limits`, as on a change of standard.
     ///
     /// With `keep_image`, the image keeps its size where the scaler allows.
-    pub(crate) fn set_signal(&self, other: &Self, keep_image: bool) -> Self {
-        let limits = &other.limits;
+    pub(crate) fn set_signal(&self, limits: &Limits, keep_image: bool) -> Self {
         if *limits == self.limits {
             return *self;
         }
@@ -142,76 +192,150 @@ impl Geometry {
         } else {
             self.crop()
         };
-        Self::solve_or_fall_back(limits, self.scan, |rules, axis| {
-            let old = self.setting(axis);
+        let step = |rules: &AxisRules<'_>, axis| {
+            let old = self.axes.along(axis);
             let new = rules.set_crop(old, crop.along(axis), Rounding::Nearest)?;
             Some(if keep_image {
                 rules.restore_image(new, old.image)
             } else {
                 new
             })
-        })
-        .unwrap_or(*self)
+        };
+        let cost = |new: Axes| {
+            let (factor, crop, image) = self.crop_cost(crop, new);
+            (
+                crop,
+                keep_image && new.scaled() != self.axes.scaled(),
+                factor,
+                image,
+            )
+        };
+        // Composing goes on only in an image that is legal there too.
+        let is_legal = |canvas: &Canvas| {
+            let moved = Self {
+                limits: *limits,
+                ..*self
+            };
+            let whole = moved.solve_size(canvas.size, self.scan, None, Rounding::Nearest);
+            limits.fields.contains(&self.scan.field)
+                && whole.is_some_and(|it| it.image() == canvas.size)
+        };
+        self.canvas
+            .filter(is_legal)
+            .and_then(|canvas| Self::solve(limits, self.scan, Some(canvas), step, cost))
+            .or_else(|| {
+                fall_back(limits, self.scan)
+                    .find_map(|scan| Self::solve(limits, scan, None, step, cost))
+            })
+            .unwrap_or(*self)
     }
 
-    fn setting(&self, axis: Axis) -> Setting {
-        match axis {
-            Axis::X => self.x,
-            Axis::Y => self.y,
-        }
+    fn solve_crop(
+        &self,
+        request: Rect,
+        step: impl Fn(&AxisRules<'_>, Axis) -> Option<Setting>,
+    ) -> Option<Self> {
+        let cost = |new| self.crop_cost(request, new);
+        Self::solve(&self.limits, self.scan, self.canvas, step, cost)
     }
 
-    #[inline(always)]
-    fn crop_along(&self, axis: Axis, request: Rect, rounding: Rounding) -> Option<Setting> {
-        let rules = self.rules(axis);
-        if rules.has_ladders() {
-            return self.crop_on_ladder(axis, request, rounding);
-        }
-        rules.set_crop(self.setting(axis), request.along(axis), rounding)
+    /// Ranks the answers to a crop that the sizes of a list give. A discrete factor should stay, the
+    /// crop should be near the request, and the image near the crop times the factor.
+    fn crop_cost(&self, request: Rect, new: Axes) -> (bool, u64, u64) {
+        let changes_factor = Axis::BOTH.into_iter().any(|axis| {
+            !self.limits.factors[axis as usize].list().is_empty()
+                && request.along(axis).len <= self.limits.window.bounds.along(axis).len
+                && new.along(axis).factor != self.axes.along(axis).factor
+        });
+        // Over a common denominator, so that a tie is one.
+        let [x, y] = self
+            .factors()
+            .map(|it| (u64::from(it.num()), u64::from(it.den())));
+        let y = (y.0, y.1 * u64::from(self.scan.field.lines_per_row()));
+        let error = |it: Setting, (num, den): (u64, u64)| {
+            (u64::from(it.image) * den).abs_diff(u64::from(it.crop.len) * num)
+        };
+        (
+            changes_factor,
+            new.crop().size().distance(request.size()),
+            error(new.0[0], x) * y.1 + error(new.0[1], y) * x.1,
+        )
     }
 
-    /// Out of line, this lets the plain case keep its rules in registers.
-    #[inline(never)]
-    fn crop_on_ladder(&self, axis: Axis, request: Rect, rounding: Rounding) -> Option<Setting> {
-        self.rules(axis)
-            .set_crop(self.setting(axis), request.along(axis), rounding)
+    fn solve_size(
+        &self,
+        request: Size,
+        scan: Scan,
+        canvas: Option<Canvas>,
+        rounding: Rounding,
+    ) -> Option<Self> {
+        let step = |rules: &AxisRules<'_>, axis| {
+            rules.set_image(self.axes.along(axis), request.along(axis), rounding)
+        };
+        let cost = |new: Axes| {
+            let is_wrong = |axis| rounding.rank(new.along(axis).image, request.along(axis)).0;
+            (
+                Axis::BOTH.into_iter().any(is_wrong),
+                new.scaled().distance(request),
+            )
+        };
+        Self::solve(&self.limits, scan, canvas, step, cost)
     }
 
-    #[inline(always)]
-    fn rules(&self, axis: Axis) -> Rules<'_> {
-        Rules::new(&self.limits, axis, self.scan, self.sizes[axis as usize])
-    }
-
-    fn solve(
+    /// Takes a `step` along each axis.
+    ///
+    /// A list of image sizes ties the axes together. So each of its sizes is tried, and the first
+    /// answer of the least `cost` wins. On a `canvas`, the compose rectangle stands for the image.
+    fn solve<C: Ord>(
         limits: &Limits,
         scan: Scan,
-        step: impl Fn(&Rules<'_>, Axis) -> Option<Setting>,
+        canvas: Option<Canvas>,
+        step: impl Fn(&AxisRules<'_>, Axis) -> Option<Setting>,
+        cost: impl Fn(Axes) -> C,
     ) -> Option<Self> {
-        let sizes = [
-            Sizes::new(limits, Axis::X, scan)?,
-            Sizes::new(limits, Axis::Y, scan)?,
-        ];
-        let along = |axis| step(&Rules::new(limits, axis, scan, sizes[axis as usize]), axis);
+        let attempt = |limits: &Limits, images| {
+            let along = |axis| step(&AxisRules::new(limits, axis, scan, images)?, axis);
+            Some(Axes([along(Axis::X)?, along(Axis::Y)?]))
+        };
+        let axes = match canvas {
+            Some(canvas) => {
+                let limits = limits.composing_in(canvas.size);
+                attempt(&limits, limits.image)
+            }
+            None => limits
+                .images()
+                .filter_map(|images| attempt(limits, images))
+                .min_by_key(|&axes| cost(axes)),
+        }?;
+        let canvas = canvas
+            .filter(|it| it.size != axes.scaled())
+            .map(|Canvas { size, corner }| {
+                let corner = Axis::BOTH.map(|axis| {
+                    let (start, len) = (corner[axis as usize], axes.along(axis).image);
+                    let all = Rect::at_origin(size).along(axis);
+                    all.place(start, len, compose_step(scan, axis), Rounding::Nearest)
+                        .start
+                });
+                Canvas { size, corner }
+            });
         Some(Self {
             limits: *limits,
             scan,
-            sizes,
-            x: along(Axis::X)?,
-            y: along(Axis::Y)?,
+            axes,
+            canvas,
         })
     }
+}
 
-    /// Tries the field order of `scan`, then the ones that ask less of the height.
-    ///
-    /// The check of the hardware has shown that the last of them has a legal image.
-    fn solve_or_fall_back(
-        limits: &Limits,
-        scan: Scan,
-        step: impl Fn(&Rules<'_>, Axis) -> Option<Setting>,
-    ) -> Option<Self> {
-        [scan.field, Field::Interlaced, Field::Progressive]
-            .into_iter()
-            .filter(|&field| limits.older_field.is_some() || field == Field::Progressive)
-            .find_map(|field| Self::solve(limits, Scan { field, ..scan }, &step))
-    }
+/// What the offset of a compose rectangle divides by, so that it shares no chroma with its border.
+fn compose_step(scan: Scan, axis: Axis) -> u32 {
+    lcm(scan.step().along(axis), 2)
+}
+
+/// The field order of `scan` if the limits have it, and then all that they have.
+fn fall_back(limits: &Limits, scan: Scan) -> impl Iterator<Item = Scan> + '_ {
+    let wanted = limits.fields.iter().filter(move |&&it| it == scan.field);
+    wanted
+        .chain(limits.fields.iter())
+        .map(move |&field| Scan { field, ..scan })
 }

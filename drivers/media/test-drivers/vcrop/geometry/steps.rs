@@ -17,7 +17,7 @@ pub(crate) enum Rounding {
 
 impl Rounding {
     /// Ranks `size` as an answer to `wanted`. The lowest rank wins.
-    pub(super) fn rank(self, size: u32, wanted: u32) -> impl Ord {
+    pub(super) fn rank(self, size: u32, wanted: u32) -> (bool, u32, u32) {
         let wrong_side = match self {
             Self::Nearest => false,
             Self::Up => size < wanted,
@@ -25,11 +25,18 @@ impl Rounding {
         };
         (wrong_side, size.abs_diff(wanted), size)
     }
+
+    /// What to add before rounding down to a multiple of `step`.
+    pub(super) fn bias(self, step: u32) -> u32 {
+        match self {
+            Self::Nearest => (step - 1) / 2,
+            Self::Up => step - 1,
+            Self::Down => 0,
+        }
+    }
 }
 
 /// The multiples of `step` from `min` to `max`. There is at least one, and none is zero.
-///
-/// The narrow fields show the compiler that the solver's products need no overflow checks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Steps {
     min: u16,
@@ -71,27 +78,33 @@ impl Steps {
         (self.min() / self.step()..=self.max() / self.step()).map(move |n| n * self.step())
     }
 
-    #[inline(always)]
+    /// Those of the sizes that lie from `min` to `max`.
+    pub(super) fn within(self, min: u32, max: u32) -> Option<Self> {
+        Self::new(min.max(self.min()), max.min(self.max()), self.step())
+    }
+
     pub(super) fn round(self, size: u32, rounding: Rounding) -> u32 {
-        let bias = match rounding {
-            Rounding::Nearest => (self.step() - 1) / 2,
-            Rounding::Up => self.step() - 1,
-            Rounding::Down => 0,
-        };
-        (size.max(self.min()).min(self.max()) + bias) / self.step() * self.step()
+        let size = size.max(self.min()).min(self.max());
+        (size + rounding.bias(self.step())) / self.step() * self.step()
+    }
+
+    /// Like [`Self::round`], among the sizes that pass a `test`.
+    pub(super) fn round_among(
+        self,
+        size: u32,
+        rounding: Rounding,
+        test: impl Fn(&u32) -> bool,
+    ) -> Option<u32> {
+        Some(self.round(size, rounding)).filter(&test).or_else(|| {
+            let sizes = self.sizes().filter(&test);
+            sizes.min_by_key(|&it| rounding.rank(it, size))
+        })
     }
 
     /// The size nearest to `num / den`, and the smaller of two that are as near.
-    ///
-    /// Returns `None` if the fraction lies outside the sizes.
-    #[inline(always)]
-    pub(super) fn nearest_to_fraction(self, num: u64, den: u64) -> Option<u32> {
-        let times = |size: u32| u64::from(size) * den;
-        if num < times(self.min()) || num > times(self.max()) {
-            return None;
-        }
-        let step = times(self.step());
-        let count = (num + step.checked_sub(1)? / 2) / step;
-        Some(u32::from(count as u16) * self.step())
+    pub(super) fn nearest_to_fraction(self, num: u64, den: u64) -> u32 {
+        let step = (u64::from(self.step()) * den).max(1);
+        let count = ((num + (step - 1) / 2) / step).min(self.max().into());
+        self.round(count as u32 * self.step(), Rounding::Nearest)
     }
 }

@@ -1,92 +1,164 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ioctls of the output node.
+//! The ioctls of the output node, which is the analogue output or the player.
 
+mod negotiate;
 mod stream;
 
 use kernel::prelude::*;
-use v4l2::format::{FourCc, Fraction, PixFormat, Sizes};
+use v4l2::format::{Format, FourCc, Fraction, Sizes};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
-use v4l2::video::{self, Connector};
+use v4l2::video::{self, Connector, Deed, Ioctls};
 
-use crate::device::Device;
-use crate::picture::{self, Mode};
-use crate::state::{self, ChosenSizes, End, Input};
-use crate::{convert, selection};
+use crate::geometry::{Guard, Norms, Size};
+use crate::picture;
+use crate::shared::{self, Device};
+use crate::state::{ChosenSizes, End};
+use crate::{convert, formats, selection};
+
+const END: End = End::Output;
 
 pub(crate) struct Output;
 
-/// The mode that a request for a format leads to.
-fn nearest_mode(device: &Device<'_>, format: &PixFormat) -> Mode {
-    let (old, request) = (device.mode(End::Output), picture::Request::from(format));
-    let tight = old.set_format(&picture::Request {
-        stride: 0,
-        ..request
-    });
+#[derive(Default)]
+pub(crate) struct File {
+    sizes: ChosenSizes,
+    /// Once it has set a format: whether that has the size and the pixel format that it asked for.
+    was_granted: Option<bool>,
+    has_played: bool,
+}
 
-    // ffmpeg reads the format, changes all but the stride, and then writes rows with no padding. It
-    // gives itself away by asking for the old stride with the size of an image that has none.
-    let row = |mode: &Mode| (mode.format(), mode.geometry().image().width);
-    let left_over = request.stride == old.stride() && row(&tight) != row(old);
-    if left_over && format.size_image as usize == tight.buffer_size() {
-        tight
-    } else {
-        old.set_format(&request)
+/// Tells the log of a request for a format that was adjusted, but only once.
+fn report_adjustment(device: &mut Device<'_>) {
+    if let Some(asked) = device.adjusted.take() {
+        let granted = device.mode(END).layout();
+        let (size, fourcc) = (granted.size(), granted.format().fourcc());
+        let (asked_size, asked_fourcc) = (Size::from(asked.size), asked.fourcc.0.escape_ascii());
+        pr_warn!(
+            "{}: {}\n",
+            &*device.driver().name,
+            format_args!(
+                "output: asked for {asked_size} {asked_fourcc}, granted {size} {}; only frames of the granted format show correctly",
+                fourcc.escape_ascii()
+            )
+        );
     }
+}
+
+/// Forgets what one clip has said about itself, since the next writer may take it over unread.
+fn forget_clip(device: &mut Device<'_>) -> Result {
+    let layout = device.mode(END).layout();
+    let request = picture::Request {
+        size: layout.size(),
+        format: layout.format(),
+        field: None,
+        strides: [0; 3],
+    };
+    let mode = formats::nearest(device, END, &request);
+    shared::change(device, |state, queues| {
+        state.set_mode(queues, END, Guard::Buffers, &mode)?;
+        state.declared = None;
+        Ok(())
+    })
 }
 
 #[vtable]
 impl video::Operations for Output {
-    type File = ChosenSizes;
+    type File = File;
 
-    fn pixel_format(_: &Device<'_>, index: u32) -> Option<FourCc> {
-        convert::pixel_format(index)
+    fn offers(device: &Device<'_>, ioctls: Ioctls) -> bool {
+        convert::offers(device.mode(END).board(), ioctls)
     }
 
-    fn frame_sizes(device: &Device<'_>, _: FourCc, index: u32) -> Option<Sizes> {
-        convert::frame_sizes(device.mode(End::Output).geometry(), index)
+    fn notice(device: &mut Device<'_>, file: &mut File, deed: Deed) {
+        match deed {
+            Deed::Stream => file.has_played = true,
+            Deed::SetStandard(_) => shared::note_change(device),
+            Deed::Close
+                if file.has_played && file.was_granted.is_some() && device.is_player(END) =>
+            {
+                // If another file has buffers by now, the format is that one's.
+                let _ = forget_clip(device);
+            }
+            _ => {}
+        }
     }
 
-    fn try_format(device: &Device<'_>, request: &PixFormat) -> PixFormat {
-        (&nearest_mode(device, request)).into()
+    /// A writer that has read an adjustment writes whole frames of the new format.
+    fn check_write(device: &mut Device<'_>, file: &mut File, len: usize) -> Result {
+        let is_frame = len == device.mode(END).layout().buffer_size();
+        if device.is_player(END) && file.was_granted == Some(false) && !is_frame {
+            report_adjustment(device);
+            return Err(EINVAL);
+        }
+        Ok(())
     }
 
-    fn set_format(device: &mut Device<'_>, file: &mut ChosenSizes, request: &PixFormat) -> Result {
-        state::choose_mode(device, file, End::Output, nearest_mode(device, request))
+    fn pixel_format(device: &Device<'_>, index: u32) -> Option<FourCc> {
+        formats::nth(device, END, index)
     }
 
-    fn connector(_: &Device<'_>, index: u32) -> Option<Connector> {
-        let mut connector = Connector::new(Input::Composite.name());
-        connector.standards = Input::Composite.standards();
-        (index == 0).then_some(connector)
+    fn frame_sizes(device: &Device<'_>, fourcc: FourCc, index: u32) -> Option<Sizes> {
+        formats::sizes(device, END, fourcc, index)
+    }
+
+    fn try_full_format(device: &Device<'_>, wanted: &Format) -> Result<Format> {
+        let (mode, declared) = negotiate::answer(device, wanted)?;
+        Ok(negotiate::describe(device, &mode, declared))
+    }
+
+    fn set_full_format(device: &mut Device<'_>, file: &mut File, wanted: &Format) -> Result {
+        let (mode, declared) = negotiate::answer(device, wanted)?;
+        let (asked, granted) = (wanted.pix, formats::describe(&mode).pix);
+        let is_granted = (asked.size, asked.fourcc) == (granted.size, granted.fourcc);
+        shared::change(device, |state, queues| {
+            state.choose_mode(queues, &mut file.sizes, END, &mode)?;
+            (state.declared, state.adjusted) = (declared, (!is_granted).then_some(asked));
+            file.was_granted = Some(is_granted);
+            Ok(())
+        })
+    }
+
+    fn connector(device: &Device<'_>, index: u32) -> Option<Connector> {
+        let output = device
+            .mode(END)
+            .board()
+            .inputs
+            .first()
+            .filter(|_| index == 0)?;
+        let mut connector = Connector::new(output.name);
+        connector.standards = Standards::from_bits(output.norms.0);
+        Some(connector)
     }
 
     fn standard(device: &Device<'_>) -> Standards {
-        device.standard(End::Output)
+        Standards::from_bits(device.mode(END).chip().settings().norms.0)
     }
 
-    fn set_standard(device: &mut Device<'_>, file: &mut ChosenSizes, wanted: Standards) -> Result {
-        state::set_standard(device, file, End::Output, wanted)
+    fn set_standard(device: &mut Device<'_>, file: &mut File, wanted: Standards) -> Result {
+        shared::change(device, |state, queues| {
+            state.set_norms(queues, &file.sizes, END, Norms(wanted.bits()))
+        })
     }
 
     fn interval(device: &Device<'_>) -> Fraction {
-        device.interval(End::Output).into()
+        device.interval(END).into()
     }
 
     fn selection(device: &Device<'_>, target: Target) -> Result<Rect> {
-        selection::get(device, End::Output, target)
+        selection::get(device, END, target)
     }
 
     fn set_selection(device: &mut Device<'_>, request: &Request) -> Result<Rect> {
-        selection::set(device, End::Output, request)
+        selection::set(device, END, request)
     }
 
     fn pixel_aspect(device: &Device<'_>) -> Fraction {
-        selection::pixel_aspect(device, End::Output)
+        selection::pixel_aspect(device, END)
     }
 
     fn log_status(device: &Device<'_>) {
-        selection::log(device, End::Output);
+        selection::log(device, END);
     }
 }

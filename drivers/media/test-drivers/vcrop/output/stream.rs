@@ -5,22 +5,18 @@
 use kernel::prelude::*;
 use kernel::sync::Arc;
 use v4l2::ctrl;
-use v4l2::format::{self, Fraction, PixFormat};
+use v4l2::format::{self, Format, Fraction, PixFormat};
 use v4l2::vb2::{self, Buffer, Clock, Stream};
 
-use super::Output;
-use crate::device::{Device, Vcrop};
+use super::{negotiate, Output, END};
 use crate::feed::{Feed, SLOTS};
 use crate::geometry::{Field, Parity};
-use crate::picture::Mode;
-use crate::state::End;
+use crate::shared::{Device, Vcrop};
 
 pub(crate) struct Streamer {
     feed: Arc<Feed>,
-    /// As it was at the start. Nothing that shapes a buffer can change since.
-    mode: Mode,
-    /// The time from buffer to buffer.
-    interval: Fraction,
+    /// The time from buffer to buffer. The player has none, and takes them as they come.
+    interval: Option<Fraction>,
     /// The slot that the capture node shows.
     newest: Option<usize>,
     /// If fields alternate: a slot that has this field, and waits for the other.
@@ -33,36 +29,57 @@ impl vb2::Operations for Output {
     type Streamer = Streamer;
 
     fn format(device: &Device<'_>) -> PixFormat {
-        device.mode(End::Output).into()
+        Self::full_format(device).pix
+    }
+
+    fn full_format(device: &Device<'_>) -> Format {
+        negotiate::describe(device, device.mode(END), device.declared)
+    }
+
+    fn is_multiplanar(device: &Device<'_>) -> bool {
+        device.is_multiplanar
     }
 
     fn start(device: &mut Device<'_>, _: &ctrl::Handler) -> Result<Streamer> {
-        let mode = device.mode(End::Output);
+        super::report_adjustment(device);
+        let layout = device.mode(END).layout();
+        let interval = layout.buffer_interval(device.interval(END));
         Ok(Streamer {
-            feed: Feed::new(mode)?,
-            mode: *mode,
-            interval: mode.buffer_interval(device.interval(End::Output)).into(),
+            feed: Feed::new(&layout)?,
+            interval: (!device.is_player(END)).then_some(interval.into()),
             newest: None,
             half_full: None,
         })
     }
 
     fn run(streamer: &mut Streamer, stream: &Stream<'_, Self>) {
-        let mut clock = Clock::new(streamer.interval);
-        while let Some(tick) = stream.wait(&mut clock) {
-            if let Some(buffer) = stream.next_buffer() {
-                let (sequence, _) = streamer.mode.buffer_at(tick.count);
-                match streamer.take(stream.driver(), &buffer) {
-                    Ok(()) => buffer.complete(sequence, tick.time),
-                    Err(_) => buffer.fail(sequence, tick.time),
+        if let Some(mut clock) = streamer.interval.map(Clock::new) {
+            while let Some(tick) = stream.wait(&mut clock) {
+                if let Some(buffer) = stream.next_buffer() {
+                    streamer.show(stream.driver(), buffer, tick.count, tick.time);
                 }
             }
+        } else {
+            for (count, (buffer, time)) in
+                (0..).zip(core::iter::from_fn(|| stream.wait_for_buffer()))
+            {
+                streamer.show(stream.driver(), buffer, count, time);
+            }
         }
-        stream.driver().change().source.newest = None;
+        stream.driver().live.lock().source.newest = None;
     }
 }
 
 impl Streamer {
+    /// Takes the buffer that follows `count` others, and returns it.
+    fn show(&mut self, driver: &Vcrop, buffer: Buffer<'_, vb2::Output>, count: u64, time: u64) {
+        let (sequence, _) = self.feed.layout.buffer_at(count, Parity::Top);
+        match self.take(driver, &buffer) {
+            Ok(()) => buffer.complete(sequence, time),
+            Err(_) => buffer.fail(sequence, time),
+        }
+    }
+
     /// Copies a buffer into a free slot, and shows that once it has a whole frame.
     fn take(&mut self, driver: &Vcrop, buffer: &Buffer<'_, vb2::Output>) -> Result {
         let parity = match buffer.field() {
@@ -76,14 +93,17 @@ impl Streamer {
             .filter(usable)
             .find_map(|slot| Some((slot, self.feed.slots[slot].try_lock()?)))
             .ok_or(EBUSY)?;
-        buffer.read(0, &mut frame[self.mode.buffer_range(parity)])?;
+        for (plane, (_, bytes)) in self.feed.layout.pieces(parity).enumerate() {
+            buffer.read_plane(plane, 0, &mut frame[bytes])?;
+        }
         drop(frame);
 
-        if self.mode.field() == Field::Alternate && half_full != Some((slot, parity.other())) {
+        if self.feed.layout.field() == Field::Alternate && half_full != Some((slot, parity.other()))
+        {
             self.half_full = Some((slot, parity));
         } else {
             self.newest = Some(slot);
-            let source = &mut driver.change().source;
+            let source = &mut driver.live.lock().source;
             source.newest = Some((self.feed.clone(), slot));
             source.serial = source.serial.wrapping_add(1);
         }

@@ -11,26 +11,29 @@ use v4l2::format::Quantization;
 use v4l2::subdev::{BusCode, BusFormat};
 
 use crate::convert;
-use crate::geometry::{Field, Geometry, Size};
+use crate::geometry::{Field, Parity, Settings, Size};
+use crate::state::{End, State};
 
 pub(crate) use scaler::{Scaler, SINK, SOURCE};
 pub(crate) use sensor::Sensor;
 
-fn bus_format(geometry: &Geometry, size: Size, field: Field) -> BusFormat {
+fn bus_format(older_field: Option<Parity>, size: Size, field: Field) -> BusFormat {
     BusFormat {
         size: size.into(),
         code: BusCode::YUYV8_1X16,
         field: field.into(),
-        colorspace: convert::colorspace(geometry),
+        colorspace: convert::colorspace(older_field),
         quantization: Quantization::Limited,
     }
 }
 
 /// The format on the link from the sensor to the scaler: all of the bounds.
-fn signal_format(geometry: &Geometry) -> BusFormat {
-    let limits = geometry.limits();
-    let field = limits
-        .older_field
-        .map_or(Field::Progressive, |_| Field::Interlaced);
-    bus_format(geometry, limits.window.bounds.size(), field)
+fn signal_format(state: &State) -> BusFormat {
+    let Settings {
+        window,
+        older_field,
+        ..
+    } = state.mode(End::Capture).chip().settings();
+    let field = older_field.map_or(Field::Progressive, |_| Field::Interlaced);
+    bus_format(older_field, window.bounds.size(), field)
 }

@@ -8,9 +8,9 @@ use v4l2::media::{Flow, Function};
 use v4l2::selection::{self, Constraint, Request, Target};
 use v4l2::subdev::{self, BusCode, BusFormat, Which};
 
-use crate::device::{Device, Vcrop};
 use crate::geometry::{Geometry, Rect, Rounding};
-use crate::state;
+use crate::shared::{self, Device, Vcrop};
+use crate::state::End;
 
 pub(crate) const SINK: u16 = 0;
 pub(crate) const SOURCE: u16 = 1;
@@ -18,11 +18,13 @@ pub(crate) const SOURCE: u16 = 1;
 pub(crate) struct Scaler;
 
 /// The geometry that an ioctl is about. A TRY state follows the signal, as the active one does.
-fn current(device: &Device<'_>, which: &Which<'_, Geometry>) -> Geometry {
-    let active = device.mode(device.capture()).geometry();
+///
+/// Only devices that have a geometry have sub-devices.
+fn current(device: &Device<'_>, which: &Which<'_, Option<Geometry>>) -> Option<Geometry> {
+    let active = device.mode(End::Capture).chip().geometry()?;
     match which {
-        Which::Active => *active,
-        Which::Try(own) => own.set_signal(active, false),
+        Which::Active => Some(*active),
+        Which::Try(own) => own.as_ref().map(|it| it.set_signal(active.limits(), false)),
     }
 }
 
@@ -44,32 +46,30 @@ fn rectangle(geometry: &Geometry, pad: u32, target: Target) -> Result<selection:
 #[vtable]
 impl subdev::Operations for Scaler {
     type Driver = Vcrop;
-    type Try = Geometry;
+    type Try = Option<Geometry>;
 
     const FUNCTION: Function = Function::Scaler;
     const PADS: &'static [Flow] = &[Flow::Sink, Flow::Source];
 
-    fn open(device: &Device<'_>) -> Geometry {
-        *device.default_geometry(device.capture())
+    fn open(device: &Device<'_>) -> Option<Geometry> {
+        Geometry::new(device.mode(End::Capture).chip().geometry()?.limits())
     }
 
-    fn format(device: &Device<'_>, which: Which<'_, Geometry>, pad: u32) -> BusFormat {
-        let geometry = current(device, &which);
-        if pad == SINK.into() {
-            super::signal_format(&geometry)
-        } else {
-            super::bus_format(&geometry, geometry.image(), geometry.scan().field)
+    fn format(device: &Device<'_>, which: Which<'_, Option<Geometry>>, pad: u32) -> BusFormat {
+        match current(device, &which).filter(|_| pad == SOURCE.into()) {
+            Some(it) => super::bus_format(it.limits().older_field, it.image(), it.scan().field),
+            None => super::signal_format(device),
         }
     }
 
     fn frame_sizes(
         device: &Device<'_>,
-        which: Which<'_, Geometry>,
+        which: Which<'_, Option<Geometry>>,
         pad: u32,
         code: BusCode,
         index: u32,
     ) -> Option<[Size; 2]> {
-        let geometry = current(device, &which);
+        let geometry = current(device, &which)?;
         let sizes = if pad == SINK.into() {
             [geometry.limits().window.bounds.size(); 2]
         } else {
@@ -80,20 +80,20 @@ impl subdev::Operations for Scaler {
 
     fn selection(
         device: &Device<'_>,
-        which: Which<'_, Geometry>,
+        which: Which<'_, Option<Geometry>>,
         pad: u32,
         target: Target,
     ) -> Result<selection::Rect> {
-        rectangle(&current(device, &which), pad, target)
+        rectangle(&current(device, &which).ok_or(EINVAL)?, pad, target)
     }
 
     fn set_selection(
         device: &mut Device<'_>,
-        which: Which<'_, Geometry>,
+        which: Which<'_, Option<Geometry>>,
         pad: u32,
         request: &Request,
     ) -> Result<selection::Rect> {
-        let old = current(device, &which);
+        let old = current(device, &which).ok_or(EINVAL)?;
         let rect = Rect::from(request.rect).placed_in(old.limits().window.bounds);
         // On a sub-device the flags are only advice.
         let rounding = match request.constraint {
@@ -110,11 +110,15 @@ impl subdev::Operations for Scaler {
         let answer = rectangle(&new, pad, request.target)?;
 
         match which {
-            Which::Try(own) => *own = new,
+            Which::Try(own) => *own = Some(new),
             Which::Active => {
-                let end = device.capture();
-                let mode = device.mode(end).with_geometry(new);
-                state::set_mode(device, end, mode)?;
+                shared::change(device, |state, queues| {
+                    state.move_crop(queues, End::Capture, |chip| {
+                        chip.set_geometry(&new);
+                        Ok(())
+                    })
+                })?;
+                shared::note_change(device);
             }
         }
         Ok(answer)

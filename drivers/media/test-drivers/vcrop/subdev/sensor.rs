@@ -7,7 +7,8 @@ use v4l2::media::{Flow, Function};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::subdev::{self, BusFormat, Which};
 
-use crate::device::{Device, Vcrop};
+use crate::shared::{Device, Vcrop};
+use crate::state::End;
 
 pub(crate) struct Sensor;
 
@@ -22,11 +23,11 @@ impl subdev::Operations for Sensor {
     fn open(_: &Device<'_>) {}
 
     fn format(device: &Device<'_>, _: Which<'_, ()>, _pad: u32) -> BusFormat {
-        super::signal_format(device.mode(device.capture()).geometry())
+        super::signal_format(device)
     }
 
     fn selection(device: &Device<'_>, _: Which<'_, ()>, _pad: u32, target: Target) -> Result<Rect> {
-        let window = &device.mode(device.capture()).geometry().limits().window;
+        let window = device.mode(End::Capture).chip().settings().window;
         let rect = match target {
             Target::Crop | Target::CropBounds | Target::NativeSize => window.bounds,
             Target::CropDefault => window.default_crop,

@@ -1,96 +1,194 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The pixel formats, and the shapes of their planes.
+//! The pixel formats. A new one is an entry in the table, and perhaps a reader and a writer.
 
+mod colour;
+mod groups;
+mod layout;
+mod pack;
+mod unpack;
+
+use crate::geometry::{FourCc, Sampling};
+
+pub(super) use colour::{blacken, Yuv, BLACK};
+pub(crate) use layout::Layout;
+pub(super) use pack::pack;
+pub(super) use unpack::unpack;
+
+/// How the samples are arranged. The names of R'G'B' ones give the bytes in the order of memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PixelFormat {
+pub(super) enum Coding {
     Yuyv,
     Uyvy,
-    Nv12,
-    Nv16,
-    Yu12,
     Grey,
-    Rgb565,
-    Rgb24,
-    Bgr24,
-    Xbgr32,
+    /// Luma, then a plane of both kinds of chroma.
+    SemiPlanar(Chroma),
+    /// Luma, then a plane for each kind of chroma.
+    Planar(Chroma),
+    /// Red in the top bits of a 16-bit word, then so many of green, then five of blue.
+    Rgb16 {
+        green_bits: u8,
+        is_big_endian: bool,
+    },
+    Rgb,
+    Bgr,
+    Rgbx,
+    Bgrx,
+    Xrgb,
+    Xbgr,
 }
 
-/// The shape of one plane.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Chroma {
+    /// The rows of the image that share a row of it.
+    rows: u8,
+    is_cr_first: bool,
+}
+
+const CB_422: Chroma = Chroma {
+    rows: 1,
+    is_cr_first: false,
+};
+const CB_420: Chroma = Chroma {
+    rows: 2,
+    is_cr_first: false,
+};
+const CR_420: Chroma = Chroma {
+    rows: 2,
+    is_cr_first: true,
+};
+
+const fn rgb16(green_bits: u8, is_big_endian: bool) -> Coding {
+    Coding::Rgb16 {
+        green_bits,
+        is_big_endian,
+    }
+}
+
+/// Alpha is written as opaque, and is not read.
+const TABLE: &[(&FourCc, Coding)] = &[
+    (b"YUYV", Coding::Yuyv),
+    (b"UYVY", Coding::Uyvy),
+    (b"GREY", Coding::Grey),
+    (b"NV12", Coding::SemiPlanar(CB_420)),
+    (b"NV21", Coding::SemiPlanar(CR_420)),
+    (b"NV16", Coding::SemiPlanar(CB_422)),
+    (b"YU12", Coding::Planar(CB_420)),
+    (b"YV12", Coding::Planar(CR_420)),
+    (b"422P", Coding::Planar(CB_422)),
+    (b"RGBO", rgb16(5, false)),
+    (b"RGBQ", rgb16(5, true)),
+    (b"RGBP", rgb16(6, false)),
+    (b"RGBR", rgb16(6, true)),
+    (b"RGB3", Coding::Rgb),
+    (b"BGR3", Coding::Bgr),
+    (b"XB24", Coding::Rgbx),
+    (b"AB24", Coding::Rgbx),
+    (b"XR24", Coding::Bgrx),
+    (b"AR24", Coding::Bgrx),
+    (b"BGR4", Coding::Bgrx),
+    (b"BX24", Coding::Xrgb),
+    (b"BA24", Coding::Xrgb),
+    (b"RGB4", Coding::Xrgb),
+    (b"RX24", Coding::Xbgr),
+    (b"RA24", Coding::Xbgr),
+];
+
+/// The formats whose planes each have memory of their own, after the ones that they are made from.
+const SPLIT: [(&FourCc, &FourCc); 3] = [(b"NV12", b"NM12"), (b"NV16", b"NM16"), (b"YU12", b"YM12")];
+
+/// The shape of one plane: so many `bytes` stand for so many `columns` and `rows` of the image.
 #[derive(Clone, Copy)]
 pub(super) struct Shape {
-    /// The bytes that two neighbouring pixels take.
-    pub(super) pair_bytes: usize,
-    /// The rows of the image that share a row of the plane.
+    pub(super) bytes: usize,
+    pub(super) columns: usize,
     pub(super) rows: usize,
 }
 
-const fn shape(pair_bytes: usize, rows: usize) -> Shape {
-    Shape { pair_bytes, rows }
+impl Shape {
+    /// The bytes that the first `columns` of a row take.
+    pub(super) fn span(self, columns: usize) -> usize {
+        columns.div_ceil(self.columns) * self.bytes
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct PixelFormat {
+    fourcc: FourCc,
+    pub(super) coding: Coding,
+    is_split: bool,
 }
 
 impl PixelFormat {
-    /// In the order of `VIDIOC_ENUM_FMT`.
-    pub(crate) const ALL: [Self; 10] = [
-        Self::Yuyv,
-        Self::Uyvy,
-        Self::Nv12,
-        Self::Nv16,
-        Self::Yu12,
-        Self::Grey,
-        Self::Rgb565,
-        Self::Rgb24,
-        Self::Bgr24,
-        Self::Xbgr32,
-    ];
+    pub(crate) const YUYV: Self = Self {
+        fourcc: *b"YUYV",
+        coding: Coding::Yuyv,
+        is_split: false,
+    };
 
-    pub(crate) fn from_fourcc(fourcc: [u8; 4]) -> Option<Self> {
-        Self::ALL
-            .into_iter()
-            .find(|format| format.fourcc() == fourcc)
+    /// A format with all its planes in one piece of memory.
+    pub(crate) fn from_fourcc(fourcc: FourCc) -> Option<Self> {
+        let &(_, coding) = TABLE.iter().find(|(it, _)| **it == fourcc)?;
+        Some(Self {
+            fourcc,
+            coding,
+            is_split: false,
+        })
     }
 
-    pub(crate) const fn fourcc(self) -> [u8; 4] {
-        *match self {
-            Self::Yuyv => b"YUYV",
-            Self::Uyvy => b"UYVY",
-            Self::Nv12 => b"NV12",
-            Self::Nv16 => b"NV16",
-            Self::Yu12 => b"YU12",
-            Self::Grey => b"GREY",
-            Self::Rgb565 => b"RGBP",
-            Self::Rgb24 => b"RGB3",
-            Self::Bgr24 => b"BGR3",
-            Self::Xbgr32 => b"XR24",
+    /// The same with memory for each plane, if there is such a format.
+    pub(crate) fn split(self) -> Option<Self> {
+        let &(_, &fourcc) = SPLIT.iter().find(|(it, _)| **it == self.fourcc)?;
+        Some(Self {
+            fourcc,
+            is_split: true,
+            ..self
+        })
+    }
+
+    pub(crate) fn fourcc(self) -> FourCc {
+        self.fourcc
+    }
+
+    pub(crate) fn is_rgb(self) -> bool {
+        !self.sampling().pairs_columns && !self.is_grey()
+    }
+
+    pub(crate) fn is_grey(self) -> bool {
+        self.coding == Coding::Grey
+    }
+
+    pub(crate) fn sampling(self) -> Sampling {
+        Sampling {
+            pairs_columns: self.planes().any(|plane| plane.columns == 2),
+            pairs_rows: self.planes().any(|plane| plane.rows == 2),
+            is_planar: self.planes().count() > 1,
         }
     }
 
-    /// R'G'B' formats have the full range, and the others the limited one.
-    pub(crate) const fn is_rgb(self) -> bool {
-        matches!(
-            self,
-            Self::Rgb565 | Self::Rgb24 | Self::Bgr24 | Self::Xbgr32
-        )
+    pub(super) fn planes(self) -> impl Iterator<Item = Shape> {
+        (0..match self.coding {
+            Coding::Planar(_) => 3,
+            Coding::SemiPlanar(_) => 2,
+            _ => 1,
+        })
+            .map(move |index| self.plane(index))
     }
 
-    pub(super) const fn planes(self) -> &'static [Shape] {
-        match self {
-            Self::Yuyv | Self::Uyvy | Self::Rgb565 => const { &[shape(4, 1)] },
-            Self::Nv12 => const { &[shape(2, 1), shape(2, 2)] },
-            Self::Nv16 => const { &[shape(2, 1), shape(2, 1)] },
-            Self::Yu12 => const { &[shape(2, 1), shape(1, 2), shape(1, 2)] },
-            Self::Grey => const { &[shape(2, 1)] },
-            Self::Rgb24 | Self::Bgr24 => const { &[shape(6, 1)] },
-            Self::Xbgr32 => const { &[shape(8, 1)] },
+    pub(super) fn plane(self, index: usize) -> Shape {
+        let (bytes, columns, rows) = match (self.coding, index) {
+            (Coding::SemiPlanar(chroma), 1..) => (2, 2, chroma.rows.into()),
+            (Coding::Planar(chroma), 1..) => (1, 2, chroma.rows.into()),
+            (Coding::Grey | Coding::SemiPlanar(_) | Coding::Planar(_), _) => (1, 1, 1),
+            (Coding::Yuyv | Coding::Uyvy, _) => (4, 2, 1),
+            (Coding::Rgb16 { .. }, _) => (2, 1, 1),
+            (Coding::Rgb | Coding::Bgr, _) => (3, 1, 1),
+            _ => (4, 1, 1),
+        };
+        Shape {
+            bytes,
+            columns,
+            rows,
         }
-    }
-
-    pub(super) fn pairs_rows(self) -> bool {
-        self.planes().iter().any(|plane| plane.rows == 2)
-    }
-
-    /// The stride that leaves no padding after a row of `width` pixels.
-    pub(super) fn tight_stride(self, width: u32) -> u32 {
-        width / 2 * self.planes()[0].pair_bytes as u32
     }
 }

@@ -1,175 +1,138 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Conversion from YUYV to any pixel format, a word of four pixels at a time.
+//! The writers: from YUYV to any pixel format.
 
 use core::ops::Range;
 
 use super::colour::to_rgb;
-use super::edges::Edges;
-use super::plane::{bytes_of, plane_bytes, Area, Plane};
-use super::spool::Spooler;
-use super::swar::{evens, load, mean, odds, swap_pairs, Word};
-use super::{Mode, PixelFormat};
+use super::groups::{map_row, YUYV};
+use super::{Coding, Layout};
 use crate::geometry::Parity;
+use crate::picture::plane::{Area, Plane};
+use crate::picture::swar::{evens, load, mean, odds, store, swap_pairs, Word, BYTE_IN_32};
 
-const BLACK_WORD: Word = 0x8010_8010_8010_8010;
-
-/// Packs a YUYV picture for one part of a frame.
-pub(super) struct Packer<'a, 'b> {
-    /// It need only be right within the edges that `target` has.
-    pub(super) picture: Plane<&'a [u8]>,
-    pub(super) target: Target<'a, 'b>,
-}
-
-/// Where the packed bytes go.
-pub(super) enum Target<'a, 'b> {
-    Frame(Patch<'a>),
-    Buffer(Spooler<'a, 'b>),
-}
-
-/// An area of one part of a frame.
-pub(super) struct Patch<'a> {
-    pub(super) frame: &'a mut [u8],
-    pub(super) mode: &'a Mode,
-    pub(super) part: Option<Parity>,
-    /// Its top and bottom are even, if the format pairs rows.
-    pub(super) area: Area,
-    /// Those of each row, or of its pair if the format pairs rows.
-    pub(super) edges: &'a [Edges],
-    /// Whether they are against the row's twin. If not, the first row has them all.
-    pub(super) has_twin: bool,
-}
-
-impl Packer<'_, '_> {
-    pub(super) fn run(mut self, format: PixelFormat) {
-        let luma = |word| evens(word).into();
-        let chroma = |word| odds(word).into();
-        let swap_red_and_blue = |rgb: u32| rgb.swap_bytes() >> 8;
-
-        match format {
-            PixelFormat::Yuyv => self.plane::<8, 1>(0, |word| word.into()),
-            PixelFormat::Uyvy => self.plane::<8, 1>(0, |word| swap_pairs(word).into()),
-            PixelFormat::Nv12 => {
-                self.plane::<4, 1>(0, luma);
-                self.plane::<4, 2>(1, chroma);
-            }
-            PixelFormat::Nv16 => {
-                self.plane::<4, 1>(0, luma);
-                self.plane::<4, 1>(1, chroma);
-            }
-            PixelFormat::Yu12 => {
-                self.plane::<4, 1>(0, luma);
-                self.plane::<2, 2>(1, |word| evens(odds(word)).into());
-                self.plane::<2, 2>(2, |word| odds(odds(word)).into());
-            }
-            PixelFormat::Grey => self.plane::<4, 1>(0, luma),
-            PixelFormat::Rgb565 => self.rgb::<8>(|rgb| {
-                ((rgb << 8) & 0xf800) | ((rgb >> 5) & 0x07e0) | ((rgb >> 19) & 0x001f)
-            }),
-            PixelFormat::Rgb24 => self.rgb::<12>(|rgb| rgb),
-            PixelFormat::Bgr24 => self.rgb::<12>(swap_red_and_blue),
-            PixelFormat::Xbgr32 => self.rgb::<16>(|rgb| swap_red_and_blue(rgb) | 0xff00_0000),
-        }
-    }
-
-    /// Fills the only plane with what `encode` makes of each pixel from [`to_rgb`].
-    fn rgb<const N: usize>(&mut self, encode: impl Fn(u32) -> u32) {
-        // Along most of a test pattern, a word is like the last.
-        let mut last = (BLACK_WORD, join::<N>([encode(0); 4]));
-        self.plane::<N, 1>(
-            0,
-            #[inline(always)]
-            move |word| {
-                if word != last.0 {
-                    let [a, b, c, d] = to_rgb(word);
-                    last = (
-                        word,
-                        join::<N>([encode(a), encode(b), encode(c), encode(d)]),
-                    );
-                }
-                last.1
-            },
-        );
-    }
-
-    /// Fills the plane at `index` with the lowest `N` bytes of what `convert` makes of each word.
-    ///
-    /// `ROWS` rows of the picture share a row of the plane.
-    #[inline(never)]
-    fn plane<const N: usize, const ROWS: usize>(
-        &mut self,
-        index: usize,
-        mut convert: impl FnMut(Word) -> u128,
-    ) {
-        let picture = &self.picture;
-        let pack = {
-            #[inline(always)]
-            |y, columns, to: &mut [u8]| {
-                let from = bytes_of(columns);
-                let rows = [picture.row(y, &from), picture.row(y + ROWS - 1, &from)];
-                pack::<N, ROWS>(to, rows, &mut convert);
-            }
-        };
-        match &mut self.target {
-            Target::Frame(patch) => patch.write_plane::<N, ROWS>(index, pack),
-            Target::Buffer(spooler) => spooler.write_plane::<N, ROWS>(index, pack),
-        }
-    }
-}
-
-impl Patch<'_> {
-    /// Like [`Spooler::write_plane`], but each row starts as a copy of one that is in the frame.
-    #[inline(always)]
-    fn write_plane<const N: usize, const ROWS: usize>(
-        &mut self,
-        index: usize,
-        mut pack: impl FnMut(usize, Range<usize>, &mut [u8]),
-    ) {
-        let (mode, area) = (self.mode, self.area);
-        let mut plane = mode.plane(&mut *self.frame, self.part, index);
-        let model = if self.has_twin {
-            plane.twin(&mode.layout(Some(Parity::Top), index))
-        } else {
-            plane.above()
-        };
-
-        for (row, y) in (area.top / ROWS..).zip(area.rows().step_by(ROWS)) {
-            let edges = self.edges[y];
-            if edges != Edges::ALL {
-                plane.copy_row(row, &plane_bytes(area.columns(), N / 2), model);
-            }
-            for columns in edges.stretches(area.columns()) {
-                let to = plane.row_mut(row, &plane_bytes(columns.clone(), N / 2));
-                pack(y, columns, to);
-            }
-        }
-    }
-}
-
-/// Puts four pixels side by side, in `N` bytes.
-#[inline(always)]
-fn join<const N: usize>([a, b, c, d]: [u32; 4]) -> u128 {
-    let place = |pixel: u32, index: usize| u128::from(pixel) << (index * N / 4 * 8);
-    place(a, 0) | place(b, 1) | place(c, 2) | place(d, 3)
-}
-
-/// Fills `row` with `N` bytes for each word of the mean of one or two YUYV rows.
-#[inline(always)]
-fn pack<const N: usize, const ROWS: usize>(
-    row: &mut [u8],
-    [upper, lower]: [&[u8]; 2],
-    convert: &mut impl FnMut(Word) -> u128,
+/// Packs some `rows` of a YUYV `picture` into a `part` of a `frame`, with any that share their chroma.
+pub(in crate::picture) fn pack(
+    picture: &Plane<&[u8]>,
+    rows: Range<usize>,
+    layout: &Layout,
+    frame: &mut [u8],
+    part: Option<Parity>,
 ) {
-    let word = |upper, lower| match ROWS {
-        1 => load(upper),
-        _ => mean(load(upper), load(lower)),
-    };
-    let (upper, lower) = (upper.chunks_exact(8), lower.chunks_exact(8));
-    if let Some(half) = row.get_mut(upper.len() * N..upper.len() * N + N / 2) {
-        let bytes = convert(word(upper.remainder(), lower.remainder())).to_le_bytes();
-        half.copy_from_slice(&bytes[..N / 2]);
+    let (format, all) = (layout.format(), Area::all(layout.part_size(part)));
+    for (index, shape) in format.planes().enumerate() {
+        let mut plane = layout.plane(&mut *frame, part, index);
+        let end = rows.end.div_ceil(shape.rows).min(layout.rows(part, index));
+        for y in rows.start / shape.rows..end {
+            let input = |line: usize| picture.row(line.min(all.bottom - 1), all.bytes());
+            let inputs = [input(y * shape.rows), input((y + 1) * shape.rows - 1)];
+            pack_row(
+                format.coding,
+                index,
+                inputs,
+                plane.row_mut(y, 0..shape.span(all.right)),
+            );
+        }
     }
-    for (output, (upper, lower)) in row.chunks_exact_mut(N).zip(upper.zip(lower)) {
-        output.copy_from_slice(&convert(word(upper, lower)).to_le_bytes()[..N]);
+}
+
+/// Fills a `row` of the plane at `index`, from the one or two rows that it stands for.
+fn pack_row(coding: Coding, index: usize, [upper, lower]: [&[u8]; 2], row: &mut [u8]) {
+    const OPAQUE: Word = BYTE_IN_32;
+
+    match (coding, index) {
+        (Coding::Yuyv, _) => row.copy_from_slice(upper),
+        (Coding::Uyvy, _) => words::<8, 16>(upper, row, swap_pairs),
+        (Coding::Grey, _) | (Coding::SemiPlanar(_) | Coding::Planar(_), 0) => {
+            words::<4, 8>(upper, row, evens)
+        }
+        (Coding::SemiPlanar(it), _) if it.is_cr_first => {
+            chroma::<8>([upper, lower], row, swap_pairs)
+        }
+        (Coding::SemiPlanar(_), _) => chroma::<8>([upper, lower], row, |pairs| pairs),
+        (Coding::Planar(it), _) if it.is_cr_first == (index == 1) => {
+            chroma::<4>([upper, lower], row, odds)
+        }
+        (Coding::Planar(_), _) => chroma::<4>([upper, lower], row, evens),
+        (
+            Coding::Rgb16 {
+                green_bits,
+                is_big_endian,
+            },
+            _,
+        ) => words::<8, 16>(upper, row, |word| {
+            let top = |level: Word, bits: u8| {
+                (level >> (8 - bits)) & (0x0001_0001_0001_0001 * ((1 << bits) - 1))
+            };
+            let [r, g, b] = to_rgb(word);
+            let pixels = match green_bits {
+                5 => (top(r, 5) << 10) | (top(g, 5) << 5) | top(b, 5),
+                _ => (top(r, 5) << 11) | (top(g, 6) << 5) | top(b, 5),
+            };
+            if is_big_endian {
+                swap_pairs(pixels)
+            } else {
+                pixels
+            }
+        }),
+        (Coding::Rgb, _) => rgb::<24>(upper, row, |[r, g, b]| r | (g << 8) | (b << 16)),
+        (Coding::Bgr, _) => rgb::<24>(upper, row, |[r, g, b]| b | (g << 8) | (r << 16)),
+        (Coding::Rgbx, _) => rgb::<32>(upper, row, |[r, g, b]| {
+            r | (g << 8) | (b << 16) | (OPAQUE << 24)
+        }),
+        (Coding::Bgrx, _) => rgb::<32>(upper, row, |[r, g, b]| {
+            b | (g << 8) | (r << 16) | (OPAQUE << 24)
+        }),
+        (Coding::Xrgb, _) => rgb::<32>(upper, row, |[r, g, b]| {
+            OPAQUE | (r << 8) | (g << 16) | (b << 24)
+        }),
+        (Coding::Xbgr, _) => rgb::<32>(upper, row, |[r, g, b]| {
+            OPAQUE | (b << 8) | (g << 16) | (r << 24)
+        }),
     }
+}
+
+/// Makes `HALF` bytes of each word, and so `OUT` of a group.
+fn words<const HALF: usize, const OUT: usize>(
+    input: &[u8],
+    row: &mut [u8],
+    convert: impl Fn(Word) -> Word,
+) {
+    map_row::<YUYV, YUYV, YUYV, OUT>([input; 3], row, |[input, ..], output| {
+        store::<HALF>(output, 0, convert(load::<8>(input, 0)));
+        store::<HALF>(output, HALF, convert(load::<8>(input, 8)));
+    });
+}
+
+/// Makes `OUT` bytes of the four pairs of Cb and Cr that are the mean of those in two rows.
+fn chroma<const OUT: usize>(
+    [upper, lower]: [&[u8]; 2],
+    row: &mut [u8],
+    pick: impl Fn(Word) -> Word,
+) {
+    map_row::<YUYV, YUYV, YUYV, OUT>([upper, lower, upper], row, |[upper, lower, _], output| {
+        let pairs = |at| odds(mean(load::<8>(upper, at), load::<8>(lower, at)));
+        store::<OUT>(output, 0, pick(pairs(0) | (pairs(8) << 32)));
+    });
+}
+
+/// Writes pixels of `OUT / 8` bytes. `encode` makes one in each half of a word.
+fn rgb<const OUT: usize>(input: &[u8], row: &mut [u8], encode: impl Fn([Word; 3]) -> Word) {
+    map_row::<YUYV, YUYV, YUYV, OUT>([input; 3], row, |[input, ..], output| {
+        for (word, output) in input.chunks_exact(8).zip(output.chunks_exact_mut(OUT / 2)) {
+            let [r, g, b] = to_rgb(load::<8>(word, 0));
+            let pixels = |shift: u32| {
+                encode([
+                    (r >> shift) & BYTE_IN_32,
+                    (g >> shift) & BYTE_IN_32,
+                    (b >> shift) & BYTE_IN_32,
+                ])
+            };
+            let (first, second) = (pixels(0), pixels(16));
+            let place = |pixel: Word, index: usize| u128::from(pixel as u32) << (index * OUT);
+            let all =
+                place(first, 0) | place(second, 1) | place(first >> 32, 2) | place(second >> 32, 3);
+            output.copy_from_slice(&all.to_le_bytes()[..OUT / 2]);
+        }
+    });
 }

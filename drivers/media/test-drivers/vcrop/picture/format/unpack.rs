@@ -1,78 +1,113 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Conversion from any pixel format to YUYV.
+//! The readers: from any pixel format to YUYV.
 
-use core::array;
+use core::ops::Range;
 
 use super::colour::from_rgb;
-use super::plane::{plane_bytes, Area, Plane};
-use super::{Mode, PixelFormat};
+use super::groups::{map_row, YUYV};
+use super::{Coding, Layout};
 use crate::geometry::Parity;
+use crate::picture::plane::{Area, Plane};
+use crate::picture::swar::{load, spread, store, swap_pairs, Word, BYTE_IN_32, PAIR_IN_32};
 
-/// Reads one part of a frame into a YUYV picture.
-pub(super) struct Unpacker<'a> {
-    pub(super) mode: &'a Mode,
-    pub(super) frame: &'a [u8],
-    pub(super) part: Option<Parity>,
-    pub(super) picture: Plane<&'a mut [u8]>,
+/// Unpacks some `rows` of a `part` of a `frame` into the same rows of a YUYV `picture`.
+pub(in crate::picture) fn unpack(
+    layout: &Layout,
+    frame: &[u8],
+    part: Option<Parity>,
+    rows: Range<usize>,
+    picture: &mut Plane<&mut [u8]>,
+) {
+    let (format, all) = (layout.format(), Area::all(layout.part_size(part)));
+    let planes = [0, 1, 2].map(|index| {
+        let index = index.min(format.planes().count() - 1);
+        (layout.plane(frame, part, index), format.plane(index))
+    });
+    for y in rows {
+        let inputs = planes
+            .each_ref()
+            .map(|(plane, shape)| plane.row(y / shape.rows, 0..shape.span(all.right)));
+        unpack_row(format.coding, inputs, picture.row_mut(y, all.bytes()));
+    }
 }
 
-impl Unpacker<'_> {
-    pub(super) fn run(mut self) {
-        let luma = |_, [y0, y1]: [u8; 2]| [y0, 128, y1, 128];
+fn unpack_row(coding: Coding, [first, second, third]: [&[u8]; 3], row: &mut [u8]) {
+    let byte = |pixels: Word, index: u32| (pixels >> (8 * index)) & BYTE_IN_32;
+    let pairs = |cb: &[u8], cr: &[u8]| spread(load::<4>(cb, 0)) | (spread(load::<4>(cr, 0)) << 8);
 
-        match self.mode.format() {
-            PixelFormat::Yuyv => self.plane(0, |_, pair| pair),
-            PixelFormat::Uyvy => self.plane(0, |_, [cb, y0, cr, y1]| [y0, cb, y1, cr]),
-            PixelFormat::Nv12 | PixelFormat::Nv16 => {
-                self.plane(0, luma);
-                self.plane(1, |[y0, _, y1, _], [cb, cr]| [y0, cb, y1, cr]);
-            }
-            PixelFormat::Yu12 => {
-                self.plane(0, luma);
-                self.plane(1, |[y0, _, y1, cr], [cb]| [y0, cb, y1, cr]);
-                self.plane(2, |[y0, cb, y1, _], [cr]| [y0, cb, y1, cr]);
-            }
-            PixelFormat::Grey => self.plane(0, luma),
-            PixelFormat::Rgb565 => self.plane(0, |_, [a, b, c, d]| {
-                from_rgb([[a, b], [c, d]].map(|pixel| {
-                    let pixel = u16::from_le_bytes(pixel);
-                    let [r, g, b] = [pixel >> 11, (pixel >> 5) & 0x3f, pixel & 0x1f];
-                    [
-                        (r << 3) | (r >> 2),
-                        (g << 2) | (g >> 4),
-                        (b << 3) | (b >> 2),
-                    ]
-                    .map(|value| value as u8)
-                }))
-            }),
-            PixelFormat::Rgb24 => self.plane(0, |_, [r0, g0, b0, r1, g1, b1]| {
-                from_rgb([[r0, g0, b0], [r1, g1, b1]])
-            }),
-            PixelFormat::Bgr24 => self.plane(0, |_, [b0, g0, r0, b1, g1, r1]| {
-                from_rgb([[r0, g0, b0], [r1, g1, b1]])
-            }),
-            PixelFormat::Xbgr32 => self.plane(0, |_, [b0, g0, r0, _, b1, g1, r1, _]| {
-                from_rgb([[r0, g0, b0], [r1, g1, b1]])
-            }),
+    match coding {
+        Coding::Yuyv => row.copy_from_slice(first),
+        Coding::Uyvy => {
+            map_row::<YUYV, YUYV, YUYV, YUYV>([first; 3], row, |[input, ..], output| {
+                store::<8>(output, 0, swap_pairs(load::<8>(input, 0)));
+                store::<8>(output, 8, swap_pairs(load::<8>(input, 8)));
+            })
         }
-    }
-
-    /// Replaces each pair of pixels by what `merge` makes of it and of the plane at `index`.
-    fn plane<const N: usize>(&mut self, index: usize, merge: impl Fn([u8; 4], [u8; N]) -> [u8; 4]) {
-        let shared = self.mode.format().planes()[index].rows;
-        let plane = self.mode.plane(self.frame, self.part, index);
-        let area = Area::all(self.mode.part_size());
-
-        for y in area.rows() {
-            let inputs = plane
-                .row(y / shared, &plane_bytes(area.columns(), N))
-                .chunks_exact(N);
-            let pairs = self.picture.row_mut(y, &area.bytes()).chunks_exact_mut(4);
-            for (pair, input) in pairs.zip(inputs) {
-                let merged = merge(array::from_fn(|i| pair[i]), array::from_fn(|i| input[i]));
-                pair.copy_from_slice(&merged);
-            }
+        Coding::Grey => planar::<8>([first; 3], row, |_, _| 0x8080_8080_8080_8080),
+        Coding::SemiPlanar(it) if it.is_cr_first => {
+            planar::<8>([first, second, second], row, |both, _| {
+                swap_pairs(load::<8>(both, 0))
+            })
         }
+        Coding::SemiPlanar(_) => {
+            planar::<8>([first, second, second], row, |both, _| load::<8>(both, 0))
+        }
+        Coding::Planar(it) if it.is_cr_first => planar::<4>([first, third, second], row, pairs),
+        Coding::Planar(_) => planar::<4>([first, second, third], row, pairs),
+        Coding::Rgb16 {
+            green_bits,
+            is_big_endian,
+        } => rgb::<2, 16>(first, row, |pixels| {
+            let pixels = if is_big_endian {
+                swap_pairs(pixels) & PAIR_IN_32
+            } else {
+                pixels
+            };
+            // The top bits are repeated below, so that all ones is white.
+            let level = |at: u8, bits: u8| {
+                let field = (pixels >> at) & ((1 << 32 | 1) * ((1 << bits) - 1));
+                ((field << (8 - bits)) | (field >> (2 * bits - 8))) & BYTE_IN_32
+            };
+            match green_bits {
+                5 => [level(10, 5), level(5, 5), level(0, 5)],
+                _ => [level(11, 5), level(5, 6), level(0, 5)],
+            }
+        }),
+        Coding::Rgb => rgb::<3, 24>(first, row, |it| [byte(it, 0), byte(it, 1), byte(it, 2)]),
+        Coding::Bgr => rgb::<3, 24>(first, row, |it| [byte(it, 2), byte(it, 1), byte(it, 0)]),
+        Coding::Rgbx => rgb::<4, 32>(first, row, |it| [byte(it, 0), byte(it, 1), byte(it, 2)]),
+        Coding::Bgrx => rgb::<4, 32>(first, row, |it| [byte(it, 2), byte(it, 1), byte(it, 0)]),
+        Coding::Xrgb => rgb::<4, 32>(first, row, |it| [byte(it, 1), byte(it, 2), byte(it, 3)]),
+        Coding::Xbgr => rgb::<4, 32>(first, row, |it| [byte(it, 3), byte(it, 2), byte(it, 1)]),
     }
+}
+
+/// Weaves luma with the four pairs of Cb and Cr that `chroma` finds in `N` bytes of two more rows.
+fn planar<const N: usize>(
+    inputs: [&[u8]; 3],
+    row: &mut [u8],
+    chroma: impl Fn(&[u8], &[u8]) -> Word,
+) {
+    map_row::<8, N, N, YUYV>(inputs, row, |[luma, second, third], output| {
+        let (luma, chroma) = (load::<8>(luma, 0), chroma(second, third));
+        store::<8>(output, 0, spread(luma) | (spread(chroma) << 8));
+        store::<8>(output, 8, spread(luma >> 32) | (spread(chroma >> 32) << 8));
+    });
+}
+
+/// Reads pixels of `N` bytes, and so `IN` for a group. `decode` gets one in each half of a word.
+fn rgb<const N: usize, const IN: usize>(
+    input: &[u8],
+    row: &mut [u8],
+    decode: impl Fn(Word) -> [Word; 3],
+) {
+    map_row::<IN, IN, IN, YUYV>([input; 3], row, |[input, ..], output| {
+        for (input, word) in input.chunks_exact(IN / 2).zip(output.chunks_exact_mut(8)) {
+            let pixels = |index: usize| {
+                decode(load::<N>(input, index * N) | (load::<N>(input, (index + 2) * N) << 32))
+            };
+            store::<8>(word, 0, from_rgb(pixels(0), pixels(1)));
+        }
+    });
 }

@@ -7,8 +7,8 @@
 
 use core::ops::Range;
 
-use super::swar::{self, Sum, Word, BLEND_BITS, SUM_BITS};
 use crate::geometry::gcd;
+use crate::picture::swar::{self, Sum, Word, BLEND_BITS, SUM_BITS};
 
 /// The inputs of one output, and the weight of the first. The last takes what the others leave.
 ///
@@ -25,85 +25,101 @@ pub(super) enum Reach {
     Many(Word),
 }
 
-/// The map from one number of samples to another.
+/// The map from one row of samples to another, both laid along one ruler.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Filter {
-    from: u64,
-    to: u64,
-    /// `to / from`, rounded up to 32 fraction bits. Up to the largest size, that is as good as exact.
-    factor: u64,
+    /// The length of an input, and of an output.
+    input: i64,
+    output: i64,
+    /// Where the first output starts. The first input starts at zero.
+    phase: i64,
+    inputs: i64,
     pub(super) reach: Reach,
 }
 
 impl Filter {
-    pub(super) fn new(from: u32, to: u32) -> Self {
+    /// For `from` samples that become `to`. Neither is zero.
+    pub(super) fn new(from: usize, to: usize) -> Self {
+        Self::on_ruler(to as i64, from as i64, 0, from as i64)
+    }
+
+    /// For the chroma of the pairs that some columns touch. Either end may start within a pair.
+    pub(super) fn for_pairs(from: Range<usize>, to: Range<usize>) -> Self {
+        let (input, output) = (to.len() as i64, from.len() as i64);
+        let phase = (from.start % 2) as i64 * input - (to.start % 2) as i64 * output;
+        let pairs = from.end.div_ceil(2) - from.start / 2;
+        Self::on_ruler(2 * input, 2 * output, phase, pairs as i64)
+    }
+
+    fn on_ruler(input: i64, output: i64, phase: i64, inputs: i64) -> Self {
         // At worst, an output starts this near to the end of an input.
-        let overhang = gcd(from, to);
-        let inner = (u64::from(to) << SUM_BITS) / u64::from(from);
+        let overhang = gcd(
+            gcd(input as u32, output as u32),
+            phase.unsigned_abs() as u32,
+        );
+        let inner = ((input << SUM_BITS) / output) as Word;
+        let reach = match (output as u32 - overhang).div_ceil(input as u32) {
+            0 | 1 => Reach::Two,
+            2 => Reach::Three(inner),
+            _ => Reach::Many(inner),
+        };
         Self {
-            from: from.into(),
-            to: to.into(),
-            factor: (u64::from(to) << 32).div_ceil(from.into()),
-            reach: match (from - overhang).div_ceil(to) {
-                0 | 1 => Reach::Two,
-                2 => Reach::Three(inner),
-                _ => Reach::Many(inner),
-            },
+            input,
+            output,
+            phase,
+            inputs,
+            reach,
         }
     }
 
     pub(super) fn is_identity(self) -> bool {
-        self.from == self.to
+        self.input == self.output && self.phase == 0
     }
 
-    pub(super) fn shrinks(self) -> bool {
-        self.to < self.from
-    }
-
-    pub(super) fn enlarges(self) -> bool {
-        self.to > self.from
-    }
-
-    pub(super) fn inputs(self) -> usize {
-        self.from as usize
-    }
-
-    pub(super) fn outputs(self) -> usize {
-        self.to as usize
-    }
-
-    pub(super) fn tap(self, output: usize) -> Tap {
-        let (from, to, output) = (self.from, self.to, output as u64);
+    pub(super) fn tap(self, index: usize) -> Tap {
+        let Self { input, output, .. } = self;
+        let start = self.phase + index as i64 * output;
         // The first and last input, and the share of the first as a fraction.
-        let (first, last, share, whole) = if to <= from {
-            let (start, end) = (output * from, (output + 1) * from);
-            (start / to, (end - 1) / to, to - start % to, from)
+        let (first, last, share, whole) = if output >= input {
+            let first = start.max(0) / input;
+            (
+                first,
+                (start + output - 1) / input,
+                (first + 1) * input - start,
+                output,
+            )
         } else {
-            let centre = ((2 * output + 1) * from).saturating_sub(to);
-            let (first, past) = (centre / (2 * to), centre % (2 * to));
-            (first, (first + 1).min(from - 1), 2 * to - past, 2 * to)
+            let centre = (2 * start + output - input).max(0);
+            let first = centre / (2 * input);
+            (
+                first,
+                first + 1,
+                2 * input - centre % (2 * input),
+                2 * input,
+            )
         };
         let weight = match self.reach {
-            Reach::Two => ((share << BLEND_BITS) + whole / 2) / whole,
-            _ => (share << SUM_BITS) / whole,
+            Reach::Two => ((share.min(whole) << BLEND_BITS) + whole / 2) / whole,
+            _ => (share.min(whole) << SUM_BITS) / whole,
         };
-        Tap(weight << 32).with_inputs(first as usize, last as usize)
+        let inside = |index: i64| index.min(self.inputs - 1) as usize;
+        Tap((weight as u64) << 32).with_inputs(inside(first), inside(last))
     }
 
-    /// The inputs that some `outputs` depend on.
-    pub(super) fn inputs_of(self, outputs: Range<usize>) -> Range<usize> {
+    /// The inputs that some `outputs`, and not none, depend on.
+    pub(super) fn inputs_of(self, outputs: &Range<usize>) -> Range<usize> {
         self.tap(outputs.start).first()..self.tap(outputs.end - 1).last() + 1
     }
 
-    /// The outputs that depend on some `inputs`, and perhaps a few more.
-    #[inline(always)]
+    /// The outputs that depend on some `inputs`, and perhaps a few more. There is no phase.
     pub(super) fn outputs_of(self, inputs: Range<usize>) -> Range<usize> {
-        let margin = usize::from(self.enlarges());
-        let start = inputs.start.saturating_sub(margin) as u64;
-        let end = inputs.end.wrapping_add(margin) as u64;
-        let first = start.wrapping_mul(self.factor) >> 32;
-        let last = end.wrapping_mul(self.factor.wrapping_sub(1)) >> 32;
-        first as usize..(last + 1).min(self.to) as usize
+        if inputs.is_empty() {
+            return 0..0;
+        }
+        let (from, to) = (self.output as usize, self.input as usize);
+        let margin = usize::from(to > from);
+        inputs.start.saturating_sub(margin) * to / from
+            ..((inputs.end + margin) * to).div_ceil(from).min(to)
     }
 }
 
@@ -112,51 +128,38 @@ impl Tap {
         Self((self.weight() << 32) | ((last as u64) << 16) | first as u64)
     }
 
-    #[inline(always)]
     pub(super) fn first(self) -> usize {
         (self.0 & 0xffff) as usize
     }
 
-    #[inline(always)]
     pub(super) fn last(self) -> usize {
         ((self.0 >> 16) & 0xffff) as usize
     }
 
-    #[inline(always)]
     fn weight(self) -> Word {
         self.0 >> 32
     }
 
     /// For [`Reach::Two`], from the first and the last input.
-    #[inline(always)]
     pub(super) fn two(self, first: Word, last: Word) -> Word {
-        // Even at an edge, the luma or the chroma mostly stays the same.
-        if first == last {
-            return first;
-        }
         swar::blend(first, last, self.weight())
     }
 
     /// For [`Reach::Three`]. Where the second input is also the last, its two weights add up.
-    #[inline(always)]
     pub(super) fn three(self, inner: Word, first: Word, second: Word, last: Word) -> Word {
-        if (first ^ second) | (first ^ last) == 0 {
-            return first;
-        }
         Sum::new()
             .add(first, self.weight())
             .add(second, inner)
             .finish(last)
     }
 
-    /// For [`Reach::Many`], from inputs that lie `spacing` apart.
-    #[inline(always)]
+    /// For any reach but two, from inputs that lie `spacing` apart.
     pub(super) fn many(self, inner: Word, spacing: usize, input: impl Fn(usize) -> Word) -> Word {
         let mut sum = Sum::new().add(input(self.first()), self.weight());
         let mut at = self.first() + spacing;
         while at < self.last() {
             (sum, at) = (sum.add(input(at), inner), at + spacing);
         }
-        sum.finish(input(at))
+        sum.finish(input(self.last()))
     }
 }

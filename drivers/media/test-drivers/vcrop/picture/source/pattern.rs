@@ -4,10 +4,9 @@
 
 use core::ops::Range;
 
-use super::colour::{Yuv, BLACK};
-use super::plane::{Area, Plane, YUYV};
-use super::swar::{store, Word};
-use crate::geometry::{Limits, Parity, Ratio};
+use crate::geometry::{Field, Parity, Ratio, View};
+use crate::picture::format::{blacken, Yuv, BLACK};
+use crate::picture::plane::{Area, Plane};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Pattern {
@@ -16,6 +15,8 @@ pub(crate) enum Pattern {
     Coordinates,
     /// The plain blue that stands in for a lost signal.
     NoSignal,
+    /// What lies around a fed frame that is alone.
+    Black,
 }
 
 const WHITE: Yuv = [235, 128, 128];
@@ -44,7 +45,7 @@ const MARKER_SPEED: usize = 8;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Painting {
     pattern: Pattern,
-    /// Where the active picture lies in the bounds.
+    /// Where the active picture lies in the signal. It has whole pairs of pixels.
     active: Area,
     pixel_aspect: Ratio,
     /// The left edge of the marker in the top and in the bottom field, if it is shown.
@@ -52,74 +53,44 @@ pub(super) struct Painting {
 }
 
 impl Painting {
-    /// `times` counts field periods, for the top and for the bottom field.
-    pub(super) fn new(pattern: Pattern, limits: &Limits, times: [u64; 2]) -> Self {
-        let window = &limits.window;
-        let left = |time| (time % Self::lap(limits) as u64) as usize * MARKER_SPEED;
+    pub(super) fn new(pattern: Pattern, view: &View, sequence: u32) -> Self {
+        let mut active = Area::of(view.window.default_crop, view.window.extent());
+        active.right = active.right.next_multiple_of(2);
+        let stops = (active.columns().len() - MARKER_WIDTH) / MARKER_SPEED + 1;
+        let left = |time| (time % stops as u64) as usize * MARKER_SPEED;
         Self {
             pattern,
-            active: Area::of(window.default_crop, window.bounds),
-            pixel_aspect: window.pixel_aspect,
-            markers: (pattern == Pattern::TestCard).then(|| times.map(left)),
+            active,
+            pixel_aspect: view.window.pixel_aspect,
+            markers: (pattern == Pattern::TestCard).then(|| field_times(view, sequence).map(left)),
         }
     }
 
-    /// The stops on the marker's track. After so many frames, any pattern repeats.
-    pub(super) fn lap(limits: &Limits) -> usize {
-        (limits.window.default_crop.width as usize - MARKER_WIDTH) / MARKER_SPEED + 1
-    }
-
-    /// The same with no marker.
-    pub(super) fn backdrop(&self) -> Self {
-        let markers = None;
-        Self { markers, ..*self }
-    }
-
-    /// Covers the marker at any time.
-    pub(super) fn track(&self) -> Area {
-        match self.pattern {
-            Pattern::TestCard => {
-                Area::new(self.active.columns(), self.track_lines()).moved(0, self.active.top)
-            }
-            _ => Area::EMPTY,
-        }
-    }
-
-    /// Covers the marker in both fields.
-    pub(super) fn marker(&self) -> Area {
-        self.markers.map_or(Area::EMPTY, |[a, b]| {
-            Area::new(a.min(b)..a.max(b) + MARKER_WIDTH, self.track_lines())
-                .moved(self.active.left, self.active.top)
-        })
-    }
-
-    /// The area in which this differs from `old`, or `None` if that may be anywhere.
-    pub(super) fn difference(&self, old: &Self) -> Option<Area> {
-        if self.backdrop() != old.backdrop() {
-            None
-        } else if self.markers == old.markers {
-            Some(Area::EMPTY)
+    /// The lines in which this differs from `old`, or `None` if that may be any.
+    pub(super) fn difference(&self, old: &Self) -> Option<Range<usize>> {
+        let (markers, track) = (old.markers, self.track_lines());
+        if self == old {
+            Some(0..0)
         } else {
-            Some(self.marker().union(old.marker()))
+            (Self { markers, ..*self } == *old)
+                .then(|| self.active.top + track.start..self.active.top + track.end)
         }
     }
 
-    /// Paints an `area`, whose edges are even, of the `signal`.
-    pub(super) fn paint(&self, signal: &mut Plane<&mut [u8]>, area: Area) {
-        let visible = area.intersection(self.active);
-        if visible != area {
-            for y in area.rows() {
-                Line::new(signal.row_mut(y, &area.bytes()), 0).fill(0..usize::MAX, BLACK);
-            }
+    /// Paints some whole `lines` of the `signal`.
+    pub(super) fn paint(&self, signal: &mut Plane<&mut [u8]>, lines: Area) {
+        let inside = lines.within(self.active);
+        if inside.size() != lines.size() {
+            blacken(signal, lines);
         }
-        let inside = area.within(self.active);
-        for (row, y) in visible.rows().zip(inside.rows()) {
-            let mut line = Line::new(signal.row_mut(row, &visible.bytes()), inside.left);
+        for y in inside.rows() {
+            let mut line = Line(signal.row_mut(self.active.top + y, self.active.bytes()));
             match self.pattern {
                 Pattern::TestCard => self.test_card(&mut line, y),
                 Pattern::ColourBars => self.bands(&mut line, BARS.len(), |i| BARS[i]),
                 Pattern::Coordinates => line.coordinates(y),
-                Pattern::NoSignal => line.fill(0..usize::MAX, BLUE),
+                Pattern::NoSignal => line.fill(inside.columns(), BLUE),
+                Pattern::Black => line.fill(inside.columns(), BLACK),
             }
         }
     }
@@ -187,38 +158,37 @@ impl Painting {
     }
 }
 
-/// The stretch of a YUYV line that is to be painted.
-struct Line<'a> {
-    bytes: &'a mut [u8],
-    /// The column of the first pixel.
-    left: usize,
+/// When the top and the bottom field of a frame are sampled, in field periods.
+fn field_times(view: &View, sequence: u32) -> [u64; 2] {
+    let start = 2 * u64::from(sequence);
+    let Some(older) = view.older_field else {
+        return [start; 2];
+    };
+    Parity::BOTH.map(|parity| match view.field {
+        Field::Progressive => start,
+        _ if parity != older => start + 1,
+        // A buffer that starts on the newer field of a frame ends in the next frame.
+        Field::InterlacedFrom(first) | Field::SequentialFrom(first) if first != older => start + 2,
+        _ => start,
+    })
 }
 
-impl<'a> Line<'a> {
-    fn new(bytes: &'a mut [u8], left: usize) -> Self {
-        Self { bytes, left }
-    }
+/// A YUYV line of the active picture.
+struct Line<'a>(&'a mut [u8]);
 
-    /// Paints those of `columns` that are there. A pair takes the chroma of its first pixel.
+impl Line<'_> {
+    /// Paints some `columns`. A pair takes the chroma of its first pixel.
     fn fill(&mut self, columns: Range<usize>, [y, cb, cr]: Yuv) {
-        let clip = |x: usize| x.saturating_sub(self.left).min(self.bytes.len() / YUYV);
-        let (mut start, end) = (clip(columns.start), clip(columns.end));
-        if start >= end {
+        let (start, end) = (columns.start.next_multiple_of(2), columns.end);
+        if columns.is_empty() {
             return;
         }
-        if start % 2 == 1 {
-            self.bytes[start * YUYV] = y;
-            start += 1;
+        self.0[2 * columns.start] = y;
+        for pair in self.0[2 * start..end / 2 * 4].chunks_exact_mut(4) {
+            pair.copy_from_slice(&[y, cb, y, cr]);
         }
-        let word = Word::from_le_bytes([y, cb, y, cr, y, cb, y, cr]);
-        let mut words = self.bytes[start * YUYV..end * YUYV].chunks_exact_mut(8);
-        for bytes in &mut words {
-            store(bytes, word);
-        }
-        store(words.into_remainder(), word);
-        if end % 2 == 1 {
-            let pair = &mut self.bytes[(end - 1) * YUYV..][..4];
-            (pair[0], pair[1], pair[3]) = (y, cb, cr);
+        if let [luma, blue, _, red, ..] = &mut self.0[end / 2 * 4..end.div_ceil(2) * 4] {
+            (*luma, *blue, *red) = (y, cb, cr);
         }
     }
 
@@ -226,7 +196,7 @@ impl<'a> Line<'a> {
     fn coordinates(&mut self, y: usize) {
         let fine = |position: usize| (64 + position % 128) as u8;
         let coarse = |position: usize| (64 + position / 128 * 4) as u8;
-        for (pair, x) in self.bytes.chunks_exact_mut(4).zip((self.left..).step_by(2)) {
+        for (pair, x) in self.0.chunks_exact_mut(4).zip((0..).step_by(2)) {
             pair.copy_from_slice(&[fine(x), coarse(x), fine(y), coarse(y)]);
         }
     }

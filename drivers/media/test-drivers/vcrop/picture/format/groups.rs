@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The loop of every reader and writer: along a row, eight pixels at a time.
+
+/// The bytes of one group of pixels in a YUYV row.
+pub(super) const YUYV: usize = 16;
+
+/// Fills `output` with what `convert` makes of each group of three `inputs`. The constants are the
+/// bytes that a group takes in each. An input that is not needed can be the first again.
+///
+/// If the row ends within a group, its last pixel fills that.
+pub(super) fn map_row<const A: usize, const B: usize, const C: usize, const OUT: usize>(
+    [a, b, c]: [&[u8]; 3],
+    output: &mut [u8],
+    convert: impl Fn([&[u8]; 3], &mut [u8]),
+) {
+    let whole = (a.len() / A)
+        .min(b.len() / B)
+        .min(c.len() / C)
+        .min(output.len() / OUT);
+    let (groups, rest) = output.split_at_mut(whole * OUT);
+    let inputs = a
+        .chunks_exact(A)
+        .zip(b.chunks_exact(B))
+        .zip(c.chunks_exact(C));
+    for (group, ((a, b), c)) in groups.chunks_exact_mut(OUT).zip(inputs) {
+        convert([a, b, c], group);
+    }
+    if !rest.is_empty() {
+        let mut group = [0; OUT];
+        convert(
+            [
+                &last::<A>(a, whole),
+                &last::<B>(b, whole),
+                &last::<C>(c, whole),
+            ],
+            &mut group,
+        );
+        rest.copy_from_slice(&group[..rest.len()]);
+    }
+}
+
+/// The group of `row` that follows the `whole` ones.
+fn last<const N: usize>(row: &[u8], whole: usize) -> [u8; N] {
+    let pixel = N.div_ceil(8);
+    core::array::from_fn(|at| row[(whole * N + at).min(row.len() - pixel + at % pixel)])
+}
