@@ -136,9 +136,9 @@ pub trait Operations: Sized + 'static {
         false
     }
 
-    /// Can refuse to allocate buffers in the present state.
-    fn check_allocation(_device: &Locked<'_, Self::Driver>) -> Result {
-        Ok(())
+    /// The most buffers that there may be in the present state, or why there may be none.
+    fn max_buffers(_device: &Locked<'_, Self::Driver>) -> Result<usize> {
+        Ok(MAX_BUFFERS)
     }
 
     /// Prepares a stream. After an error, the buffers stay queued for another try.

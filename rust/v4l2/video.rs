@@ -68,6 +68,8 @@ pub enum Deed {
     SelectConnector(u32),
     /// It called `VIDIOC_STREAMON`, or began to `read()` or `write()`.
     Stream,
+    /// It called `VIDIOC_STREAMOFF`.
+    StopStream,
 }
 
 /// The proof of the lock, as the operations of the node `N` get it.

@@ -36,7 +36,7 @@ fn whatever_can_be_captured_can_be_rendered() {
         let mut mode = load(random.pick(&["bttv", "saa7134", "tw68", "usbtv"]));
         for _ in 0..20 {
             any_request(random, &mut mode);
-            assert!(!mode.chip().can_capture() || mode.plan().is_some());
+            assert!(mode.chip().max_buffers(4096).is_err() || mode.plan().is_some());
         }
         if mode.plan().is_some() && random.one_in(3) {
             let frame = render(&scene(mode, Pattern::TestCard), random.bits(), None);

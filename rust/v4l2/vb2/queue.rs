@@ -232,7 +232,8 @@ impl<N: Operations> Queue<N> {
             if !device.is_plugged() {
                 return Err(ENODEV);
             }
-            N::check_allocation(&device)?;
+            let room = N::max_buffers(&device)?.saturating_sub(this.buffers(&device).count());
+            *count = (*count).min(room.min(MAX_BUFFERS) as u32);
             let format = N::full_format(&device);
             let needed = format.planes().count();
             // `read()` and `write()` have no way to say which field or plane is which.

@@ -191,6 +191,7 @@ impl<N: Operations> Node<N> {
             bindings::VIDIOC_UNSUBSCRIBE_EVENT => lock::interruptibly(&handle.events, call),
             bindings::VIDIOC_S_SELECTION => call_and_notice(Deed::SeeSelection),
             bindings::VIDIOC_STREAMON => call_and_notice(Deed::Stream),
+            bindings::VIDIOC_STREAMOFF => call_and_notice(Deed::StopStream),
             _ => call(),
         }))
     }

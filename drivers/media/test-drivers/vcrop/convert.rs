@@ -79,6 +79,7 @@ impl From<Refusal> for Error {
         match refusal {
             Refusal::Unsupported => EINVAL,
             Refusal::NoFit => ERANGE,
+            Refusal::NoRoom => ENOMEM,
         }
     }
 }

@@ -143,6 +143,7 @@ impl fmt::Display for Entry {
             Some(Deed::SetStandard(it)) => write!(f, "S_STD {:#x}", it.bits()),
             Some(Deed::SelectConnector(index)) => write!(f, "S_INPUT {index}"),
             Some(Deed::Stream) => f.write_str("stream"),
+            Some(Deed::StopStream) => f.write_str("stop"),
             _ => f.write_str("other"),
         }?;
         write!(

@@ -45,13 +45,9 @@ impl vb2::Operations for Capture {
         device.is_multiplanar
     }
 
-    fn check_allocation(device: &Device<'_>) -> Result {
-        device
-            .mode(END)
-            .chip()
-            .can_capture()
-            .then_some(())
-            .ok_or(EINVAL)
+    fn max_buffers(device: &Device<'_>) -> Result<usize> {
+        let mode = device.mode(END);
+        Ok(mode.chip().max_buffers(mode.layout().buffer_size())?)
     }
 
     fn start(device: &mut Device<'_>, controls: &ctrl::Handler) -> Result<Self::Streamer> {

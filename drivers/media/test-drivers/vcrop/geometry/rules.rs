@@ -100,6 +100,8 @@ pub(crate) enum Refusal {
     Unsupported,
     /// No legal rectangle keeps the promise of a [`Fit`].
     NoFit,
+    /// The device has too little memory.
+    NoRoom,
 }
 
 /// How a device answers. Requests go to a copy, which is dropped after a refusal.
@@ -141,9 +143,9 @@ pub(crate) trait Rules {
         None
     }
 
-    /// Whether buffers may be allocated.
-    fn can_capture(&self) -> bool {
-        true
+    /// The most buffers that may be allocated, if each has this `size` in bytes.
+    fn max_buffers(&self, _size: usize) -> Result<usize, Refusal> {
+        Ok(usize::MAX)
     }
 
     /// Follows each `open()` and each `VIDIOC_S_INPUT`.

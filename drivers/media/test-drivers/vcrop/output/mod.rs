@@ -24,7 +24,7 @@ pub(crate) struct Output;
 #[derive(Default)]
 pub(crate) struct File {
     sizes: ChosenSizes,
-    /// Once it has set a format: whether that has the size and the pixel format that it asked for.
+    /// Once it has set a format: whether that has the layout that it asked for.
     was_granted: Option<bool>,
     has_played: bool,
 }
@@ -115,7 +115,10 @@ impl video::Operations for Output {
         shared::change(device, |state, queues| {
             state.choose_mode(queues, &mut file.sizes, END, &mode)?;
             (state.declared, state.adjusted) = (declared, (!is_granted).then_some(asked));
-            file.was_granted = Some(is_granted);
+            // Without a size, the stride is all that tells how the writer lays its frames out.
+            let has_its_stride = asked.size_image != 0
+                || [0, granted.bytes_per_line].contains(&asked.bytes_per_line);
+            file.was_granted = Some(is_granted && has_its_stride);
             Ok(())
         })
     }

@@ -9,7 +9,8 @@ use kernel::prelude::*;
 use v4l2::format::{Colorimetry, Format};
 
 use super::END;
-use crate::picture::{Mode, PixelFormat, Request};
+use crate::geometry::Parity;
+use crate::picture::{Layout, Mode, PixelFormat, Request};
 use crate::state::State;
 use crate::{convert, formats};
 
@@ -33,6 +34,17 @@ pub(super) fn describe(state: &State, mode: &Mode, declared: Option<Colorimetry>
         format.colorimetry = convert::colorimetry(declared, &mode.layout());
     }
     format
+}
+
+/// Whether this may be GStreamer, asking for a stride with which its planes are not V4L2's.
+///
+/// It compares only the first plane's stride. If it gets the one that it asked for, it writes the
+/// other planes where it would have put them itself. With a multiple of 8, those are V4L2's.
+fn may_misplace_planes(request: &Request, layout: &Layout) -> bool {
+    request.strides[0] == layout.size().width.next_multiple_of(4)
+        && request.format.sampling().is_planar
+        && layout.pieces(Parity::Top).count() == 1
+        && layout.buffer_size() != layout.size_in_words()
 }
 
 fn without_padding(state: &State, request: &Request) -> Mode {
@@ -69,6 +81,22 @@ fn player(state: &State, request: &Request, wanted: &Format, announced: usize) -
     let mut mode = formats::nearest(state, END, request);
     if (1..mode.layout().buffer_size()).contains(&announced) {
         mode = without_padding(state, request);
+    } else if [0, mode.layout().size_in_words()].contains(&announced)
+        && may_misplace_planes(request, &mode.layout())
+    {
+        let strides = [(request.strides[0] + 1).next_multiple_of(8); 3];
+        mode = formats::nearest(
+            state,
+            END,
+            &Request {
+                strides,
+                ..*request
+            },
+        );
+        // It also rounds the luma plane up to whole pairs of rows, whatever it is told.
+        if request.format.sampling().pairs_rows && mode.layout().size().height % 2 == 1 {
+            mode.add_spare_row();
+        }
     }
     // Frames in an unknown format must not pass for ones in the format that stands in for it.
     let is_unknown = request.format.fourcc() != wanted.pix.fourcc.0;

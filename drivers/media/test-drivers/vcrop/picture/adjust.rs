@@ -3,10 +3,8 @@
 //! Changes of colour within YUYV: the picture controls, and the way from other encodings to BT.601.
 
 use super::plane::{Area, Plane};
-use super::swar::{load, store};
+use super::swar::{dot, levels, load, store, Word, BIAS, BYTE_IN_32, DOT_BITS as BITS};
 
-/// The fraction bits of the coefficients in this file.
-const BITS: u32 = 16;
 const ONE: i32 = 1 << BITS;
 
 /// An affine map of colours, whose results stay in the limited range.
@@ -20,31 +18,39 @@ struct Transform {
 
 impl Transform {
     fn apply(&self, picture: &mut Plane<&mut [u8]>, area: Area) {
-        let lift = self.black[1] * ONE - self.black[0] * self.gain;
-        // No sum comes near an overflow, and the checks would cost more than the arithmetic.
-        let sum =
-            |base: i32, sample: i32, factor: i32| base.wrapping_add(sample.wrapping_mul(factor));
-        let level = |value: i32, max| (value >> BITS).clamp(16, max) as u64;
+        let (gain, chroma) = (
+            i64::from(self.gain),
+            self.chroma.map(|row| row.map(i64::from)),
+        );
+        let lift = i64::from(self.black[1] * ONE - self.black[0] * self.gain);
+        let offsets = [lift, 128 << BITS, 128 << BITS];
+        let bases = [0, 1, 2].map(|it| {
+            BIAS + i64::from(ONE / 2) + offsets[it] - 128 * (chroma[it][0] + chroma[it][1])
+        });
 
         for y in area.rows() {
-            for pair in picture.row_mut(y, area.bytes()).chunks_exact_mut(4) {
-                let word = load::<4>(pair, 0);
-                let sample = |index: u32| i32::from((word >> (8 * index)) as u8);
-                let mix = |base, [cb, cr]: [i32; 2]| {
-                    sum(sum(base, sample(1) - 128, cb), sample(3) - 128, cr)
-                };
-                let base = mix(lift + ONE / 2, self.chroma[0]);
-                let luma = |index| level(sum(base, sample(index), self.gain), 235);
-                let chroma =
-                    |index: usize| level(mix(128 * ONE + ONE / 2, self.chroma[index]), 240);
-                store::<4>(
-                    pair,
-                    0,
-                    luma(0) | (chroma(1) << 8) | (luma(2) << 16) | (chroma(2) << 24),
-                );
-            }
+            map_words(picture.row_mut(y, area.bytes()), |word| {
+                let sample = |index: u32| (word >> (8 * index)) & BYTE_IN_32;
+                let mix = |it: usize| dot(bases[it], [sample(1), sample(3)], chroma[it]);
+                let luma = |index| mix(0).wrapping_add(dot(0, [sample(index)], [gain]));
+                levels(luma(0), luma(2), 16, 235) | (levels(mix(1), mix(2), 16, 240) << 8)
+            });
         }
     }
+}
+
+/// Replaces each word of a `row`, of which the last may be just half of one.
+fn map_words(row: &mut [u8], convert: impl Fn(Word) -> Word) {
+    let (words, rest) = row.split_at_mut(row.len() / 8 * 8);
+    let mut end = [0; 8];
+    end[..rest.len()].copy_from_slice(rest);
+    // Both parts take one loop, so that `convert` has one caller and is compiled into it.
+    for part in &mut [words, &mut end][..1 + usize::from(!rest.is_empty())] {
+        for word in part.chunks_exact_mut(8) {
+            store::<8>(word, 0, convert(load::<8>(word, 0)));
+        }
+    }
+    rest.copy_from_slice(&end[..rest.len()]);
 }
 
 /// The sine of an angle in degrees.

@@ -23,6 +23,7 @@ pub(crate) struct Mode {
     chip: Chip,
     format: PixelFormat,
     strides: [u32; 3],
+    has_spare_row: bool,
 }
 
 impl Mode {
@@ -34,6 +35,7 @@ impl Mode {
             chip,
             format,
             strides,
+            has_spare_row: false,
         };
         this.set_format(&Request {
             size: settings.image,
@@ -56,13 +58,23 @@ impl Mode {
     pub(crate) fn layout(&self) -> Layout {
         let settings = self.chip.settings();
         let rounds_up = self.board.rounds_planes_up;
-        Layout::new(
+        let layout = Layout::new(
             self.format,
             settings.image,
             settings.field,
             self.strides,
             rounds_up,
-        )
+        );
+        if self.has_spare_row {
+            layout.with_spare_row()
+        } else {
+            layout
+        }
+    }
+
+    /// Gives the first plane of this format a row more than the image has.
+    pub(crate) fn add_spare_row(&mut self) {
+        self.has_spare_row = true;
     }
 
     /// `None` if no picture can be made with these settings.
@@ -80,7 +92,7 @@ impl Mode {
             field: request.field,
             sampling: request.format.sampling(),
         });
-        self.format = request.format;
+        (self.format, self.has_spare_row) = (request.format, false);
         self.strides = if self.board.pads_rows {
             request.strides
         } else {

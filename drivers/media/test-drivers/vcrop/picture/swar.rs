@@ -62,6 +62,34 @@ pub(super) fn mean(a: Word, b: Word) -> Word {
     (a | b).wrapping_sub(((a ^ b) >> 1) & 0x7f7f_7f7f_7f7f_7f7f)
 }
 
+/// The fraction bits of the factors in [`dot`].
+pub(super) const DOT_BITS: u32 = 16;
+
+/// What to add to the base of a [`dot`] whose result goes to [`levels`]. It keeps that positive.
+pub(super) const BIAS: i64 = 1 << (14 + DOT_BITS);
+
+/// `base` plus each of `samples` times its factor, in both halves of a word.
+pub(super) fn dot<const N: usize>(base: i64, samples: [Word; N], factors: [i64; N]) -> Word {
+    let terms = samples.into_iter().zip(factors);
+    terms.fold(
+        (base as Word).wrapping_mul((1 << 32) | 1),
+        |sum, (sample, factor)| sum.wrapping_add(sample.wrapping_mul(factor as Word)),
+    )
+}
+
+/// The whole parts of two results of [`dot`], by turns in lanes of 16 bits, held from `min` to `max`.
+pub(super) fn levels(first: Word, second: Word, min: Word, max: Word) -> Word {
+    const ONES: Word = 0x0001_0001_0001_0001;
+    const SIGNS: Word = (BIAS >> DOT_BITS) as Word * ONES;
+
+    // A lane that has lost its bias is below zero, and becomes zero.
+    let positive = |lanes: Word| lanes & (lanes & SIGNS).wrapping_sub((lanes & SIGNS) >> 14);
+    let lanes = ((first >> DOT_BITS) & PAIR_IN_32) | (second & !PAIR_IN_32);
+    let above_min = positive(lanes.wrapping_sub(min * ONES));
+    let below_max = positive((SIGNS | ((max - min) * ONES)).wrapping_sub(above_min));
+    (max * ONES).wrapping_sub(below_max)
+}
+
 fn blend_even(a: Word, b: Word, weight: Word) -> Word {
     let (a, b) = (a & BYTE_IN_16, b & BYTE_IN_16);
     // Borrows between the lanes of the difference cancel out in the sum.

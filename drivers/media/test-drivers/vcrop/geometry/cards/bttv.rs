@@ -14,7 +14,7 @@ const NORMS: Norms = Norms::ALL.without(Norms::NTSC_443);
 
 pub(in crate::geometry) const BOARD: Board = Board {
     inputs: &[
-        Input::shared("Television", NORMS),
+        Input::shared("Composite0", NORMS),
         Input::shared("Composite1", NORMS),
         Input::shared("S-Video", NORMS),
         Input::shared("Composite3", NORMS),

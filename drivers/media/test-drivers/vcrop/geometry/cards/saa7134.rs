@@ -120,12 +120,16 @@ impl Rules for Saa7134 {
         Ok(())
     }
 
-    fn can_capture(&self) -> bool {
+    /// The chip's page table has 1024 entries, and a buffer takes two more than it fills.
+    fn max_buffers(&self, size: usize) -> Result<usize, Refusal> {
         let (crop, bounds, image) = (self.0.crop, self.0.window.bounds, self.0.image);
-        (MIN_IMAGE.width..=bounds.width).contains(&image.width)
+        let is_possible = (MIN_IMAGE.width..=bounds.width).contains(&image.width)
             && (MIN_IMAGE.height..=bounds.height).contains(&image.height)
             && image.width / MAX_ENLARGEMENT <= crop.width
-            && image.height / MAX_ENLARGEMENT <= crop.height
+            && image.height / MAX_ENLARGEMENT <= crop.height;
+        is_possible
+            .then_some(1024 / (size / 4096 + 2))
+            .ok_or(Refusal::Unsupported)
     }
 
     /// So a crop does not last from one program to the next.

@@ -73,6 +73,12 @@ impl Rules for Tw68 {
         );
     }
 
+    /// The buffers get 4 MiB, and there must be three. So a whole frame of 32-bit RGB is too large.
+    fn max_buffers(&self, size: usize) -> Result<usize, Refusal> {
+        let count = (4usize << 20).checked_div(size.next_multiple_of(4096));
+        count.filter(|&count| count >= 3).ok_or(Refusal::NoRoom)
+    }
+
     /// Any other standard resets the size, even one with as many lines.
     fn set_norms(&mut self, wanted: Norms, _: bool) -> Result<(), Refusal> {
         let norms = wanted.look_up(&NORMS).ok_or(Refusal::Unsupported)?;

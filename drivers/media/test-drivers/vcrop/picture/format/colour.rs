@@ -6,15 +6,13 @@
 //! overflow, and the wrapping operations only leave out the checks.
 
 use crate::picture::plane::{Area, Plane};
-use crate::picture::swar::{Word, BYTE_IN_32, PAIR_IN_32};
+use crate::picture::swar::{dot, levels, Word, BIAS, BYTE_IN_32, DOT_BITS as BITS};
 
 /// A colour as limited-range Y', Cb and Cr.
 pub(in crate::picture) type Yuv = [u8; 3];
 
 pub(in crate::picture) const BLACK: Yuv = [16, 128, 128];
 
-/// The fraction bits of the coefficients in this file.
-const BITS: u32 = 16;
 const HALF: i64 = 1 << (BITS - 1);
 
 pub(in crate::picture) fn blacken(picture: &mut Plane<&mut [u8]>, area: Area) {
@@ -26,31 +24,21 @@ pub(in crate::picture) fn blacken(picture: &mut Plane<&mut [u8]>, area: Area) {
     }
 }
 
-/// `base` plus each of `samples` times its factor, in both halves.
-fn dot<const N: usize>(base: i64, samples: [Word; N], factors: [i64; N]) -> Word {
-    let terms = samples.into_iter().zip(factors);
-    terms.fold(
-        (base as Word).wrapping_mul(1 << 32 | 1),
-        |sum, (sample, factor)| sum.wrapping_add(sample.wrapping_mul(factor as Word)),
-    )
-}
-
 /// Converts a word of YUYV to R', G' and B'. Each has its four pixels in lanes of 16 bits.
 pub(super) fn to_rgb(word: Word) -> [Word; 3] {
     const LUMA: i64 = 76_309;
-    const ONES: Word = 0x0001_0001_0001_0001;
-    /// This bit is added to each level, and so stays set unless that is below zero.
-    const SIGN: u32 = 14;
 
     let sample = |index: u32| (word >> (8 * index)) & BYTE_IN_32;
-    let [first, second] = [dot(0, [sample(0)], [LUMA]), dot(0, [sample(2)], [LUMA])];
+    let (first, second) = (dot(0, [sample(0)], [LUMA]), dot(0, [sample(2)], [LUMA]));
     let channel = |[cb, cr]: [i64; 2]| {
-        let base = (1 << (SIGN + BITS)) + HALF - 16 * LUMA - 128 * (cb + cr);
+        let base = BIAS + HALF - 16 * LUMA - 128 * (cb + cr);
         let chroma = dot(base, [sample(1), sample(3)], [cb, cr]);
-        let levels = ((first.wrapping_add(chroma) >> BITS) & PAIR_IN_32)
-            | (second.wrapping_add(chroma) & !PAIR_IN_32);
-        let mask = |bits: Word| (bits & ONES).wrapping_mul(0xff);
-        (levels | mask((levels >> 8) | (levels >> 9))) & mask(levels >> SIGN)
+        levels(
+            first.wrapping_add(chroma),
+            second.wrapping_add(chroma),
+            0,
+            255,
+        )
     };
     [
         channel([0, 104_597]),

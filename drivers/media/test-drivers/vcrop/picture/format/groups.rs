@@ -19,25 +19,25 @@ pub(super) fn map_row<const A: usize, const B: usize, const C: usize, const OUT:
         .min(c.len() / C)
         .min(output.len() / OUT);
     let (groups, rest) = output.split_at_mut(whole * OUT);
-    let inputs = a
-        .chunks_exact(A)
-        .zip(b.chunks_exact(B))
-        .zip(c.chunks_exact(C));
-    for (group, ((a, b), c)) in groups.chunks_exact_mut(OUT).zip(inputs) {
-        convert([a, b, c], group);
-    }
+    let (mut ends, mut end) = (([0; A], [0; B], [0; C]), [0; OUT]);
     if !rest.is_empty() {
-        let mut group = [0; OUT];
-        convert(
-            [
-                &last::<A>(a, whole),
-                &last::<B>(b, whole),
-                &last::<C>(c, whole),
-            ],
-            &mut group,
-        );
-        rest.copy_from_slice(&group[..rest.len()]);
+        ends = (last(a, whole), last(b, whole), last(c, whole));
     }
+    // Both parts take one loop, so that `convert` has one caller and is compiled into it.
+    let mut parts = [
+        ([a, b, c], groups),
+        ([&ends.0[..], &ends.1, &ends.2], &mut end[..]),
+    ];
+    for ([a, b, c], groups) in &mut parts[..1 + usize::from(!rest.is_empty())] {
+        let inputs = a
+            .chunks_exact(A)
+            .zip(b.chunks_exact(B))
+            .zip(c.chunks_exact(C));
+        for (group, ((a, b), c)) in groups.chunks_exact_mut(OUT).zip(inputs) {
+            convert([a, b, c], group);
+        }
+    }
+    rest.copy_from_slice(&end[..rest.len()]);
 }
 
 /// The group of `row` that follows the `whole` ones.

@@ -79,6 +79,12 @@ impl Layout {
         Self::new(self.format, self.size, self.field, [0; 3], true)
     }
 
+    /// The same with an unused row at the end of the first plane.
+    pub(in crate::picture) fn with_spare_row(mut self) -> Self {
+        self.lens[0] += self.strides[0];
+        self
+    }
+
     /// The same image in YUYV.
     pub(in crate::picture) fn as_yuyv(&self) -> Self {
         match self.format.coding {
@@ -109,6 +115,20 @@ impl Layout {
     /// The bytes in one buffer.
     pub(crate) fn buffer_size(&self) -> usize {
         self.start(self.lens.len())
+    }
+
+    /// The bytes that a buffer would have with each row in whole words of four, and rows that pair up
+    /// in whole pairs.
+    pub(crate) fn size_in_words(&self) -> usize {
+        let pair = 1 + usize::from(self.format.sampling().pairs_rows);
+        let (width, height) = (
+            self.size.width as usize,
+            (self.size.height as usize).next_multiple_of(pair),
+        );
+        let planes = self.format.planes();
+        planes
+            .map(|it| it.span(width).next_multiple_of(4) * height / it.rows)
+            .sum()
     }
 
     pub(crate) fn frame_size(&self) -> usize {
@@ -160,7 +180,7 @@ impl Layout {
         let rows = self.lens[index]
             .checked_div(self.strides[index])
             .unwrap_or(0);
-        let plane = Area::all(Size::new(0, rows));
+        let plane = Area::all(Size::new(0, rows.min(self.size.height)));
         plane
             .in_field(part.filter(|_| self.field.holds_two()))
             .bottom
