@@ -1,30 +1,45 @@
 # SPDX-License-Identifier: GPL-2.0
 """vcrop beside vivid, in one guest. Arguments choose among the parts; the default is all."""
 
+import os
 import shutil
 import subprocess
 import sys
 from functools import partial
 from pathlib import Path
 
-from table import compare, heading, number, numbers, report
+from table import ROUNDS, compare, heading, number, numbers, report
 
 DEVICES = 64
-SIZES = ((720, 576), (360, 288), (1280, 720))
+PAL = (720, 576)
 
 TOOL = shutil.copy("build/bench/measure", "/tmp")
 measure = partial(number, TOOL)
 
 
+def run(*command):
+    subprocess.run([str(it) for it in command], check=True)
+
+
 def nodes(prefix):
     names = Path("/sys/class/video4linux").glob("video*/name")
-    return sorted(f"/dev/{it.parent.name}" for it in names if it.read_text().startswith(prefix))
+    found = [it.parent.name for it in names if it.read_text().startswith(prefix)]
+    return [f"/dev/{it}" for it in sorted(found, key=lambda it: int(it.removeprefix("video")))]
+
+
+def load(parameters="", devices=1, **options):
+    """Loads both drivers anew. vivid has one S-Video input, which crops and scales."""
+    for name in ("vcrop", "vivid"):
+        if Path("/sys/module", name).exists():
+            run("rmmod", name)
+    run("insmod", os.environ["VCROP_KO"], f"devices={devices}", *parameters.split())
+    options = {"node_types": 1, "num_inputs": 1, "input_types": 2, "ccs_cap_mode": 5} | options
+    lists = (f"{name}=" + ",".join([str(value)] * devices) for name, value in options.items())
+    run("modprobe", "vivid", f"n_devs={devices}", *lists)
+    return nodes("vcrop"), nodes("vivid")
 
 
 def plug(name, **settings):
-    # The devices of the two drivers use up all the minor numbers. These parts come last.
-    if Path("/sys/module/vivid").exists():
-        subprocess.run(["rmmod", "vivid"], check=True)
     directory = Path("/sys/kernel/config/vcrop", name)
     directory.mkdir()
     for key, value in (settings | {"live": 1}).items():
@@ -32,41 +47,53 @@ def plug(name, **settings):
     return "/dev/" + (directory / "capture_node").read_text().strip()
 
 
-def beside_vivid(title, *arguments):
-    compare(title, partial(measure, *arguments, vcrop[0]), partial(measure, *arguments, vivid[0]))
+def meter(title, ours, theirs):
+    """Runs two measurements by turns, for meter.py on the host."""
+    sys.stdout.flush()
+    for _ in range(ROUNDS):
+        run(TOOL, *ours)
+        run(TOOL, *theirs)
+    print("@row", title, flush=True)
 
 
-def cost(motion, fourcc):
-    for width, height in SIZES:
-        beside_vivid(f"{fourcc} {width}x{height} {motion}", "frame", fourcc, width, height, motion)
+def pattern(motion):
+    vcrop, vivid = load()
+    heading("ms of host CPU a frame", "vcrop", "vivid")
+    arguments = ("frame", "YUYV", *PAL, motion)
+    meter(f"Test card, {motion}", (*arguments, *vcrop), (*arguments, *vivid))
 
 
 def still():
-    heading("us of CPU a frame", "vcrop", "vivid")
-    for fourcc in ("YUYV", "NV12", "RGB3"):
-        cost("still", fourcc)
-    # Nothing moves in the bars, and 16x16 is next to no copy. That leaves the waking up.
-    subprocess.run(["v4l2-ctl", "-d", vcrop[0], "-c", "test_pattern=1"], check=True)
-    heading("Colour Bars at 16x16, beside", "vcrop", "vivid")
-    for width, height in SIZES:
-        compare(
-            f"YUYV {width}x{height} still",
-            partial(measure, "frame", "YUYV", 16, 16, "still", vcrop[0]),
-            partial(measure, "frame", "YUYV", width, height, "still", vivid[0]),
-        )
-    subprocess.run(["v4l2-ctl", "-d", vcrop[0], "-c", "test_pattern=0"], check=True)
-    heading("us of CPU", "vcrop's frame", "one copy")
-    frame = partial(measure, "frame", "YUYV", 720, 576, "still", vcrop[0])
-    compare("YUYV 720x576 still", frame, partial(measure, "copy"))
+    pattern("still")
 
 
 def pan():
-    heading("us of CPU a frame", "vcrop", "vivid")
-    for fourcc in ("YUYV", "NV12", "RGB3"):
-        cost("pan", fourcc)
+    pattern("pan")
+
+
+def loops(parameters, rows):
+    vcrop, vivid = load(parameters, node_types="0x101", num_outputs=1, output_types=0)
+    run("v4l2-ctl", "-d", vivid[0], "-c", "s_video_000_0_is_connected_to=2,osd_text_mode=2")
+    heading(f"ms of host CPU a frame, {parameters}", "vcrop", "vivid")
+    for sent, captured, theirs in rows:
+        meter(
+            "{} {}x{} to {} {}x{}".format(*sent, *captured),
+            ("loop", *sent, vcrop[1], *captured, vcrop[0]),
+            ("loop", *theirs[0], vivid[1], *theirs[1], vivid[0]),
+        )
+
+
+def video():
+    yuyv, yu12, small = ("YUYV", *PAL), ("YU12", *PAL), ("YUYV", 360, 288)
+    alike = [(it[0], it[1], it) for it in ((yuyv, yuyv), (yu12, yu12), (yuyv, small))]
+    # vivid converts nothing, so its plain loop stands in.
+    converted = (("YU12", 1280, 720), ("RGB3", 640, 480), (yuyv, yuyv))
+    loops("output=1", [*alike, converted])
+    loops("output=2", [alike[1], converted])
 
 
 def crop():
+    vcrop, vivid = load()
     heading("us", "vcrop", "vivid")
     report("S_CROP", partial(numbers, TOOL, "crop", vcrop[0], vivid[0]))
 
@@ -82,40 +109,30 @@ def most_without_drops(devices):
 
 
 def many():
-    ours, theirs = most_without_drops(vcrop), most_without_drops(vivid)
-    print(
-        f"\nDevices with no dropped frame, of {DEVICES}: vcrop {ours}, vivid {theirs}", flush=True
-    )
+    ours, theirs = map(most_without_drops, load(devices=DEVICES))
+    print(f"\nDevices with no dropped frame, of {DEVICES}: vcrop {ours}, vivid {theirs}")
 
 
 def period():
+    load()
     print()
     for standard, nominal in (("pal", 1e9 / 25), ("ntsc", 1001e9 / 30000)):
         found = measure("period", 60, plug(standard, standard=standard))
         print(f"Frame period over 60 s, {standard}: {found:.0f} ns ({found / nominal - 1:+.5%})")
+        Path("/sys/kernel/config/vcrop", standard).rmdir()
 
 
 def growth():
+    vcrop, _ = load(devices=10)
     window = "0,0 2280x1820"
     large = plug("large", image_max="2280x1820", bounds_625=window, default_crop_625=window)
-    for title, what, extra in (("us of CPU a frame", "frame", ["still"]), ("KiB", "memory", [])):
-        usual = partial(measure, what, "YUYV", 720, 576, *extra)
-        heading(title, "grown", "one usual device")
-        compare("10 devices", partial(usual, *vcrop[:10]), partial(usual, vcrop[0]))
-        tenfold = partial(measure, what, "YUYV", 2280, 1820, *extra, large)
-        compare("10 times the area", tenfold, partial(usual, vcrop[0]))
+    usual = partial(measure, "memory", "YUYV", *PAL)
+    heading("KiB", "grown", "one usual device")
+    compare("10 devices", partial(usual, *vcrop), partial(usual, vcrop[0]))
+    tenfold = partial(measure, "memory", "YUYV", 2280, 1820, large)
+    compare("10 times the area", tenfold, partial(usual, vcrop[0]))
 
 
-def each(name, value):
-    return f"{name}=" + ",".join([str(value)] * DEVICES)
-
-
-# One S-Video capture node to a device, with cropping and scaling but no composing.
-options = {"node_types": 1, "num_inputs": 1, "input_types": 2, "ccs_cap_mode": 5}
-subprocess.run(
-    ["modprobe", "vivid", f"n_devs={DEVICES}", *(each(*it) for it in options.items())], check=True
-)
-vcrop, vivid = nodes("vcrop"), nodes("vivid")
-for part in (still, pan, crop, many, period, growth):
+for part in (still, pan, video, crop, many, period, growth):
     if part.__name__ in sys.argv or len(sys.argv) == 1:
         part()

@@ -2,51 +2,33 @@
 /*
  * One measurement in the guest, of any V4L2 capture driver. It prints numbers.
  *
- * measure frame FOURCC WIDTH HEIGHT still|pan NODE...  microseconds of CPU for a frame
- * measure copy                                         microseconds to copy a PAL frame
+ * measure frame FOURCC WIDTH HEIGHT still|pan NODE...  marks for meter.py around some frames
+ * measure loop FOURCC WIDTH HEIGHT OUTPUT-NODE
+ *              FOURCC WIDTH HEIGHT CAPTURE-NODE        the same, with noise fed in
  * measure crop NODE NODE                               microseconds for an S_CROP, on each
  * measure drops NODE...                                frames that were lost or late
  * measure period SECONDS NODE                          nanoseconds from frame to frame
  * measure memory FOURCC WIDTH HEIGHT NODE...           KiB that streaming takes
  */
 
-#include <time.h>
-
 #include "../selftests/lib/stream.h"
 
 #define BUFFERS 4
-/* A multiple of any batch that a driver can make of the buffers, so that each is counted whole. */
-#define FRAMES 24
+#define WARM_UP 12
+#define FRAMES 60
 #define PAL_PERIOD 40000000
 #define MAX_NODES 64
 
 static struct stream streams[MAX_NODES];
 
-static int64_t own_cpu(void)
+/* The frames before the first mark keep the cost of emulating new code out of the result. */
+static void mark(int frame, int streams)
 {
-	struct timespec time;
-
-	clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
-	return time.tv_sec * 1000000000LL + time.tv_nsec;
-}
-
-/* The time that all tasks have run. Unlike /proc/stat, this is not sampled. */
-static int64_t all_cpu(void)
-{
-	FILE *file;
-	int64_t sum = 0;
-	long long time;
-	char line[1024];
-
-	/* A task's time is added when it leaves the CPU. */
-	usleep(1);
-	file = fopen("/proc/schedstat", "r");
-	MUST(file);
-	while (fgets(line, sizeof(line), file))
-		if (sscanf(line, "cpu%*d %*d %*d %*d %*d %*d %*d %lld", &time) == 1)
-			sum += time;
-	fclose(file);
-	return sum;
+	if (frame == 0)
+		puts("@start");
+	else if (frame == FRAMES)
+		printf("@stop %d\n", FRAMES * streams);
+	fflush(stdout);
 }
 
 static int open_pal(const char *path, const char *fourcc, int width, int height, bool cropped)
@@ -82,44 +64,65 @@ static void start_all(char **paths, int count, char **format, bool cropped)
 		MUST(!stream_on(streams[i].fd));
 }
 
-static double frame_cost(char **args, int count)
+static void run_frames(char **args, int count)
 {
 	bool pan = !strcmp(args[3], "pan");
-	int64_t start = 0, end;
 
 	start_all(args + 4, count, args, pan);
-	for (int frame = -3 * BUFFERS; frame < FRAMES; frame++) {
+	for (int frame = -WARM_UP; frame <= FRAMES; frame++) {
 		int offset = (2 * frame) & 62;
 		struct v4l2_crop crop = { CAPTURE, { offset, offset, 640, 512 } };
 
-		/* The earlier readings keep the cost of emulating new code out of the result. */
-		if (frame <= 0)
-			start = all_cpu();
+		mark(frame, count);
 		for (int i = 0; i < count; i++) {
 			if (pan)
 				MUST(!call(streams[i].fd, VIDIOC_S_CROP, &crop));
 			cycle(&streams[i]);
 		}
 	}
-	/* One more reading shows what a reading costs. */
-	end = all_cpu();
-	return (end - start - (all_cpu() - end)) / 1000.0 / FRAMES / count;
 }
 
-static double copy_cost(void)
+/* No row of a pattern has this many levels. */
+static bool is_noisy(const uint8_t *row)
 {
-	static uint8_t frames[1 + BUFFERS][720 * 576 * 2];
-	int64_t spent = 0;
+	bool seen[256] = {};
+	int levels = 0;
 
-	memset(frames, 1, sizeof(frames));
-	for (int i = 0; i < FRAMES; i++) {
-		int64_t start = own_cpu();
-
-		memcpy(frames[1 + i % BUFFERS], frames[0], sizeof(frames[0]));
-		spent += own_cpu() - start;
+	for (int at = 0; at < 600; at++) {
+		levels += !seen[row[at]];
+		seen[row[at]] = true;
 	}
-	MUST(frames[BUFFERS][1]);
-	return spent / 1000.0 / FRAMES;
+	return levels > 40;
+}
+
+static void run_loop(char **args)
+{
+	struct v4l2_pix_format pix = { atoi(args[1]), atoi(args[2]) };
+	int fd = open(args[3], O_RDWR);
+	struct stream source;
+	uint64_t seed = 0;
+	uint8_t *last = NULL;
+
+	/* The player has no standard, and the other outputs start interlaced. */
+	set_std(fd, V4L2_STD_PAL);
+	pix.field = get_format(fd).field;
+	memcpy(&pix.pixelformat, args[0], 4);
+	MUST(!set_pix(fd, pix));
+	MUST(!memcmp(&pix, (struct v4l2_pix_format[]){ get_format(fd) }, 3 * sizeof(uint32_t)));
+	source = map_buffers(fd, BUFFERS);
+	for (int buffer = 0; buffer < BUFFERS; buffer++) {
+		for (uint32_t at = 0; at < source.pix.sizeimage; at++)
+			source.data[buffer][at] = random_below(&seed, 256);
+		MUST(!queue(&source, buffer));
+	}
+	start_all(args + 7, 1, args + 4, false);
+	MUST(!stream_on(fd));
+	for (int frame = -WARM_UP; frame <= FRAMES; frame++) {
+		mark(frame, 1);
+		last = streams[0].data[cycle(&streams[0]).index];
+		cycle(&source);
+	}
+	MUST(is_noisy(last + streams[0].pix.sizeimage / 3));
 }
 
 /* The two nodes take turns in short bursts, since the host's speed changes within seconds. */
@@ -219,24 +222,20 @@ static double memory(char **args, int count)
 int main(int argc, char **argv)
 {
 	const char *what = argc > 1 ? argv[1] : "";
-	double result;
 
-	if (!strcmp(what, "crop") && argc == 4) {
-		print_crop_costs(argv + 2);
-		return 0;
-	}
 	if (!strcmp(what, "frame") && argc > 6)
-		result = frame_cost(argv + 2, argc - 6);
-	else if (!strcmp(what, "copy"))
-		result = copy_cost();
+		run_frames(argv + 2, argc - 6);
+	else if (!strcmp(what, "loop") && argc == 10)
+		run_loop(argv + 2);
+	else if (!strcmp(what, "crop") && argc == 4)
+		print_crop_costs(argv + 2);
 	else if (!strcmp(what, "drops"))
-		result = drops(argv + 2, argc - 2);
+		printf("%.0f\n", drops(argv + 2, argc - 2));
 	else if (!strcmp(what, "period") && argc == 4)
-		result = period(atoi(argv[2]), argv[3]);
+		printf("%.2f\n", period(atoi(argv[2]), argv[3]));
 	else if (!strcmp(what, "memory") && argc > 5)
-		result = memory(argv + 2, argc - 5);
+		printf("%.0f\n", memory(argv + 2, argc - 5));
 	else
 		return 2;
-	printf("%.2f\n", result);
 	return 0;
 }

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 """Measuring two things by turns, and printing how they compare."""
 
+import os
 import subprocess
 from collections.abc import Callable
 from statistics import median
 
-ROUNDS = 9
+ROUNDS = int(os.environ.get("VCROP_ROUNDS", "9"))
 
 
 def numbers(*command: object) -> list[float]:
@@ -26,8 +27,11 @@ def heading(title: str, ours: str, theirs: str) -> None:
 
 
 def report(title: str, pair: Callable[[], list[float]]) -> None:
+    print_row(title, [pair() for _ in range(ROUNDS)])
+
+
+def print_row(title: str, pairs: list[list[float]]) -> None:
     """Prints the medians of both sides and of their ratios, each with its range."""
-    pairs = [pair() for _ in range(ROUNDS)]
     left, right = [it[0] for it in pairs], [it[1] for it in pairs]
     ratios = [round(ours / theirs, 2) for ours, theirs in pairs]
     print(f"{title:<34} {summary(left):<26} {summary(right):<26} {summary(ratios)}", flush=True)
