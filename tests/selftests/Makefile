@@ -9,8 +9,9 @@ CFLAGS += -O2 -g -Wall -Werror -I$(selftests)
 LDLIBS += -lpthread
 
 TEST_GEN_PROGS := crop profiles pixels buffers streaming changes subdev output configfs
+TEST_GEN_PROGS += player tables twins webcam compose planes journal
 TEST_GEN_PROGS += files dmabuf unplug races module rogue allocations fuzz
-TEST_PROGS := compliance.sh formats.sh storm.sh
+TEST_PROGS := compliance.sh devices.sh formats.sh storm.sh
 TEST_FILES := lib/compliance-lib.sh
 LOCAL_HDRS += $(wildcard lib/*.h fuzz/*.h)
 

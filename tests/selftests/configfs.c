@@ -60,7 +60,8 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		const char *name = entry->d_name;
 		char *value;
 
-		if (name[0] == '.' || strstr(name, "_node") || !strcmp(name, "live"))
+		if (name[0] == '.' || strstr(name, "_node") || !strcmp(name, "live") ||
+		    !strcmp(name, "journal"))
 			continue;
 		value = strdup(attribute(name));
 		EXPECT_EQ(0, set_attribute(name, value));
@@ -76,7 +77,7 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		ASSERT_EQ(0, set_attribute("live", "0"));
 		count++;
 	}
-	EXPECT_EQ(20, count);
+	EXPECT_EQ(26, count);
 }
 
 TEST(values_past_a_maximum)

@@ -3,28 +3,6 @@
 
 #include "lib/harness.h"
 
-static void fill_with_noise(uint8_t *bytes, size_t len, uint64_t seed)
-{
-	for (size_t i = 0; i < len; i++)
-		bytes[i] = random_below(&seed, 256);
-}
-
-/* Sends a frame of noise, in two buffers if fields alternate, and leaves it on show. */
-static struct stream show_noise(int out)
-{
-	struct stream stream = map_buffers(out, 2);
-	int count = stream.pix.field == V4L2_FIELD_ALTERNATE ? 2 : 1;
-
-	for (int i = 0; i < count; i++) {
-		fill_with_noise(stream.data[i], stream.pix.sizeimage, i);
-		MUST(!queue(&stream, i));
-	}
-	MUST(!stream_on(out));
-	for (int i = 0; i < count; i++)
-		MUST(!(dequeue(&stream).flags & V4L2_BUF_FLAG_ERROR));
-	return stream;
-}
-
 TEST(the_same_rules_in_reverse)
 {
 	int fd = plug("output=1"), out = open_node(OUTPUT_NODE);

@@ -6,4 +6,5 @@
 scripts/setup --debug
 scripts/selftests
 kselftests 'v4l2-compliance and the fuzzer' --debug \
-	--test vcrop:compliance.sh --test vcrop:formats.sh --test vcrop:fuzz --test vcrop:storm.sh
+	--test vcrop:compliance.sh --test vcrop:devices.sh --test vcrop:formats.sh \
+	--test vcrop:fuzz --test vcrop:storm.sh

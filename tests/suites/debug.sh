@@ -6,4 +6,4 @@
 scripts/setup --debug
 scripts/selftests
 kselftests kselftests --debug --skip vcrop:compliance.sh --skip vcrop:formats.sh --skip vcrop:fuzz \
-	--skip vcrop:storm.sh
+	--skip vcrop:storm.sh --skip vcrop:devices.sh

@@ -22,29 +22,53 @@ static uint32_t random_target(void)
 	return below(2) << 8 | (below(3) ? 0 : number(4));
 }
 
+static uint32_t random_fourcc(void)
+{
+	static const char *const others[] = { "422P", "YV12", "NV21", "RGBO", "RGB4", "AB24", "NM12",
+					      "NM16", "YM12" };
+
+	return below(3) ? PICK(pixel_formats) : *(const uint32_t *)PICK(others);
+}
+
 static struct v4l2_format random_format(uint32_t type)
 {
 	struct v4l2_format format = { type };
+	struct v4l2_pix_format_mplane *multi = &format.fmt.pix_mp;
 	struct v4l2_pix_format *pix = &format.fmt.pix;
 
 	pix->width = number(200);
 	pix->height = number(200);
-	pix->pixelformat = below(20) ? PICK(pixel_formats) : number(1);
+	pix->pixelformat = below(20) ? random_fourcc() : number(1);
 	pix->field = number(11);
-	pix->bytesperline = below(4) ? 0 : number(1000);
-	pix->sizeimage = number(200000);
+	if (V4L2_TYPE_IS_MULTIPLANAR(type)) {
+		multi->num_planes = number(4);
+		multi->colorspace = number(13);
+		for (int i = 0; i < 3; i++)
+			multi->plane_fmt[i].bytesperline = below(4) ? 0 : number(1000);
+		return format;
+	}
+	pix->bytesperline = below(4) ? 0 : below(2) ? number(1000) : (pix->width + 3) & ~3;
+	pix->sizeimage = below(2) * number(200000);
+	pix->colorspace = below(2) * number(13);
+	pix->priv = V4L2_PIX_FMT_PRIV_MAGIC;
+	pix->ycbcr_enc = below(2) * number(9);
+	pix->quantization = number(3);
 	return format;
 }
 
 static void geometry_call(struct step *step, int fd, uint32_t type, const struct view *view)
 {
 	static const v4l2_std_id standards[] = { V4L2_STD_PAL, V4L2_STD_NTSC, V4L2_STD_SECAM,
-						 V4L2_STD_PAL_M | V4L2_STD_PAL_N, V4L2_STD_ALL, 0 };
+						 V4L2_STD_PAL_M | V4L2_STD_PAL_N, V4L2_STD_ALL, 0,
+						 V4L2_STD_PAL_N, V4L2_STD_NTSC_M_JP };
 	struct v4l2_selection sel = { type, random_target(), number(4), random_rect(view) };
 	struct v4l2_format format = random_format(type);
 	v4l2_std_id std = PICK(standards);
 	int input = below(2) ? COMPOSITE : number(4);
 
+	if (sel.target == V4L2_SEL_TGT_COMPOSE && step->node == CAPTURE_NODE)
+		sel.r = RECT(number(view->pix.width + 1), number(view->pix.height + 1),
+			     number(view->pix.width + 9), number(view->pix.height + 9));
 	step->sets = true;
 	switch (below(10)) {
 	case 0 ... 2:
@@ -73,17 +97,24 @@ static void control_call(struct step *step, int fd)
 	static const uint32_t ids[] = { V4L2_CID_BRIGHTNESS, V4L2_CID_CONTRAST, V4L2_CID_SATURATION,
 					V4L2_CID_HUE, V4L2_CID_TEST_PATTERN, CID_DROP_EVERY,
 					CID_FLAG_NEXT_BUFFER, CID_FAIL_NEXT_STREAMON, CID_LOSE_SIGNAL };
+	static const uint32_t lens[] = { V4L2_CID_PAN_ABSOLUTE, V4L2_CID_TILT_ABSOLUTE,
+					 V4L2_CID_ZOOM_ABSOLUTE };
 	struct v4l2_control control = { PICK(ids) };
 	struct v4l2_event_subscription sub = { number(7) };
 
 	control.value = below(2) ? number(300) : control.id < V4L2_CID_HUE ? 128 : below(3) / 2;
 	sub.id = below(2) ? control.id : below(3);
-	if (below(2))
+	if (!below(5)) {
+		step->sets = true;
+		control = (struct v4l2_control){ PICK(lens), number(500) };
+		make(step, fd, below(2) ? VIDIOC_S_CTRL : VIDIOC_G_CTRL, &control);
+	} else if (below(2)) {
 		make(step, fd, VIDIOC_S_CTRL, &control);
-	else if (below(2))
+	} else if (below(2)) {
 		make(step, fd, VIDIOC_DQEVENT, &(struct v4l2_event){});
-	else
+	} else {
 		make(step, fd, below(3) ? VIDIOC_SUBSCRIBE_EVENT : VIDIOC_UNSUBSCRIBE_EVENT, &sub);
+	}
 }
 
 static void pad_call(struct step *step, int fd, const struct view *view)
@@ -149,10 +180,11 @@ static void noise_call(struct step *step, int fd)
 	for (int i = 0; i < COUNT(words); i++)
 		words[i] = number(3);
 	if (request == VIDIOC_ENUM_FRAMESIZES || request == VIDIOC_ENUM_FRAMEINTERVALS) {
-		words[1] = PICK(pixel_formats);
+		words[1] = random_fourcc();
 		words[2] = below(2) ? 640 : 96;
 		words[3] = words[2] * 3 / 4;
 	} else if (request == VIDIOC_S_PARM) {
+		words[0] = type_of(step->node);
 		words[3] = number(3);
 		words[4] = number(40);
 	}
@@ -180,10 +212,12 @@ struct step random_call(struct device *device, const struct view views[2])
 	struct step step = { PICK(nodes) };
 	const struct view *view = &views[step.node == OUTPUT_NODE];
 	int *fd = &device->files[step.node][!below(8)], kind = below(100);
-	uint32_t type = step.node == OUTPUT_NODE ? OUTPUT : CAPTURE;
+	uint32_t type = type_of(step.node);
 
 	if (!below(40))
 		type = number(12);
+	/* Some cards reset the crop as they are opened, and the player forgets a clip. */
+	step.sets = kind < 2 && !(device->has_table && device->is_analogue);
 	if (kind < 2)
 		reopen(*fd, step.node);
 	else if (kind < 14 || (step.node == MEDIA_NODE && kind < 50))
@@ -202,8 +236,7 @@ struct step random_call(struct device *device, const struct view views[2])
 		queue_call(&step, *fd, type, view);
 	if (step.error == ENODEV || (step.error == EIO && step.node == MEDIA_NODE)) {
 		MUST(in_storm);
-		if (below(2))
-			reopen(*fd, step.node);
+		reopen(*fd, step.node);
 	}
 	return step;
 }

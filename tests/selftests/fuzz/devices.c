@@ -15,9 +15,13 @@ static void set_size_attribute(const char *name, uint32_t width, uint32_t height
 
 static void set_random_limits(void)
 {
-	static const char *const factors[] = { "any", "any", "1:1", "1:1 2:1", "3:2 1:1 1:2 4:1" };
+	static const char *const factors[] = { "any", "any", "1:1", "1:1 2:1", "3:2 1:1 1:2 4:1",
+					       "1:1..4:1", "1:2..1:1", "2:3..5:4" };
+	static const char *const lists[] = { "96x96 48x48", "48x96 97x48 96x97 200x100 24x24 96x96" };
+	static const char *const formats[] = { "GREY RGB3", "YU12 NV16", "422P YV12 RGBQ RX24" };
+	static const char *const fields[] = { "none", "top interlaced", "seq_bt alternate" };
 	static const char *const steps[] = { "crop_step", "offset_step", "image_step" };
-	static const uint32_t sizes[] = { 2, 2, 2, 4, 6, 8, 16 };
+	static const uint32_t sizes[] = { 1, 1, 2, 2, 4, 6, 8, 16 };
 
 	for (int i = 0; i < COUNT(steps); i++)
 		set_size_attribute(steps[i], PICK(sizes), PICK(sizes));
@@ -40,20 +44,55 @@ static void set_random_limits(void)
 	set_attribute("horizontal_factors", PICK(factors));
 	set_attribute("vertical_factors", PICK(factors));
 	set_attribute("can_crop", below(8) ? "1" : "0");
+	if (!below(4))
+		set_attribute("image_sizes", PICK(lists));
+	if (!below(4))
+		set_attribute("formats", PICK(formats));
+	if (!below(4))
+		set_attribute("fields", PICK(fields));
+}
+
+bool is_multiplanar;
+
+uint32_t type_of(enum node node)
+{
+	if (node == OUTPUT_NODE)
+		return is_multiplanar ? OUTPUT_MPLANE : OUTPUT;
+	return is_multiplanar ? CAPTURE_MPLANE : CAPTURE;
+}
+
+int read_pix(int fd, enum node node, struct v4l2_pix_format *pix)
+{
+	struct v4l2_format format = { type_of(node) };
+	const struct v4l2_plane_pix_format *plane = format.fmt.pix_mp.plane_fmt;
+	int error = call(fd, VIDIOC_G_FMT, &format);
+
+	*pix = format.fmt.pix;
+	if (is_multiplanar)
+		*pix = (struct v4l2_pix_format){ pix->width, pix->height, pix->pixelformat, pix->field,
+						 plane->bytesperline, plane->sizeimage };
+	return error;
 }
 
 void plug_random_device(struct device *device)
 {
-	bool custom = below(3);
-	int error;
+	static const char *const cards[] = { "bttv", "saa7134", "tw68", "usbtv", "webcam" };
+	int kind = below(6), error;
 
-	configure(below(2) ? "output=1" : "output=1;standard=ntsc");
+	is_multiplanar = !below(4);
+	device->has_table = kind > 1;
+	device->is_analogue = device->has_table && below(2);
+	configure(below(2) ? "standard=pal" : "standard=ntsc");
+	MUST(!set_attribute("output", device->is_analogue ? "1" : "player"));
+	MUST(!set_attribute("multiplanar", is_multiplanar ? "1" : "0"));
+	MUST(!set_attribute("journal_size", below(2) ? "0" : "50"));
 	do {
-		MUST(!set_attribute("profile", custom ? "scaler" : PICK(profiles)));
-		if (custom)
+		MUST(!set_attribute("profile", kind > 2 ? "scaler" : kind > 1 ? PICK(profiles) : PICK(cards)));
+		if (kind > 2)
 			set_random_limits();
+		set_attribute("can_compose", below(2) ? "1" : "0");
 		error = set_attribute("live", "1");
-		MUST(!error || (custom && error == EINVAL));
+		MUST(!error || (kind > 2 && error == EINVAL));
 	} while (error);
 
 	find_nodes();
@@ -79,8 +118,11 @@ static char paths[NODES][32];
 
 void find_nodes(void)
 {
+	/* Where there are no sub-devices, their calls go to the capture node. */
+	int count = *attribute("can_crop") ? NODES : SENSOR_NODE;
+
 	for (int node = 0; node < NODES; node++)
-		sprintf(paths[node], "%.31s", node_path(node));
+		sprintf(paths[node], "%.31s", node_path(node < count ? node : CAPTURE_NODE));
 }
 
 int open_file(enum node node)
@@ -94,7 +136,9 @@ static void random_text(char *text, const char *path)
 	static const char *const words[] = {
 		"", "0", "1", "yes", "Off", "any", "NTSC", "secam", "pal-60", "halving", "2", "16x16",
 		"0x0", "4294967296x1", "64\303\22748", "-2,-2 32x32", "0,0 4096x4096", "1:1, 2:1",
-		"1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9", "17:1", "+3/4", "\357\273\2771\r\n",
+		"1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9", "17:1", "+3/4", "player", "PAL-B/G", "ntsc-m/443",
+		"(2,4)/64x64", "1:1..2:1", "bttv", "9", "yuyv,nv12", "top none", "64x64 32x32",
+	 "\357\273\2771\r\n",
 		"\xe2\x80\x83\xf0\x9f\x8e\xa5\xe3\x80\x80", "a label that is longer than any card's",
 	};
 	static const char marks[] = "0123456789 ,:x/-+.\t\n";
@@ -119,6 +163,7 @@ void configfs_call(struct step *step)
 	/* A name of this length is cut within a character to make the label. */
 	sprintf(directory, SCRATCH "%s", gettid(), below(4) ? "" : "-\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9"
 		"\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9");
+	read_file(CONFIGFS "/journal");
 	MUST(!mkdir(directory, 0755));
 	sprintf(text, "%s/*", directory);
 	MUST(!glob(text, 0, NULL, &found));

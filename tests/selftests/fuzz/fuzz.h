@@ -17,6 +17,8 @@ struct axis_limits {
 	/* Pairs of crop and image. None stands for any ratio. */
 	uint32_t factors[8][2];
 	int factor_count;
+	/* If so, the two factors are the ends of a range, and the first shrinks less. */
+	bool is_range;
 };
 
 struct device {
@@ -24,15 +26,22 @@ struct device {
 	int files[NODES][2];
 	int observers[NODES];
 	struct axis_limits limits[2];
-	bool can_crop;
+	bool can_crop, can_compose;
+	/* Pairs of width and height, if there is a list. */
+	uint32_t sizes[16][2];
+	int size_count;
+	/* Whether the output is the analogue one, and whether the rules are the specification's. */
+	bool is_analogue, has_table;
 };
 
 /* What can be seen of the capture or the output node. */
 struct view {
 	int input;
 	v4l2_std_id std;
-	struct v4l2_rect bounds, crop;
+	struct v4l2_rect bounds, crop, compose;
 	struct v4l2_pix_format pix;
+	/* Whether the format may change under queued buffers. */
+	bool may_change;
 };
 
 /* The call that was just made. */
@@ -56,6 +65,11 @@ uint32_t below(uint64_t limit);
 uint32_t number(uint32_t scale);
 
 /* devices.c */
+extern bool is_multiplanar;
+/* The buffer type of a video node. */
+uint32_t type_of(enum node node);
+/* A multi-planar format gives its first plane. */
+int read_pix(int fd, enum node node, struct v4l2_pix_format *pix);
 void plug_random_device(struct device *device);
 void close_device(struct device *device);
 /* Learns the paths that open_file() uses. */

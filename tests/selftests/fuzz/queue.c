@@ -20,33 +20,61 @@ void make_memory(void)
 	dmabufs[2] = dup(dmabufs[0]);
 }
 
+/* Makes a call on a copy of a single-planar buffer, which is spread over planes if it must be. */
+static void buffer_call(struct step *step, int fd, unsigned long request, struct v4l2_buffer *buffer)
+{
+	struct v4l2_plane planes[3] = {};
+	struct v4l2_buffer multi = *buffer;
+
+	if (!V4L2_TYPE_IS_MULTIPLANAR(buffer->type))
+		return make(step, fd, request, buffer);
+	for (int i = 0; i < COUNT(planes); i++) {
+		planes[i] = (struct v4l2_plane){ buffer->bytesused, buffer->length };
+		planes[i].m.userptr = buffer->m.userptr;
+		planes[i].data_offset = below(8) ? 0 : number(4);
+		if (i && buffer->memory == V4L2_MEMORY_MMAP)
+			planes[i].bytesused = 0;
+	}
+	multi.m.planes = planes;
+	multi.length = below(20) ? COUNT(planes) : below(3);
+	/* A 32-bit caller could not point to the planes. */
+	step->request = request;
+	step->error = call(fd, request, &multi);
+	buffer->index = multi.index;
+	buffer->bytesused = planes[0].bytesused;
+	if (request == VIDIOC_QUERYBUF)
+		buffer->m.offset = planes[0].m.mem_offset;
+}
+
 static void dequeue_call(struct step *step, int fd, struct v4l2_buffer *buffer,
 			 const struct view *view)
 {
-	make(step, fd, VIDIOC_DQBUF, buffer);
+	buffer_call(step, fd, VIDIOC_DQBUF, buffer);
 	if (step->error)
 		return;
 	frames_seen++;
-	MUST(in_storm || buffer->type == OUTPUT || buffer->bytesused == view->pix.sizeimage);
-	call(fd, VIDIOC_QBUF, buffer);
+	MUST(in_storm || V4L2_TYPE_IS_OUTPUT(buffer->type) || view->may_change ||
+	     buffer->bytesused == view->pix.sizeimage);
+	buffer_call(&(struct step){ .imports = true }, fd, VIDIOC_QBUF, buffer);
 }
 
 /* Single calls would seldom get as far as a running stream. */
 static void start_stream(struct step *step, int fd, struct v4l2_buffer buffer,
 			 const struct view *view)
 {
-	uint32_t patience = below(12);
+	uint32_t patience = below(in_storm ? 6 : 12);
 
+	call(fd, VIDIOC_STREAMOFF, &buffer.type);
 	call(fd, VIDIOC_REQBUFS, &(struct v4l2_requestbuffers){ 3, buffer.type, buffer.memory });
 	for (uint32_t index = 0; index < 3; index++) {
 		struct v4l2_buffer copy = buffer;
 
 		copy.index = index;
-		call(fd, VIDIOC_QBUF, &copy);
+		buffer_call(step, fd, VIDIOC_QBUF, &copy);
 	}
 	make(step, fd, VIDIOC_STREAMON, &buffer.type);
 	for (; !step->error && patience < 4; patience++) {
-		poll(&(struct pollfd){ fd, POLLIN | POLLOUT }, 1, 60);
+		poll(&(struct pollfd){ fd, POLLIN | POLLOUT }, 1, 100);
 		dequeue_call(step, fd, &buffer, view);
 	}
 }
@@ -57,7 +85,7 @@ static void map_call(struct step *step, int fd, struct v4l2_buffer *buffer)
 	static __thread void *kept;
 	uint8_t *bytes;
 
-	make(step, fd, VIDIOC_QUERYBUF, buffer);
+	buffer_call(step, fd, VIDIOC_QUERYBUF, buffer);
 	bytes = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, fd, buffer->m.offset & ~4095);
 	if (kept)
 		munmap(kept, 4096);
@@ -78,7 +106,7 @@ static void transfer_call(struct step *step, int fd, uint32_t type, uint32_t len
 	bool is_armed = arm_fault(6, 30);
 	void *bytes = below(20) ? user_memory : (void *)(uintptr_t)below(2);
 
-	if ((type == OUTPUT ? write(fd, bytes, len) : read(fd, bytes, len)) < 0)
+	if ((V4L2_TYPE_IS_OUTPUT(type) ? write(fd, bytes, len) : read(fd, bytes, len)) < 0)
 		step->error = errno;
 	if (is_armed)
 		disarm_fault();
@@ -112,12 +140,19 @@ void queue_call(struct step *step, int fd, uint32_t type, const struct view *vie
 	case 7:
 		create.format.type = type;
 		create.format.fmt.pix.sizeimage = size > 1 << 24 ? UINT32_MAX : size;
+		if (V4L2_TYPE_IS_MULTIPLANAR(type)) {
+			struct v4l2_pix_format_mplane *multi = &create.format.fmt.pix_mp;
+
+			multi->num_planes = below(2) ? 1 : below(9);
+			for (int i = 1; i < VIDEO_MAX_PLANES; i++)
+				multi->plane_fmt[i] = multi->plane_fmt[0];
+		}
 		return make(step, fd, VIDIOC_CREATE_BUFS, &create);
 	case 8:
 		return make(step, fd, VIDIOC_REMOVE_BUFS,
 			    &(struct v4l2_remove_buffers){ buffer.index, create.count, type });
 	case 9:
-		return make(step, fd, VIDIOC_PREPARE_BUF, &buffer);
+		return buffer_call(step, fd, VIDIOC_PREPARE_BUF, &buffer);
 	case 10:
 		make(step, fd, VIDIOC_EXPBUF, &export);
 		if (!step->error) {
@@ -140,7 +175,7 @@ void queue_call(struct step *step, int fd, uint32_t type, const struct view *vie
 	case 15 ... 16:
 		return start_stream(step, fd, buffer, view);
 	case 17 ... 22:
-		return make(step, fd, VIDIOC_QBUF, &buffer);
+		return buffer_call(step, fd, VIDIOC_QBUF, &buffer);
 	default:
 		return dequeue_call(step, fd, &buffer, view);
 	}

@@ -22,18 +22,17 @@ struct worker {
 	unsigned long successes;
 };
 
-static atomic_int busy;
+static atomic_int busy, calls_made;
 
-static void look(int fd, uint32_t type, struct view *view)
+static void look(int fd, enum node node, struct view *view)
 {
-	struct v4l2_format format = { type };
-	struct v4l2_cropcap cap = { type, { 0, 0, 640, 480 } };
-	struct v4l2_crop crop = { type, cap.bounds };
+	struct v4l2_cropcap cap = { type_of(node), { 0, 0, 640, 480 } };
+	struct v4l2_crop crop = { cap.type, cap.bounds };
 
-	call(fd, VIDIOC_G_FMT, &format);
 	call(fd, VIDIOC_CROPCAP, &cap);
 	call(fd, VIDIOC_G_CROP, &crop);
-	*view = (struct view){ .bounds = cap.bounds, .crop = crop.c, .pix = format.fmt.pix };
+	*view = (struct view){ .bounds = cap.bounds, .crop = crop.c };
+	read_pix(fd, node, &view->pix);
 }
 
 static bool is_expected(int error)
@@ -51,7 +50,7 @@ static bool is_expected(int error)
 static void *work(void *arg)
 {
 	struct worker *worker = arg;
-	struct device device;
+	struct device device = *worker->shared;
 	struct view views[2];
 
 	seed_calls(worker->seed);
@@ -69,10 +68,11 @@ static void *work(void *arg)
 		struct step step;
 
 		for (int end = 0; end < 2 && i % 8 == 0; end++)
-			look(device.files[end][0], end ? OUTPUT : CAPTURE, &views[end]);
+			look(device.files[end][0], end, &views[end]);
 		step = random_call(&device, views);
 		MUST(is_expected(step.error));
 		worker->successes += !step.error;
+		calls_made++;
 		coverage_collect();
 	}
 	drop_mapping();
@@ -156,8 +156,8 @@ unsigned long run_storm(uint64_t seed)
 {
 	struct worker workers[WORKERS] = {};
 	unsigned long successes = 0;
+	int fd, next_replug = calls_made + below(800);
 	struct device device;
-	int fd;
 
 	in_storm = true;
 	sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = interrupted }, NULL);
@@ -173,8 +173,11 @@ unsigned long run_storm(uint64_t seed)
 		usleep(below(60000));
 		/* This frees a worker that is blocked, and cuts other calls short. */
 		pthread_kill(workers[below(WORKERS)].thread, SIGUSR1);
-		if (!below(25))
+		/* Counting calls and not time keeps a slow kernel from doing little else. */
+		if (calls_made >= next_replug) {
 			replug();
+			next_replug = calls_made + 100 + below(700);
+		}
 	}
 	for (int i = 0; i < WORKERS; i++) {
 		pthread_join(workers[i].thread, NULL);

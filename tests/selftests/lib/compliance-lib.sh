@@ -16,13 +16,17 @@ trap 'rmdir "$configfs"/compliance-*; rm -r "$logs"' EXIT
 remark='Format resolution changed after changing to (min|max) crop'
 
 # comply NAME PROFILE STANDARD NODE OPTION...
+#
+# $settings has any more attributes, as NAME=VALUE.
 comply() {
-	local device=$configfs/compliance-$1 node
+	local device=$configfs/compliance-$1 node setting
 
 	mkdir "$device"
 	echo "$2" >"$device/profile"
 	echo "$3" >"$device/standard"
-	echo 1 >"$device/output"
+	for setting in output=1 ${settings:-}; do
+		echo "${setting#*=}" >"$device/${setting%%=*}"
+	done
 	echo 1 >"$device/live"
 	if [ "$4" = media ]; then
 		node=(/sys/class/video4linux/"$(<"$device/capture_node")"/device/media*)

@@ -162,6 +162,10 @@ uint32_t buffer_type(int fd)
 	struct v4l2_capability cap = {};
 
 	call(fd, VIDIOC_QUERYCAP, &cap);
+	if (cap.device_caps & V4L2_CAP_VIDEO_CAPTURE_MPLANE)
+		return CAPTURE_MPLANE;
+	if (cap.device_caps & V4L2_CAP_VIDEO_OUTPUT_MPLANE)
+		return OUTPUT_MPLANE;
 	return cap.device_caps & V4L2_CAP_VIDEO_OUTPUT ? OUTPUT : CAPTURE;
 }
 
@@ -209,6 +213,37 @@ struct v4l2_rect pad_selection(int fd, uint32_t which, uint32_t target)
 
 	MUST(!call(fd, VIDIOC_SUBDEV_G_SELECTION, &sel));
 	return sel.r;
+}
+
+struct v4l2_rect get_selection(int fd, uint32_t target)
+{
+	struct v4l2_selection sel = { buffer_type(fd), target };
+
+	MUST(!call(fd, VIDIOC_G_SELECTION, &sel));
+	return sel.r;
+}
+
+const char *listed_formats(int fd)
+{
+	struct v4l2_fmtdesc format = { .type = buffer_type(fd) };
+	char *text = scratch(), *end = text;
+
+	for (*end = 0; !call(fd, VIDIOC_ENUM_FMT, &format); format.index++)
+		end += sprintf(end, "%s%.4s", format.index ? " " : "", (char *)&format.pixelformat);
+	return text;
+}
+
+const char *listed_sizes(int fd, uint32_t fourcc)
+{
+	struct v4l2_frmsizeenum size = { .pixel_format = fourcc };
+	char *text = scratch(), *end = text;
+
+	for (*end = 0; !call(fd, VIDIOC_ENUM_FRAMESIZES, &size); size.index++) {
+		MUST(size.type == V4L2_FRMSIZE_TYPE_DISCRETE);
+		end += sprintf(end, "%s%ux%u", size.index ? " " : "", size.discrete.width,
+			       size.discrete.height);
+	}
+	return text;
 }
 
 struct v4l2_pix_format get_format(int fd)

@@ -24,6 +24,8 @@
 
 #define CAPTURE V4L2_BUF_TYPE_VIDEO_CAPTURE
 #define OUTPUT V4L2_BUF_TYPE_VIDEO_OUTPUT
+#define CAPTURE_MPLANE V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE
+#define OUTPUT_MPLANE V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE
 #define YUYV V4L2_PIX_FMT_YUYV
 
 #define CID_DROP_EVERY (V4L2_CID_USER_BASE + 0x1f00)
@@ -74,6 +76,12 @@ int set_selection(int fd, uint32_t target, uint32_t flags, struct v4l2_rect *rec
 int set_pad_selection(int fd, uint32_t which, uint32_t target, uint32_t flags,
 		      struct v4l2_rect rect);
 struct v4l2_rect pad_selection(int fd, uint32_t which, uint32_t target);
+
+struct v4l2_rect get_selection(int fd, uint32_t target);
+
+/* As "YUYV NV12" and "640x480 1280x720". */
+const char *listed_formats(int fd);
+const char *listed_sizes(int fd, uint32_t fourcc);
 
 struct v4l2_pix_format get_format(int fd);
 int set_pix(int fd, struct v4l2_pix_format pix);

@@ -127,6 +127,27 @@ uint8_t *grab(int fd)
 	return copy;
 }
 
+void fill_with_noise(uint8_t *bytes, size_t len, uint64_t seed)
+{
+	for (size_t i = 0; i < len; i++)
+		bytes[i] = random_below(&seed, 256);
+}
+
+struct stream show_noise(int out)
+{
+	struct stream stream = map_buffers(out, 2);
+	int count = stream.pix.field == V4L2_FIELD_ALTERNATE ? 2 : 1;
+
+	for (int i = 0; i < count; i++) {
+		fill_with_noise(stream.data[i], stream.pix.sizeimage, i);
+		MUST(!queue(&stream, i));
+	}
+	MUST(!stream_on(out));
+	for (int i = 0; i < count; i++)
+		MUST(!(dequeue(&stream).flags & V4L2_BUF_FLAG_ERROR));
+	return stream;
+}
+
 int foreign_dmabuf(size_t size)
 {
 	struct udmabuf_create request = { memfd_create("frame", MFD_ALLOW_SEALING), .size = size };

@@ -34,6 +34,10 @@ uint8_t *fresh_frame(struct stream *stream);
 /* Returns a copy of the first frame of a new stream. */
 uint8_t *grab(int fd);
 
+void fill_with_noise(uint8_t *bytes, size_t len, uint64_t seed);
+/* Sends an output a frame of noise, in two buffers if fields alternate, and leaves it on show. */
+struct stream show_noise(int out);
+
 /* Returns a DMABUF of some pages that another driver exports. */
 int foreign_dmabuf(size_t size);
 
