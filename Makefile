@@ -3,8 +3,8 @@
 # "make help" lists the targets. Kbuild reads the file Kbuild, not this one.
 
 .NOTPARALLEL:
-.PHONY: all modules_install run test test-debug test-install test-series lint fuzz bench \
-	selftests deb rustdoc htmldocs clean help
+.PHONY: all install modules_install run test test-cards test-webcam test-runner test-debug \
+	test-install test-series lint fuzz bench selftests deb rustdoc htmldocs clean help
 
 export KERNEL_SERIES
 
@@ -38,17 +38,31 @@ all:
 
 endif
 
+PREFIX ?= /usr/local
+
+install:
+	@scripts/install '$(PREFIX:~/%=$(HOME)/%)' '$(DESTDIR)'
+
 run:
 	@scripts/vm -- scripts/guest/demo
 
 test:
-	@tests/run lint host crate docs guest clients scripts
+	@tests/run lint host crate docs guest cards clients scripts
+
+test-cards:
+	@CARD_SEED=$(SEED) CARD_CALLS=20000 tests/run cards
+
+test-webcam:
+	@tests/run webcam
+
+test-runner:
+	@tests/run runner
 
 test-debug:
 	@tests/run debug-faults debug debug-compliance debug-clients
 
 test-install:
-	@tests/run install dkms
+	@tests/run install tools dkms
 
 test-series:
 	@tests/run series
@@ -85,17 +99,21 @@ clean:
 
 help:
 	@echo 'all              build/vcrop.ko for the stock kernel, or with KDIR= for your own'
-	@echo 'modules_install  install it for the kernel in KDIR (default: the running one)'
+	@echo 'install          vcrop-vm and its manual page; takes PREFIX= and DESTDIR='
+	@echo 'modules_install  install the module for the kernel in KDIR (default: the running one)'
 	@echo 'run              boot, negotiate a crop, and leave two pictures in build/'
 	@echo 'test             lints, host tests, and guest tests on the stock kernel'
+	@echo 'test-cards       the twins beside the real drivers, on a long history; takes SEED='
+	@echo 'test-webcam      the webcam with Chromium and PipeWire'
+	@echo 'test-runner      the matrix, the audit and the clips of vcrop-vm'
 	@echo 'test-debug       the guest tests on a kernel with KASAN, lockdep and kmemleak'
-	@echo 'test-install     modules_install, and the DKMS package in a clean root'
+	@echo 'test-install     install, modules_install, and the two packages'
 	@echo 'test-series      the kselftests on the other kernel series'
 	@echo 'lint             the lints alone'
 	@echo 'fuzz             the ioctl fuzzer on the debug kernel; takes CALLS=, SEED=, THREADS=0'
 	@echo 'bench            costs beside vivid and swscale'
 	@echo 'selftests        install the kselftests in build/kselftest'
-	@echo 'deb              build/vcrop-dkms_VERSION_all.deb'
+	@echo 'deb              the packages vcrop-dkms and vcrop-tools, in build/'
 	@echo 'rustdoc          the reference of the v4l2 crate, in build/rustdoc'
 	@echo 'htmldocs         the manual, in build/html'
 	@echo 'clean            remove build/, but not the cache'

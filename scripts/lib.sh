@@ -27,6 +27,10 @@ usage() {
 	sed -n '4,/^$/s/^# \{0,1\}//p' "$0"
 }
 
+version() {
+	sed -n '1s/.*(\(.*\)).*/\1/p' "$top/debian/changelog"
+}
+
 # try COMMAND...
 #
 # Sets $status. Unlike "||", this leaves "set -e" on within a function.
@@ -90,11 +94,32 @@ digest() {
 	sha256sum | cut -c 1-12
 }
 
-# Where scripts/fetch-kernel keeps the kernel of the chosen series.
-series=${KERNEL_SERIES:-7.3}
-[[ $series =~ ^[0-9]+\.[0-9]+$ ]] ||
-	die "KERNEL_SERIES=$series is no kernel series" "Give two numbers, such as 7.2."
-kernel=$cache/linux-$series
+# Fails unless this user can enter the Debian root.
+check_namespaces() {
+	[ "$EUID" -eq 0 ] || bwrap --unshare-user --uid 0 --ro-bind / / true 2>/dev/null ||
+		die "this user may not create user namespaces" \
+			"Allow them (on Ubuntu: sysctl kernel.apparmor_restrict_unprivileged_userns=0), or run as root."
+}
+
+# apt reads only the lower-case names.
+for name in {http,https,no}_proxy; do
+	upper=${name^^}
+	[ -n "${!name:-}" ] || [ -z "${!upper:-}" ] || export "$name=${!upper}"
+done
+unset name upper
+
+# The kernel series that vcrop is known to work on, newest first.
+known_series=(7.3 7.2)
+
+# Sets $series, and $kernel to where scripts/fetch-kernel keeps that kernel. Without
+# KERNEL_SERIES, it is the one that the first fetch has chosen.
+find_kernel() {
+	series=${KERNEL_SERIES:-$(cat "$cache/series" 2>/dev/null || echo "${known_series[0]}")}
+	[[ $series =~ ^[0-9]+\.[0-9]+$ ]] ||
+		die "KERNEL_SERIES=$series is no kernel series" "Give two numbers, such as 7.2."
+	kernel=$cache/linux-$series
+}
+find_kernel
 
 # Prints the build tree of the debug kernel, which is named after its options.
 debug_tree() {

@@ -1,0 +1,73 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154 # tests/run sets the variables
+#
+# What users are promised of vcrop-vm: its matrix, its clips and its audit.
+
+work=build/runner
+rm -rf "$work"
+mkdir -p "$work"
+
+# Each cell checks that it starts clean, and then leaves a mess or does worse.
+cells_are_apart() {
+	local faulty status=0
+	faulty=$(scripts/kbuild tests/faulty)/faulty.ko
+
+	cat >"$work/cell" <<-EOF
+		! pgrep -x sleep && [ ! -e /tmp/mess ] && [ ! -e /dev/mess ] && [ ! -d /sys/module/vivid ] &&
+			v4l2-ctl -C hue | grep -q ': 0' || exit 9
+		v4l2-ctl -c hue=5; touch /tmp/mess; setsid sleep 999 &
+		printf '\\377\\1<&]]>'
+		case \$(cat /sys/kernel/config/vcrop/*/profile)-\$(v4l2-ctl -S | grep -c NTSC) in
+		scaler-1) touch /dev/mess; modprobe vivid ;;
+		halving-0) insmod $faulty fault=oops ;;
+		bttv-0) sleep 999 ;;
+		bttv-1) exit 3 ;;
+		esac
+	EOF
+	scripts/vm --profiles SCALER,2,bttv --audit --timeout 60 --junit "$work/cells.xml" -- sh "$work/cell" \
+		>"$work/table" || status=$?
+	cat "$work/table"
+	[ "$status" -eq 1 ]
+	[ "$(tail -n 3 "$work/table" | xargs)" = \
+		'scaler pass pass halving FAIL (125) pass bttv FAIL (124) FAIL (3)' ]
+	scripts/enter python3 - "$work/cells.xml" <<-'EOF'
+		import sys, xml.etree.ElementTree as tree
+		cases = list(tree.parse(sys.argv[1]).iter("testcase"))
+		assert [len(it.findall("failure")) for it in cases] == [0, 0, 1, 0, 1, 1]
+		assert cases[1].get("name") == "scaler, NTSC"
+		assert cases[1].findtext("system-out") == r"\xff\x01<&]]>"
+		assert "BUG" in cases[2].findtext("failure")
+	EOF
+}
+
+takes_names() {
+	scripts/vm --param profile=Halving --standard pal-b/g -- v4l2-ctl --get-standard --get-crop >"$work/names"
+	grep 'PAL-B/G$' "$work/names"
+	grep 'Width 640' "$work/names"
+}
+
+# A BT.709 clip with wide pixels, at 60 frames a second, that is to be turned upright.
+plays_a_clip() {
+	scripts/enter sh -ec "cd $work
+		ffmpeg -v error -f lavfi -i 'color=0xc8285a:1280x1440:60:2,format=rgb24,setsar=2,
+			drawbox=x=640:c=0x1eb43c:t=fill,scale=out_color_matrix=bt709,format=yuv420p' \
+			-colorspace bt709 -preset ultrafast flat.mp4
+		ffmpeg -v error -display_rotation 90 -i flat.mp4 -c copy 'up right.mp4'"
+	scripts/vm --video "$work/up right.mp4" --profiles scaler,webcam --standard PAL -- \
+		python3 -B tests/runner/look.py
+}
+
+check 'a wrong profile' fails_with 1 'Choose among: scaler overscan .* webcam' scripts/vm --profile bt848 -- true
+check 'a wrong profile in a list' fails_with 1 'no profile "x"' scripts/vm --profiles cards,x -- true
+check 'a wrong standard' fails_with 1 'Choose among: PAL .*NTSC-M ' scripts/vm --standard NTSC-B -- true
+check 'a missing clip' fails_with 1 'cannot read' scripts/vm --video "$work/none" -- true
+check 'a file that is no clip' fails_with 1 'no picture in COPYING' scripts/vm --video COPYING -- true
+check 'names' takes_names
+check 'cells are apart' cells_are_apart
+check 'a clip' plays_a_clip
+check 'a still picture' scripts/vm --video Documentation/full.png -- sh -c \
+	'v4l2-ctl -d 1 --get-fmt-video-out | grep 720/576'
+check 'a finding has a status of its own' fails_with 123 'MISTAKE crop-not-read' scripts/vm --audit -- \
+	v4l2-ctl --set-crop left=1,top=1,width=99,height=99 --stream-mmap --stream-count 1
+count 'the audit' ' ok$' '^(FAIL|ERROR): ' scripts/vm --param devices=0 --package python3-opencv \
+	--timeout 1800 -- env PYTHONPATH=tests/clients:scripts python3 -B -m unittest discover -v -s tests/runner
