@@ -4,9 +4,11 @@
 import shlex
 import subprocess
 import tempfile
+import time
 import unittest
 from pathlib import Path
 
+FFMPEG = "ffmpeg -hide_banner -nostdin -y"
 DEVICE = Path("/sys/kernel/config/vcrop/client")
 BARS = [
     (235, 128, 128),
@@ -31,15 +33,20 @@ def coordinates(left, top, width, height):
 
 
 class ClientTest(unittest.TestCase):
+    SETTINGS = {"output": 1}
+
     def setUp(self):
         DEVICE.mkdir()
         self.addCleanup(DEVICE.rmdir)
-        (DEVICE / "output").write_text("1")
-        (DEVICE / "live").write_text("1")
+        self.plug(**self.SETTINGS)
+        self.dir = Path(self.enterContext(tempfile.TemporaryDirectory()))
+
+    def plug(self, **settings):
+        for name, value in (("live", 0), *settings.items(), ("live", 1)):
+            (DEVICE / name).write_text(str(value))
         self.capture, self.output = (
             "/dev/" + (DEVICE / f"{end}_node").read_text().strip() for end in ("capture", "output")
         )
-        self.dir = Path(self.enterContext(tempfile.TemporaryDirectory()))
 
     def start(self, command):
         process = subprocess.Popen(
@@ -70,6 +77,19 @@ class ClientTest(unittest.TestCase):
     def grab(self, name="frame"):
         self.ctl(f"--stream-mmap --stream-count 1 --stream-to {name}")
         return self.read(name)
+
+    def play(self, command):
+        """Starts a writer, and returns it with the first frame that is not the Colour Bars."""
+        self.ctl("-c test_pattern=1")
+        pattern = self.grab()
+        player = self.start(command)
+        deadline = time.monotonic() + 300
+        while (frame := self.grab()) == pattern:
+            self.assertLess(time.monotonic(), deadline, "no frame came through")
+            if player.poll() is not None:
+                self.fail(player.communicate()[0])
+            time.sleep(0.3)
+        return player, frame
 
     def assert_same(self, got, expected):
         self.assertEqual(len(got), len(expected))

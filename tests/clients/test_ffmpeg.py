@@ -2,11 +2,9 @@
 """ffmpeg as a reader and as a writer."""
 
 import math
-import time
 
-from support import ClientTest, coordinates
+from support import FFMPEG, ClientTest, coordinates
 
-FFMPEG = "ffmpeg -hide_banner -nostdin -y"
 FORMATS = {
     "UYVY": "uyvy422",
     "NV12": "nv12",
@@ -99,16 +97,9 @@ class Output(ClientTest):
         """Plays a still clip into the output node until the test ends."""
         raw = f"-f rawvideo -pix_fmt {pixel_format}"
         self.sh(f"{FFMPEG} -f lavfi -i testsrc2=size={size} -frames:v 1 {raw} clip")
-        self.ctl("-c test_pattern=1")
-        pattern = self.grab()
         self.clip = f"{raw} -s {size} -i clip"
-        player = self.start(
-            f"{FFMPEG} -v error -re -stream_loop -1 {self.clip} -f v4l2 {self.output}"
-        )
-        while (frame := self.grab()) == pattern:
-            self.assertIsNone(player.poll())
-            time.sleep(0.5)
-        return frame
+        command = f"{FFMPEG} -v error -re -stream_loop -1 {self.clip} -f v4l2 {self.output}"
+        return self.play(command)[1]
 
     def test_a_clip_is_cropped_and_scaled(self):
         self.ctl("--set-crop left=100,top=60,width=500,height=400")

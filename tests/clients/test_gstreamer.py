@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0
 """GStreamer's v4l2src and v4l2sink."""
 
-import time
-
 from support import ClientTest, coordinates
 
 YUYV = "video/x-raw,format=YUY2"
@@ -49,13 +47,8 @@ class Source(ClientTest):
 
 class Sink(ClientTest):
     def test_a_picture_arrives(self):
-        self.ctl("-c test_pattern=1")
-        pattern = self.grab()
-        player = self.start(
+        _, frame = self.play(
             "gst-launch-1.0 -q videotestsrc pattern=red "
             f"! video/x-raw,format=NV12,width=320,height=240 ! v4l2sink device={self.output}"
         )
-        while (frame := self.grab()) == pattern:
-            self.assertIsNone(player.poll())
-            time.sleep(0.5)
         self.assert_same(frame, bytes([81, 90, 81, 240]) * 360 * 576)
