@@ -66,7 +66,7 @@ fn unpack_row(coding: Coding, [first, second, third]: [&[u8]; 3], row: &mut [u8]
             };
             // The top bits are repeated below, so that all ones is white.
             let level = |at: u8, bits: u8| {
-                let field = (pixels >> at) & ((1 << 32 | 1) * ((1 << bits) - 1));
+                let field = (pixels >> at) & (((1 << 32) | 1) * ((1 << bits) - 1));
                 ((field << (8 - bits)) | (field >> (2 * bits - 8))) & BYTE_IN_32
             };
             match green_bits {
