@@ -46,6 +46,9 @@ class Chromium(ClientTest):
         filters = "scale=640:360:flags=neighbor,format=yuv420p,loop=-1:1,fps=1,realtime"
         self.play(f"{FFMPEG} -v error -i card.ppm -vf {filters} -f v4l2 {self.output}")
 
+        # Chromium learns of an unplug from udev. It takes no notice of what poll() says.
+        self.sh("/usr/lib/systemd/systemd-udevd --daemon >/dev/null 2>&1")
+
         reports = queue.Queue()
         server = self.enterContext(serve(reports))
         # The flag for the prompt does not cover moving the camera.
