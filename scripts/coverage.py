@@ -42,21 +42,40 @@ def target(kind: str, symbol: str) -> int | str:
 
 def read_functions(module: str) -> dict[int, Function]:
     functions: dict[int, Function] = {}
-    current, is_open = Function(""), False
-    for line in objdump("--disassemble", "--section=.text", module):
+    # The instruction that is sure to follow another, and those that call a panic.
+    follows: dict[int, int] = {}
+    panics: set[int] = set()
+    current, address, goes_on = Function(""), 0, False
+    for line in objdump("--disassemble", "--no-show-raw-insn", "--section=.text", module):
         if start := re.match(r"([0-9a-f]+) <(.*)>:", line):
-            current, is_open = functions.setdefault(int(start[1], 16), Function(start[2])), False
+            current, goes_on = functions.setdefault(int(start[1], 16), Function(start[2])), False
         elif reference := re.search(r"([0-9a-f]+):\s+R_X86_64_(\w+)\s+(.*)", line):
             if reference[3].startswith(TRACE):
                 current.blocks.append(int(reference[1], 16) + 4)
-                is_open = True
-            elif is_open and PANIC.search(reference[3]):
-                current.blocks.pop()
-                is_open = False
+            elif PANIC.search(reference[3]):
+                panics.add(address)
+            # A jump that leaves the module does not go where the listing says.
+            follows.pop(address, None)
             current.uses.add(target(reference[2], reference[3]))
-        elif jump := re.search(r"\t(?:call|j)\w*\s+0x([0-9a-f]+) <", line):
-            current.uses.add(int(jump[1], 16))
+        elif step := re.match(r"\s*([0-9a-f]+):\s+(\w+)\s*(?:0x([0-9a-f]+) <)?", line):
+            if goes_on:
+                follows[address] = int(step[1], 16)
+            address, goes_on = int(step[1], 16), not step[2].startswith(("j", "ret", "ud2"))
+            if step[3]:
+                current.uses.add(int(step[3], 16))
+                if step[2] == "jmp":
+                    follows[address] = int(step[3], 16)
+    for function in functions.values():
+        function.blocks = [it for it in function.blocks if panics.isdisjoint(path(follows, it))]
     return functions
+
+
+def path(follows: dict[int, int], address: int) -> set[int]:
+    """The instructions from an address up to the next choice."""
+    seen = {address}
+    while (address := follows.get(address, address)) not in seen:
+        seen.add(address)
+    return seen
 
 
 def callable_from_a_process(module: str, functions: dict[int, Function]) -> list[Function]:

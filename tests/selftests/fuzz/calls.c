@@ -107,6 +107,8 @@ static void control_call(struct step *step, int fd)
 	if (!below(5)) {
 		step->sets = true;
 		control = (struct v4l2_control){ PICK(lens), number(500) };
+		if (control.id != V4L2_CID_ZOOM_ABSOLUTE)
+			control.value = below(2) ? number(80000) - 40000 : 0;
 		make(step, fd, below(2) ? VIDIOC_S_CTRL : VIDIOC_G_CTRL, &control);
 	} else if (below(2)) {
 		make(step, fd, VIDIOC_S_CTRL, &control);
@@ -128,7 +130,7 @@ static void pad_call(struct step *step, int fd, const struct view *view)
 	sel.r = random_rect(view);
 	format = (struct v4l2_subdev_format){ sel.which, sel.pad, { sel.r.width, sel.r.height } };
 
-	switch (below(8)) {
+	switch (below(10)) {
 	case 0:
 		return make(step, fd, VIDIOC_SUBDEV_G_SELECTION, &sel);
 	case 1:
@@ -137,6 +139,12 @@ static void pad_call(struct step *step, int fd, const struct view *view)
 		return make(step, fd, VIDIOC_SUBDEV_ENUM_FRAME_SIZE,
 			    &(struct v4l2_subdev_frame_size_enum){
 				    .pad = sel.pad, .code = MEDIA_BUS_FMT_YUYV8_1X16, .which = sel.which });
+	case 3:
+		return make(step, fd, VIDIOC_SUBDEV_G_FMT, &format);
+	case 4:
+		return make(step, fd, VIDIOC_SUBDEV_ENUM_MBUS_CODE,
+			    &(struct v4l2_subdev_mbus_code_enum){
+				    .pad = sel.pad, .index = below(3) / 2, .which = sel.which });
 	default:
 		step->sets = step->node == SCALER_NODE && sel.which == V4L2_SUBDEV_FORMAT_ACTIVE;
 		return make(step, fd, VIDIOC_SUBDEV_S_SELECTION, &sel);
@@ -177,8 +185,11 @@ static void noise_call(struct step *step, int fd)
 	unsigned long request = PICK(requests);
 	uint32_t words[64];
 
+	/* Most fields are valid only as zero. */
 	for (int i = 0; i < COUNT(words); i++)
-		words[i] = number(3);
+		words[i] = below(2) ? 0 : number(3);
+	if (below(2))
+		words[below(2)] = type_of(step->node);
 	if (request == VIDIOC_ENUM_FRAMESIZES || request == VIDIOC_ENUM_FRAMEINTERVALS) {
 		words[1] = random_fourcc();
 		words[2] = below(2) ? 640 : 96;

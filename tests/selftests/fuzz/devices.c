@@ -138,7 +138,7 @@ static void random_text(char *text, const char *path)
 		"0x0", "4294967296x1", "64\303\22748", "-2,-2 32x32", "0,0 4096x4096", "1:1, 2:1",
 		"1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9", "17:1", "+3/4", "player", "PAL-B/G", "ntsc-m/443",
 		"(2,4)/64x64", "1:1..2:1", "bttv", "9", "yuyv,nv12", "top none", "64x64 32x32",
-	 "\357\273\2771\r\n",
+		"\357\273\2771\r\n",
 		"\xe2\x80\x83\xf0\x9f\x8e\xa5\xe3\x80\x80", "a label that is longer than any card's",
 	};
 	static const char marks[] = "0123456789 ,:x/-+.\t\n";
@@ -173,6 +173,7 @@ void configfs_call(struct step *step)
 		step->error = write_file(path, text);
 		MUST(!step->error || step->error == EINVAL || step->error == EBUSY ||
 		     step->error == EACCES || !*text);
+		read_file(path);
 	}
 	sprintf(text, "%s/live", directory);
 	if (!below(4))

@@ -120,6 +120,7 @@ static void reload(void)
 	pthread_t snatchers[2];
 
 	unplug();
+	unload_module();
 	coverage_collect();
 	busy = true;
 	for (uintptr_t i = 0; i < COUNT(snatchers); i++)
