@@ -66,6 +66,8 @@ pub(crate) fn refuse(device: &str, fault: Fault) -> Error {
 
 impl State {
     /// `name` is for the log.
+    // Its 5 KiB of temporaries must leave the stack before the caller enters the driver core.
+    #[inline(never)]
     pub(crate) fn new(config: &Config, name: &str) -> Result<Self> {
         let refuse = |fault| refuse(name, fault);
         let mut modes = KVec::with_capacity(MAX_MODES, GFP_KERNEL)?;
