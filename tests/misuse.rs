@@ -26,7 +26,7 @@ fn fill(mut buffer: Buffer<'_, Capture>) {
 
     // E0616
     #[cfg(misuse = "keep_the_address_of_its_bytes")]
-    let bytes = buffer.bytes;
+    let bytes = buffer.payloads;
 
     buffer.complete(0, 0);
 
