@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The player: an output node that takes any clip. */
 
+#include <sched.h>
+
 #include "lib/harness.h"
 
 #define PLAYER "output=player"
@@ -241,6 +243,35 @@ TEST(padding_needs_room_in_the_announced_size)
 	pix.sizeimage = 200 * 100;
 	ASSERT_EQ(0, set_pix(out, pix));
 	EXPECT_EQ(200, get_format(out).bytesperline);
+}
+
+TEST(qbuf_says_queued_however_quick_the_thread_is)
+{
+	const uint32_t states = V4L2_BUF_FLAG_QUEUED | V4L2_BUF_FLAG_DONE;
+	struct stream stream;
+	cpu_set_t cpu = {};
+	pid_t threads[2];
+	int out;
+
+	plug(PLAYER);
+	out = open_player();
+	ASSERT_EQ(0, set_format(out, 2, 2, YUYV, V4L2_FIELD_NONE));
+	stream = show_flat(out, 0);
+	ASSERT_EQ(1, stream_threads(threads));
+
+	/* The thread then preempts the ioctl that wakes it. */
+	CPU_SET(0, &cpu);
+	ASSERT_EQ(0, sched_setaffinity(0, sizeof(cpu), &cpu));
+	ASSERT_EQ(0, sched_setaffinity(threads[0], sizeof(cpu), &cpu));
+	ASSERT_EQ(0, sched_setscheduler(threads[0], SCHED_FIFO, &(struct sched_param){ 1 }));
+	for (int i = 0; i < 100; i++) {
+		struct v4l2_buffer buffer = { .type = OUTPUT, .memory = V4L2_MEMORY_MMAP,
+					      .bytesused = stream.pix.sizeimage };
+
+		ASSERT_EQ(0, call(out, VIDIOC_QBUF, &buffer));
+		ASSERT_EQ(V4L2_BUF_FLAG_QUEUED, buffer.flags & states);
+		dequeue(&stream);
+	}
 }
 
 TEST_HARNESS_MAIN

@@ -116,7 +116,7 @@ impl<N: Operations> Node<N> {
         vidioc_remove_bufs: Some(b::vb2_ioctl_remove_bufs),
         vidioc_prepare_buf: Some(b::vb2_ioctl_prepare_buf),
         vidioc_querybuf: Some(b::vb2_ioctl_querybuf),
-        vidioc_qbuf: Some(b::vb2_ioctl_qbuf),
+        vidioc_qbuf: Some(Self::qbuf),
         vidioc_dqbuf: Some(b::vb2_ioctl_dqbuf),
         vidioc_expbuf: Some(b::vb2_ioctl_expbuf),
         vidioc_streamon: Some(b::vb2_ioctl_streamon),
@@ -128,6 +128,22 @@ impl<N: Operations> Node<N> {
         // SAFETY: The rest are optional functions, for which zero is `None`.
         ..unsafe { core::mem::zeroed() }
     };
+
+    /// Reports the buffer as queued, as the specification demands. videobuf2 describes it only after
+    /// handing it over, and by then the stream's thread may have finished with it.
+    ///
+    /// # Safety
+    ///
+    /// Only for the core to call, through [`Self::IOCTLS`].
+    unsafe extern "C" fn qbuf(file: *mut file, fh: *mut c_void, arg: *mut b::v4l2_buffer) -> c_int {
+        // SAFETY: These are the arguments that the core gave, and `arg` is its own copy.
+        let (status, flags) = unsafe { (b::vb2_ioctl_qbuf(file, fh, arg), &mut (*arg).flags) };
+        if status == 0 {
+            *flags &= !(b::V4L2_BUF_FLAG_DONE | b::V4L2_BUF_FLAG_ERROR);
+            *flags |= b::V4L2_BUF_FLAG_QUEUED;
+        }
+        status
+    }
 
     /// # Safety
     ///
