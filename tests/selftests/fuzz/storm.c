@@ -122,6 +122,10 @@ static void reload(void)
 	unplug();
 	unload_module();
 	coverage_collect();
+	/* Only a module that stays can be located, so the others do not count. */
+	coverage_stop();
+	/* The first load reads the file, which must not fail. */
+	MUST(load_module("devices=-1"));
 	busy = true;
 	for (uintptr_t i = 0; i < COUNT(snatchers); i++)
 		MUST(!pthread_create(&snatchers[i], NULL, snatch, (void *)i));
@@ -131,8 +135,6 @@ static void reload(void)
 
 		while (unload_module() == EWOULDBLOCK)
 			usleep(1000);
-		/* Only a module that stays can be located, so the others do not count. */
-		coverage_stop();
 		is_armed = arm_fault(1, 600);
 		load_module(parameters);
 		if (is_armed)
