@@ -91,7 +91,12 @@ class Clients(Audited):
         found = {}
         for profile in PROFILES:
             self.plug(profile=profile, standard=standard)
-            self.start(command.format(node=self.capture)).communicate()
+            client = self.start(command.format(node=self.capture))
+            for line in client.stdout:
+                # With a stale format, ffmpeg drops every frame and never ends.
+                if "were expected" in line:
+                    client.kill()
+            client.wait()
             for kind in self.mistakes():
                 found.setdefault(kind, []).append(profile)
         self.assertEqual({kind: " ".join(it) for kind, it in found.items()}, expected)
