@@ -104,12 +104,12 @@ static void control_call(struct step *step, int fd)
 
 	control.value = below(2) ? number(300) : control.id < V4L2_CID_HUE ? 128 : below(3) / 2;
 	sub.id = below(2) ? control.id : below(3);
-	if (!below(5)) {
+	if (!below(3)) {
 		step->sets = true;
 		control = (struct v4l2_control){ PICK(lens), number(500) };
 		if (control.id != V4L2_CID_ZOOM_ABSOLUTE)
 			control.value = below(2) ? number(80000) - 40000 : 0;
-		make(step, fd, below(2) ? VIDIOC_S_CTRL : VIDIOC_G_CTRL, &control);
+		make(step, fd, below(4) ? VIDIOC_S_CTRL : VIDIOC_G_CTRL, &control);
 	} else if (below(2)) {
 		make(step, fd, VIDIOC_S_CTRL, &control);
 	} else if (below(2)) {

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Random devices, and random text for configfs. */
-
-#include <glob.h>
+/* Random devices. */
 
 #include "fuzz.h"
 
@@ -128,56 +126,4 @@ void find_nodes(void)
 int open_file(enum node node)
 {
 	return open(paths[node], O_RDWR | (in_storm && !below(4) ? 0 : O_NONBLOCK));
-}
-
-/* What an attribute holds, or might, with a few of its characters changed. */
-static void random_text(char *text, const char *path)
-{
-	static const char *const words[] = {
-		"", "0", "1", "yes", "Off", "any", "NTSC", "secam", "pal-60", "halving", "2", "16x16",
-		"0x0", "4294967296x1", "64\303\22748", "-2,-2 32x32", "0,0 4096x4096", "1:1, 2:1",
-		"1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9", "17:1", "+3/4", "player", "PAL-B/G", "ntsc-m/443",
-		"(2,4)/64x64", "1:1..2:1", "bttv", "9", "yuyv,nv12", "top none", "64x64 32x32",
-		"\357\273\2771\r\n",
-		"\xe2\x80\x83\xf0\x9f\x8e\xa5\xe3\x80\x80", "a label that is longer than any card's",
-	};
-	static const char marks[] = "0123456789 ,:x/-+.\t\n";
-
-	sprintf(text, "%s", below(2) ? read_file(path) : PICK(words));
-	for (int changes = below(2) * below(4); changes; changes--) {
-		size_t len = strlen(text), at = below(len + 1);
-
-		text[len + 1] = 0;
-		text[at] = below(6) ? PICK(marks) : below(256);
-	}
-}
-
-#define SCRATCH "/sys/kernel/config/vcrop/fuzz-%d"
-
-void configfs_call(struct step *step)
-{
-	char directory[96], text[300];
-	const char *path;
-	glob_t found;
-
-	/* A name of this length is cut within a character to make the label. */
-	sprintf(directory, SCRATCH "%s", gettid(), below(4) ? "" : "-\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9"
-		"\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9");
-	read_file(CONFIGFS "/journal");
-	MUST(!mkdir(directory, 0755));
-	sprintf(text, "%s/*", directory);
-	MUST(!glob(text, 0, NULL, &found));
-	for (int i = below(12); i >= 0; i--) {
-		path = found.gl_pathv[below(found.gl_pathc)];
-		random_text(text, path);
-		step->error = write_file(path, text);
-		MUST(!step->error || step->error == EINVAL || step->error == EBUSY ||
-		     step->error == EACCES || !*text);
-		read_file(path);
-	}
-	sprintf(text, "%s/live", directory);
-	if (!below(4))
-		write_file(text, "1");
-	globfree(&found);
-	MUST(!rmdir(directory));
 }

@@ -75,6 +75,8 @@ void close_device(struct device *device);
 /* Learns the paths that open_file() uses. */
 void find_nodes(void);
 int open_file(enum node node);
+
+/* configfs.c */
 void configfs_call(struct step *step);
 
 /* ioctl.c */
@@ -98,6 +100,8 @@ void queue_call(struct step *step, int fd, uint32_t type, const struct view *vie
 
 /* storm.c */
 extern bool in_storm;
+/* Whether streams are seldom stopped, so that the other calls race with their threads. */
+extern bool spares_streams;
 /* Returns the calls that succeeded. */
 unsigned long run_storm(uint64_t seed);
 

@@ -95,7 +95,7 @@ void make(struct step *step, int fd, unsigned long request, void *arg)
 {
 	bool is_compat = !below(8) && has_compat;
 	/* The DMABUF core warns if an exporter cannot allocate. */
-	bool is_armed = !step->imports && arm_fault(12, 12);
+	bool is_armed = !step->imports && arm_fault(request == VIDIOC_STREAMON ? 4 : 12, 12);
 
 	step->request = request;
 	step->error = is_compat ? call_as_32_bit(fd, request, arg) : call(fd, request, arg);

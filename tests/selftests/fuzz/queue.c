@@ -64,7 +64,8 @@ static void start_stream(struct step *step, int fd, struct v4l2_buffer buffer,
 {
 	uint32_t patience = below(in_storm ? 6 : 12);
 
-	call(fd, VIDIOC_STREAMOFF, &buffer.type);
+	if (!spares_streams)
+		call(fd, VIDIOC_STREAMOFF, &buffer.type);
 	call(fd, VIDIOC_REQBUFS, &(struct v4l2_requestbuffers){ 3, buffer.type, buffer.memory });
 	for (uint32_t index = 0; index < 3; index++) {
 		struct v4l2_buffer copy = buffer;
@@ -120,7 +121,7 @@ void queue_call(struct step *step, int fd, uint32_t type, const struct view *vie
 				      .bytesused = size, .field = V4L2_FIELD_TOP + number(2) };
 	struct v4l2_create_buffers create = { .count = below(3), .memory = memory };
 	struct v4l2_exportbuffer export = { type, buffer.index, .flags = O_RDWR };
-	uint32_t count = below(2) * 3;
+	uint32_t count = below(2) * 3, kind = below(36);
 
 	/* The driver may write only within the memory that is set aside for that. */
 	buffer.m.userptr = (uintptr_t)user_memory + below(4096);
@@ -129,7 +130,9 @@ void queue_call(struct step *step, int fd, uint32_t type, const struct view *vie
 	if (step->imports)
 		buffer.m.fd = PICK(dmabufs);
 
-	switch (below(36)) {
+	if (spares_streams && (kind < 7 || kind == 12) && below(10))
+		kind = 15;
+	switch (kind) {
 	case 0 ... 3:
 		return make(step, fd, VIDIOC_REQBUFS,
 			    &(struct v4l2_requestbuffers){ count, type, memory });

@@ -13,7 +13,7 @@
 
 #define WORKERS 4
 
-bool in_storm;
+bool in_storm, spares_streams;
 
 struct worker {
 	pthread_t thread;
@@ -51,8 +51,11 @@ static void *work(void *arg)
 {
 	struct worker *worker = arg;
 	struct device device = *worker->shared;
+	char signal_stack[1 << 16] = {};
 	struct view views[2];
 
+	/* A signal is fatal if its frame needs a new page, and that allocation is the one to fail. */
+	MUST(!sigaltstack(&(stack_t){ .ss_sp = signal_stack, .ss_size = sizeof(signal_stack) }, NULL));
 	seed_calls(worker->seed);
 	start_caller();
 	coverage_start();
@@ -81,6 +84,7 @@ static void *work(void *arg)
 	coverage_collect();
 	coverage_stop();
 	stop_caller();
+	sigaltstack(&(stack_t){ .ss_flags = SS_DISABLE }, NULL);
 	busy--;
 	return NULL;
 }
@@ -89,10 +93,13 @@ static void replug(void)
 {
 	int live = open(CONFIGFS "/live", O_WRONLY);
 
-	MUST(!set_attribute("live", "0"));
-	if (arm_fault(2, 170)) {
-		MUST(write(live, "1", 1) || errno);
-		disarm_fault();
+	for (int tries = 1 + below(3); tries; tries--) {
+		MUST(!set_attribute("live", "0"));
+		if (arm_fault(1, below(2) ? 30 : 170)) {
+			MUST(write(live, "1", 1) || errno);
+			disarm_fault();
+		}
+		coverage_collect();
 	}
 	close(live);
 	MUST(!set_attribute("live", "1"));
@@ -163,7 +170,9 @@ unsigned long run_storm(uint64_t seed)
 	struct device device;
 
 	in_storm = true;
-	sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = interrupted }, NULL);
+	spares_streams = seed % 3 == 0;
+	sigaction(SIGUSR1, &(struct sigaction){ .sa_handler = interrupted, .sa_flags = SA_ONSTACK },
+		  NULL);
 	if (seed % 4 == 0)
 		reload();
 	plug_random_device(&device);
@@ -188,6 +197,7 @@ unsigned long run_storm(uint64_t seed)
 	}
 	close_device(&device);
 	in_storm = false;
+	spares_streams = false;
 
 	fd = plug("");
 	MUST(!set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES) && !set_crop(fd, RECT(2, 4, 16, 16)));

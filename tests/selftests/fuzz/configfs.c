@@ -1,0 +1,76 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Random text for configfs, in a directory of the calling thread's own. */
+
+#include <glob.h>
+
+#include "fuzz.h"
+
+/* For the attributes that have `part` in their names. The first match counts. */
+static const struct {
+	const char *part, *words[6];
+} kinds[] = {
+	{ "standard", { "NTSC", "secam", "pal-60", "PAL-B/G/H", "ntsc-m/443", "secam-b/l" } },
+	{ "profile", { "halving", "bttv", "usbtv", "webcam", "1", "10" } },
+	{ "output", { "0", "1", "2", "player", "yes", "3" } },
+	{ "factors", { "any", "1:1, 2:1", "17:1", "1:1..2:1", "1:1 2:1 3:1 4:1 5:1 6:1 7:1 8:1",
+		       "1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9" } },
+	{ "formats", { "yuyv,nv12", "GREY", "RGB3 RGB3", "MJPG", "YU12 422P RGBO", "NM12" } },
+	{ "fields", { "top none", "none", "alternate", "seq_tb seq_bt", "top top", "any" } },
+	{ "sizes", { "any", "64x64 32x32", "720x576", "65x63", "64x64,64x64", "9000x2" } },
+	{ "aspect", { "+3/4", "1:1", "0/1", "54/59", "4294967295/1", "3" } },
+	{ "25", { "-2,-2 32x32", "0,0 4096x4096", "(2,4)/64x64", "(2,4) 64x64", "1,1 99x99",
+		  "-2147483648,2147483648 2x2" } },
+	{ "can_", { "0", "1", "yes", "Off", "true", "\357\273\2771\r\n" } },
+	{ "label", { "\xe2\x80\x83\xf0\x9f\x8e\xa5\xe3\x80\x80", "\xc2\xa0\xc3\xa9\xc2\xa0", "a\tb", "",
+		     "\xe1\x9a\x80x\xe1\x9a\x80", "a label that is longer than any card's" } },
+	{ "", { "16x16", "0x0", "4294967296x1", "64\303\22748", "1x1", "3 X 4096" } },
+};
+
+/* What an attribute holds, or might, with a few of its characters changed. */
+static void random_text(char *text, const char *path)
+{
+	static const char marks[] = "0123456789 ,:x/-+.\t\n";
+	int kind = 0;
+
+	while (!strstr(strrchr(path, '/'), kinds[kind].part))
+		kind++;
+	if (!below(5))
+		kind = below(COUNT(kinds));
+	sprintf(text, "%s", below(4) ? PICK(kinds[kind].words) : read_file(path));
+	for (int changes = below(2) * below(4); changes; changes--) {
+		size_t len = strlen(text), at = below(len + 1);
+
+		text[len + 1] = 0;
+		text[at] = below(6) ? PICK(marks) : below(256);
+	}
+}
+
+#define SCRATCH "/sys/kernel/config/vcrop/fuzz-%d"
+
+void configfs_call(struct step *step)
+{
+	char directory[96], text[300];
+	const char *path;
+	glob_t found;
+
+	/* A name of this length is cut within a character to make the label. */
+	sprintf(directory, SCRATCH "%s", gettid(), below(4) ? "" : "-\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9"
+		"\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9\xc3\xa9");
+	read_file(CONFIGFS "/journal");
+	MUST(!mkdir(directory, 0755));
+	sprintf(text, "%s/*", directory);
+	MUST(!glob(text, 0, NULL, &found));
+	for (int i = below(12); i >= 0; i--) {
+		path = found.gl_pathv[below(found.gl_pathc)];
+		random_text(text, path);
+		step->error = write_file(path, text);
+		MUST(!step->error || step->error == EINVAL || step->error == EBUSY ||
+		     step->error == EACCES || !*text);
+		read_file(path);
+	}
+	sprintf(text, "%s/live", directory);
+	if (!below(2) && !write_file(text, "1"))
+		read_file(found.gl_pathv[below(found.gl_pathc)]);
+	globfree(&found);
+	MUST(!rmdir(directory));
+}
