@@ -63,7 +63,7 @@ static void geometry_call(struct step *step, int fd, uint32_t type, const struct
 						 V4L2_STD_PAL_N, V4L2_STD_NTSC_M_JP };
 	struct v4l2_selection sel = { type, random_target(), number(4), random_rect(view) };
 	struct v4l2_format format = random_format(type);
-	v4l2_std_id std = PICK(standards);
+	v4l2_std_id std = below(4) ? PICK(standards) : 1 << below(26);
 	int input = below(2) ? COMPOSITE : number(4);
 
 	if (sel.target == V4L2_SEL_TGT_COMPOSE && step->node == CAPTURE_NODE)

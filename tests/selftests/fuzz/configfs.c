@@ -26,6 +26,22 @@ static const struct {
 	{ "", { "16x16", "0x0", "4294967296x1", "64\303\22748", "1x1", "3 X 4096" } },
 };
 
+/* Some forms of one colour system, as v4l2-ctl prints them. */
+static void random_standard(char *text)
+{
+	static const char *const systems[][9] = {
+		{ "PAL", "B", "B1", "G", "H", "I", "D", "D1", "K" },
+		{ "PAL", "BG", "DK", "N", "Nc", "N", "M", "60", "M" },
+		{ "NTSC", "M", "M-JP", "443", "M-KR", "M", "M-JP", "443", "M-KR" },
+		{ "SECAM", "B", "D", "G", "H", "K", "K1", "L", "Lc" },
+	};
+	const char *const *names = PICK(systems);
+
+	text += sprintf(text, "%s-%s", names[0], names[1 + below(8)]);
+	for (int more = below(4); more; more--)
+		text += sprintf(text, "/%s", names[1 + below(8)]);
+}
+
 /* What an attribute holds, or might, with a few of its characters changed. */
 static void random_text(char *text, const char *path)
 {
@@ -37,6 +53,8 @@ static void random_text(char *text, const char *path)
 	if (!below(5))
 		kind = below(COUNT(kinds));
 	sprintf(text, "%s", below(4) ? PICK(kinds[kind].words) : read_file(path));
+	if (strstr(path, "standard") && below(4))
+		random_standard(text);
 	for (int changes = below(2) * below(4); changes; changes--) {
 		size_t len = strlen(text), at = below(len + 1);
 

@@ -14,7 +14,8 @@ static void set_size_attribute(const char *name, uint32_t width, uint32_t height
 static void set_random_limits(void)
 {
 	static const char *const factors[] = { "any", "any", "1:1", "1:1 2:1", "3:2 1:1 1:2 4:1",
-					       "1:1..4:1", "1:2..1:1", "2:3..5:4" };
+					       "1:1..4:1", "1:2..1:1", "2:3..5:4",
+					       "1:4 1:3 1:2 1:1 3:2 2:1 3:1 4:1" };
 	static const char *const lists[] = { "96x96 48x48", "48x96 97x48 96x97 200x100 24x24 96x96" };
 	static const char *const formats[] = { "GREY RGB3", "YU12 NV16", "422P YV12 RGBQ RX24" };
 	static const char *const fields[] = { "none", "top interlaced", "seq_bt alternate" };

@@ -7,6 +7,7 @@
  */
 
 #include <pthread.h>
+#include <sys/prctl.h>
 
 #include "../lib/module.h"
 #include "fuzz.h"
@@ -162,6 +163,16 @@ static void interrupted(int signal)
 {
 }
 
+/* The journal records the name of the process, which may hold any bytes. */
+static void rename_process(void)
+{
+	char name[16] = {};
+
+	for (int i = below(sizeof(name)) - 1; i >= 0; i--)
+		name[i] = below(4) ? 'a' + i : 1 + below(255);
+	MUST(!prctl(PR_SET_NAME, name));
+}
+
 unsigned long run_storm(uint64_t seed)
 {
 	struct worker workers[WORKERS] = {};
@@ -175,6 +186,7 @@ unsigned long run_storm(uint64_t seed)
 		  NULL);
 	if (seed % 4 == 0)
 		reload();
+	rename_process();
 	plug_random_device(&device);
 	busy = WORKERS;
 	for (int i = 0; i < WORKERS; i++) {
