@@ -10,7 +10,7 @@
 v4l2-src := $(dir $(lastword $(MAKEFILE_LIST)))
 v4l2-objs := v4l2_crate.o v4l2_helpers.o
 
-v4l2-options := RUST MODULES VIDEO_DEV MEDIA_CONTROLLER VIDEO_V4L2_SUBDEV_API VIDEOBUF2_VMALLOC 64BIT
+v4l2-options := RUST MODULES MODULE_UNLOAD VIDEO_DEV MEDIA_CONTROLLER VIDEO_V4L2_SUBDEV_API VIDEOBUF2_VMALLOC 64BIT
 v4l2-missing := $(foreach option,$(v4l2-options) $(v4l2-extra-options),\
 	$(if $(CONFIG_$(option)),,CONFIG_$(option)))
 

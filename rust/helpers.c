@@ -31,6 +31,11 @@ int v4l2_rust_helper_lock_interruptibly(struct mutex *lock)
 	return mutex_lock_interruptible(lock);
 }
 
+int v4l2_rust_helper_lock_reservation_interruptibly(struct dma_resv *reservation)
+{
+	return dma_resv_lock_interruptible(reservation, NULL);
+}
+
 void v4l2_rust_helper_make_current_freezable(void)
 {
 	set_freezable();
@@ -63,9 +68,19 @@ void v4l2_rust_helper_set_current_running(void)
 	__set_current_state(TASK_RUNNING);
 }
 
+void v4l2_rust_helper_start_rate_limit(struct ratelimit_state *state, int burst)
+{
+	ratelimit_state_init(state, DEFAULT_RATELIMIT_INTERVAL, burst);
+}
+
 struct module *v4l2_rust_helper_this_module(void)
 {
 	return THIS_MODULE;
+}
+
+void v4l2_rust_helper_unlock_reservation(struct dma_resv *reservation)
+{
+	dma_resv_unlock(reservation);
 }
 
 int v4l2_rust_helper_v4l2_ctrl_handler_init(struct v4l2_ctrl_handler *handler, unsigned int hint)
@@ -101,6 +116,11 @@ struct vb2_buffer *v4l2_rust_helper_vb2_get_buffer(struct vb2_queue *queue, unsi
 bool v4l2_rust_helper_vb2_is_busy(struct vb2_queue *queue)
 {
 	return vb2_is_busy(queue);
+}
+
+bool v4l2_rust_helper_vb2_queue_is_busy(struct vb2_queue *queue, struct file *file)
+{
+	return vb2_queue_is_busy(queue, file);
 }
 
 bool v4l2_rust_helper_vb2_is_streaming(struct vb2_queue *queue)

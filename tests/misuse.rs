@@ -18,7 +18,7 @@ impl Driver for Counter {
 }
 
 fn fill(mut buffer: Buffer<'_, Capture>) {
-    buffer.write(0, &[0]);
+    buffer.write_plane(0, 0, &[0]);
 
     // E0599
     #[cfg(misuse = "copy_a_buffer")]
@@ -36,7 +36,7 @@ fn fill(mut buffer: Buffer<'_, Capture>) {
 
     // E0382
     #[cfg(misuse = "write_after_completion")]
-    buffer.write(0, &[0]);
+    buffer.write_plane(0, 0, &[0]);
 }
 
 fn drain(mut buffer: Buffer<'_, Output>) {
@@ -44,7 +44,7 @@ fn drain(mut buffer: Buffer<'_, Output>) {
 
     // E0599
     #[cfg(misuse = "write_to_an_output_buffer")]
-    buffer.write(0, &[0]);
+    buffer.write_plane(0, 0, &[0]);
 }
 
 fn send(_: impl Send) {}

@@ -2,10 +2,12 @@
 /* The headers that the v4l2 crate has bindings for. */
 
 #include <linux/dma-buf.h>
+#include <linux/dma-resv.h>
 #include <linux/freezer.h>
 #include <linux/hrtimer.h>
 #include <linux/kthread.h>
 #include <linux/module.h>
+#include <linux/ratelimit.h>
 #include <linux/videodev2.h>
 #include <media/media-device.h>
 #include <media/v4l2-ctrls.h>
@@ -28,11 +30,11 @@ const unsigned int RUST_CONST_HELPER_VIDIOC_EXPBUF = VIDIOC_EXPBUF;
 const unsigned int RUST_CONST_HELPER_VIDIOC_G_PARM = VIDIOC_G_PARM;
 const unsigned int RUST_CONST_HELPER_VIDIOC_G_SELECTION = VIDIOC_G_SELECTION;
 const unsigned int RUST_CONST_HELPER_VIDIOC_G_STD = VIDIOC_G_STD;
+const unsigned int RUST_CONST_HELPER_VIDIOC_LOG_STATUS = VIDIOC_LOG_STATUS;
 const unsigned int RUST_CONST_HELPER_VIDIOC_PREPARE_BUF = VIDIOC_PREPARE_BUF;
 const unsigned int RUST_CONST_HELPER_VIDIOC_QUERYSTD = VIDIOC_QUERYSTD;
 const unsigned int RUST_CONST_HELPER_VIDIOC_REMOVE_BUFS = VIDIOC_REMOVE_BUFS;
 const unsigned int RUST_CONST_HELPER_VIDIOC_STREAMOFF = VIDIOC_STREAMOFF;
-const unsigned int RUST_CONST_HELPER_VIDIOC_STREAMON = VIDIOC_STREAMON;
 const unsigned int RUST_CONST_HELPER_VIDIOC_S_PARM = VIDIOC_S_PARM;
 const unsigned int RUST_CONST_HELPER_VIDIOC_S_SELECTION = VIDIOC_S_SELECTION;
 const unsigned int RUST_CONST_HELPER_VIDIOC_S_STD = VIDIOC_S_STD;

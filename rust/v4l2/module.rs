@@ -106,8 +106,8 @@ fn leave() {
     leaked.iter().for_each(|(_, device)| device.unplug());
 
     // Those who were opening a node hold a count until they are back in the kernel's own code. One
-    // count is the loader's. With no nodes left, nobody can take another.
-    #[cfg(CONFIG_MODULE_UNLOAD)]
+    // count is the loader's. With no nodes left, nobody can take another. Modules have a count only
+    // with `CONFIG_MODULE_UNLOAD`, which `rust/Makefile` requires for that reason.
     // SAFETY: The module is alive, and its `init` and `exit` may sleep.
     unsafe {
         while bindings::module_refcount(bindings::this_module()) > 1 {

@@ -6,6 +6,7 @@
 
 use core::fmt;
 
+use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::types::NotThreadSafe;
 use kernel::{error::from_err_ptr, prelude::*};
 
@@ -43,7 +44,7 @@ impl Thread {
         }
 
         let name: [u8; 16] = text::to_array(name);
-        let body = KBox::into_raw(KBox::new(body, GFP_KERNEL)?);
+        let body = KBox::into_raw(KBox::new(body, GFP_KERNEL_ACCOUNT)?);
         // SAFETY: `body` is an `F` that stays until the thread has stopped. The format takes one
         // string, and `name` ends in a NUL.
         let task = from_err_ptr(unsafe {

@@ -11,7 +11,7 @@
 mod buffer;
 mod clock;
 mod dmabuf;
-mod lookahead;
+mod imports;
 mod queue;
 mod stream;
 
@@ -20,9 +20,10 @@ use kernel::prelude::*;
 use crate::format::{Format, PixFormat};
 use crate::{bindings, ctrl, Driver, Locked};
 
+#[doc(hidden)]
+pub use crate::released::{Batch, Changes, Lookahead, MAX_BATCH};
 pub use buffer::Buffer;
 pub use clock::{Clock, Tick};
-pub use lookahead::{Batch, Changes, Lookahead, MAX_BATCH};
 pub(crate) use queue::Queue;
 pub use queue::{MAX_BUFFERS, MAX_MEMORY};
 pub use stream::Stream;
@@ -65,7 +66,7 @@ pub(crate) mod sealed {
 ///
 /// ```
 /// use kernel::prelude::*;
-/// use v4l2::format::{Field, FourCc, Fraction, PixFormat, Size};
+/// use v4l2::format::{Field, Format, FourCc, Fraction, PixFormat, Size};
 /// use v4l2::vb2::{self, Capture, Clock, Stream};
 /// use v4l2::{ctrl, Driver, Locked};
 ///
@@ -81,15 +82,15 @@ pub(crate) mod sealed {
 ///     type Direction = Capture;
 ///     type Streamer = ();
 ///
-///     fn format(_: &Locked<'_, Self>) -> PixFormat {
-///         PixFormat {
+///     fn full_format(_: &Locked<'_, Self>) -> Format {
+///         Format::from(PixFormat {
 ///             size: Size { width: 16, height: 16 },
 ///             fourcc: FourCc(*b"GREY"),
 ///             field: Field::None,
 ///             bytes_per_line: 16,
 ///             size_image: 256,
 ///             ..PixFormat::default()
-///         }
+///         })
 ///     }
 ///
 ///     fn start(_: &mut Locked<'_, Self>, _: &ctrl::Handler) -> Result {
@@ -100,7 +101,7 @@ pub(crate) mod sealed {
 ///         let mut clock = Clock::new(Fraction::new(1, 30));
 ///         while let Some(tick) = stream.wait(&mut clock) {
 ///             if let Some(mut buffer) = stream.next_buffer() {
-///                 if buffer.write(0, &[16; 256]).is_ok() {
+///                 if buffer.write_plane(0, 0, &[16; 256]).is_ok() {
 ///                     buffer.complete(tick.count as u32, tick.time);
 ///                 }
 ///             }
@@ -118,13 +119,11 @@ pub trait Operations: Sized + 'static {
     /// What one stream works with. It is dropped after the stream's thread has ended.
     type Streamer: Send + 'static;
 
-    /// The present format. It should not change while [`Locked::has_buffers`].
+    /// The present format, which every driver must give. It should not change while
+    /// [`Locked::has_buffers`].
     ///
     /// Smaller buffers are refused, and a capture buffer's payload is all of `size_image`. With
     /// alternating fields, `read()` and `write()` are refused.
-    fn format(device: &Locked<'_, Self::Driver>) -> PixFormat;
-
-    /// The present format, for a driver that has several planes or more to say about colour.
     fn full_format(device: &Locked<'_, Self::Driver>) -> Format {
         Self::format(device).into()
     }
@@ -152,4 +151,10 @@ pub trait Operations: Sized + 'static {
     ///
     /// If it returns sooner, the queue gives `EIO` until the stream is turned off.
     fn run(streamer: &mut Self::Streamer, stream: &Stream<'_, Self>);
+
+    /// Released drivers have this in place of [`Self::full_format`].
+    #[doc(hidden)]
+    fn format(_device: &Locked<'_, Self::Driver>) -> PixFormat {
+        build_error!("a video node must implement `full_format`")
+    }
 }

@@ -4,6 +4,7 @@
 //!
 //! C headers: `include/media/v4l2-dev.h`, `include/media/v4l2-ioctl.h`
 
+mod buffers;
 mod file;
 mod ioctl;
 mod node;
@@ -52,6 +53,8 @@ pub enum Deed {
     Open,
     /// It is being closed. Any buffers of its own are gone.
     Close,
+    /// It read an item of the list of pixel formats.
+    ListFormats,
     /// It read the format.
     GetFormat,
     /// It asked for this format, and read the answer.
@@ -66,7 +69,7 @@ pub enum Deed {
     SetStandard(Standards),
     /// It selected this connector, which may have been selected before.
     SelectConnector(u32),
-    /// It called `VIDIOC_STREAMON`, or began to `read()` or `write()`.
+    /// It is starting a stream, by `VIDIOC_STREAMON`, `read()`, `write()` or `poll()`.
     Stream,
     /// It called `VIDIOC_STREAMOFF`.
     StopStream,
@@ -96,6 +99,9 @@ pub trait Operations: vb2::Operations {
     /// Follows what each open file does, up to the unplug.
     fn notice(_device: &mut Device<'_, Self>, _file: &mut Self::File, _deed: Deed) {}
 
+    /// Hears of a request to set a format, a rectangle, a standard or a connector that has failed.
+    fn notice_refusal(_device: &Device<'_, Self>, _file: &mut Self::File, _: Deed, _: Error) {}
+
     /// Can refuse a `write()` of `len` bytes.
     fn check_write(_device: &mut Device<'_, Self>, _file: &mut Self::File, _len: usize) -> Result {
         Ok(())
@@ -109,31 +115,21 @@ pub trait Operations: vb2::Operations {
     ///
     /// A range must be the only item. A single size, from [`Sizes::from`], may be one of several.
     fn frame_sizes(device: &Device<'_, Self>, fourcc: FourCc, index: u32) -> Option<Sizes> {
-        let size = Self::format(device).size;
-        (index == 0 && fourcc == Self::format(device).fourcc).then(|| size.into())
+        let present = Self::full_format(device).pix;
+        (index == 0 && fourcc == present.fourcc).then(|| present.size.into())
     }
 
     /// `VIDIOC_TRY_FMT`. By default, the format is fixed.
-    fn try_format(device: &Device<'_, Self>, _request: &PixFormat) -> PixFormat {
-        Self::format(device)
-    }
-
-    /// `VIDIOC_S_FMT`, when there are no buffers. It should take what [`Self::try_format`] gives.
-    fn set_format(
-        _device: &mut Device<'_, Self>,
-        _file: &mut Self::File,
-        _request: &PixFormat,
-    ) -> Result {
-        Ok(())
-    }
-
-    /// Takes the place of [`Self::try_format`], for a driver that needs all of a [`Format`] or that
-    /// refuses some.
     fn try_full_format(device: &Device<'_, Self>, request: &Format) -> Result<Format> {
-        Ok(Self::try_format(device, &request.pix).into())
+        Ok(if Self::HAS_TRY_FORMAT {
+            Self::try_format(device, &request.pix).into()
+        } else {
+            Self::full_format(device)
+        })
     }
 
-    /// Takes the place of [`Self::set_format`] in the same way.
+    /// `VIDIOC_S_FMT`, when there are no buffers. It should take what [`Self::try_full_format`]
+    /// gives.
     fn set_full_format(
         device: &mut Device<'_, Self>,
         file: &mut Self::File,
@@ -185,8 +181,8 @@ pub trait Operations: vb2::Operations {
     /// `VIDIOC_G_PARM`: the seconds from frame to frame.
     fn interval(device: &Device<'_, Self>) -> Fraction;
 
-    /// `VIDIOC_ENUM_FRAMEINTERVALS`, for a format that [`Self::try_format`] leaves as it is. By
-    /// default, there is only the present interval.
+    /// `VIDIOC_ENUM_FRAMEINTERVALS`, for a format that [`Self::try_full_format`] leaves as it is.
+    /// By default, there is only the present interval.
     fn frame_interval(
         device: &Device<'_, Self>,
         _fourcc: FourCc,
@@ -194,6 +190,12 @@ pub trait Operations: vb2::Operations {
         index: u32,
     ) -> Option<Fraction> {
         (index == 0).then(|| Self::interval(device))
+    }
+
+    /// The shortest and the longest interval, for a node that takes any in between. This takes the
+    /// place of [`Self::frame_interval`].
+    fn interval_range(_device: &Device<'_, Self>) -> Option<[Fraction; 2]> {
+        None
     }
 
     /// `VIDIOC_S_PARM`. By default, the interval is fixed.
@@ -214,9 +216,9 @@ pub trait Operations: vb2::Operations {
         build_error!(VTABLE_DEFAULT_ERROR)
     }
 
-    /// The height of a pixel over its width, for `VIDIOC_CROPCAP`.
-    fn pixel_aspect(_device: &Device<'_, Self>) -> Fraction {
-        Fraction::new(1, 1)
+    /// The height of a pixel over its width, for `VIDIOC_CROPCAP`. By default, it is square.
+    fn crop_aspect(device: &Device<'_, Self>, _file: &Self::File) -> Fraction {
+        Self::pixel_aspect(device)
     }
 
     /// `VIDIOC_LOG_STATUS`. The values of the controls follow what this prints.
@@ -242,5 +244,23 @@ pub trait Operations: vb2::Operations {
     /// Like [`Self::set_control`], for a control that is [in the state](ctrl::Control::in_state).
     fn set_state_control(_device: &mut Device<'_, Self>, _id: ctrl::Id, _value: i32) -> Result {
         Ok(())
+    }
+
+    /// Released drivers have this in place of [`Self::try_full_format`].
+    #[doc(hidden)]
+    fn try_format(device: &Device<'_, Self>, _request: &PixFormat) -> PixFormat {
+        Self::full_format(device).pix
+    }
+
+    /// Released drivers have this in place of [`Self::set_full_format`].
+    #[doc(hidden)]
+    fn set_format(_: &mut Device<'_, Self>, _: &mut Self::File, _request: &PixFormat) -> Result {
+        Ok(())
+    }
+
+    /// Released drivers have this in place of [`Self::crop_aspect`].
+    #[doc(hidden)]
+    fn pixel_aspect(_device: &Device<'_, Self>) -> Fraction {
+        Fraction::new(1, 1)
     }
 }

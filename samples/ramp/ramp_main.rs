@@ -6,9 +6,9 @@
 
 use core::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use kernel::{faux, prelude::*};
+use kernel::{alloc::flags::GFP_KERNEL_ACCOUNT, faux, prelude::*};
 use v4l2::ctrl::{self, Control, Id};
-use v4l2::format::{Field, FourCc, Fraction, PixFormat, Quantization, Size};
+use v4l2::format::{Field, Format, FourCc, Fraction, PixFormat, Quantization, Size};
 use v4l2::vb2::{self, Clock, Stream};
 use v4l2::video::{self, Events};
 use v4l2::{format::Sizes, Locked, Registration};
@@ -68,8 +68,8 @@ impl v4l2::Driver for Ramp {
     type State = Size;
 }
 
-fn format_of(size: Size) -> PixFormat {
-    PixFormat {
+fn format_of(size: Size) -> Format {
+    Format::from(PixFormat {
         size,
         fourcc: GREY,
         field: Field::None,
@@ -77,7 +77,7 @@ fn format_of(size: Size) -> PixFormat {
         size_image: size.width * size.height,
         quantization: Quantization::Full,
         ..PixFormat::default()
-    }
+    })
 }
 
 #[vtable]
@@ -92,17 +92,13 @@ impl video::Operations for Ramp {
         SIZES.get(index as usize).map(|&size| size.into())
     }
 
-    fn try_format(_: &Locked<'_, Self>, request: &PixFormat) -> PixFormat {
-        let [small, large] = SIZES;
-        format_of(if request.size.width < large.width {
-            small
-        } else {
-            large
-        })
+    fn try_full_format(_: &Locked<'_, Self>, request: &Format) -> Result<Format> {
+        let is_large = request.pix.size.width >= SIZES[1].width;
+        Ok(format_of(SIZES[usize::from(is_large)]))
     }
 
-    fn set_format(size: &mut Locked<'_, Self>, (): &mut (), request: &PixFormat) -> Result {
-        **size = Self::try_format(size, request).size;
+    fn set_full_format(size: &mut Locked<'_, Self>, (): &mut (), request: &Format) -> Result {
+        **size = Self::try_full_format(size, request)?.pix.size;
         Ok(())
     }
 
@@ -123,12 +119,13 @@ impl vb2::Operations for Ramp {
     /// The size of the image, and room for one row of it.
     type Streamer = (Size, KVec<u8>);
 
-    fn format(size: &Locked<'_, Self>) -> PixFormat {
+    fn full_format(size: &Locked<'_, Self>) -> Format {
         format_of(**size)
     }
 
     fn start(size: &mut Locked<'_, Self>, _: &ctrl::Handler) -> Result<Self::Streamer> {
-        Ok((**size, KVec::from_elem(0, size.width as usize, GFP_KERNEL)?))
+        let row = KVec::from_elem(0, size.width as usize, GFP_KERNEL_ACCOUNT)?;
+        Ok((**size, row))
     }
 
     fn run((size, row): &mut Self::Streamer, stream: &Stream<'_, Self>) {
@@ -147,7 +144,8 @@ impl vb2::Operations for Ramp {
                 *pixel = value as u8;
             }
             // After an error the buffer is dropped, which returns it with the error flag.
-            if (0..size.height as usize).all(|y| buffer.write(y * row.len(), row).is_ok()) {
+            if (0..size.height as usize).all(|y| buffer.write_plane(0, y * row.len(), row).is_ok())
+            {
                 buffer.complete(tick.count as u32, tick.time);
             }
         }

@@ -94,6 +94,13 @@ class Player(ClientTest):
         pipeline = "filesrc location=clip.webm ! decodebin ! videoconvert ! v4l2sink"
         self.check(f"{GST} {pipeline} device={self.output}", 320, 180)
 
+    def test_gstreamer_with_any_rate(self):
+        for rate in ("0/1", "24000/1001", "1000/1"):
+            with self.subTest(rate):
+                caps = f"video/x-raw,format=YUY2,width=64,height=48,framerate={rate}"
+                sink = f"v4l2sink device={self.output}"
+                self.sh(f"{GST} videotestsrc num-buffers=2 ! {caps} ! {sink}")
+
     def test_mjpeg_fails_with_a_word(self):
         command = f"{self.convert(320, 240)} -c:v mjpeg -f v4l2 {self.output}"
         writer = self.start(command)

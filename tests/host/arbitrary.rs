@@ -167,7 +167,7 @@ impl Random {
 
     /// A state that some requests have led to.
     pub(crate) fn geometry(&mut self, hardware: &Hardware) -> Geometry {
-        let mut geometry = hardware.start(self.standard()).unwrap();
+        let mut geometry = first_geometry(hardware, self.standard());
         for _ in 0..self.below(6) {
             let rect = self.rect(&geometry);
             geometry = match self.below(6) {

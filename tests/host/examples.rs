@@ -98,7 +98,7 @@ fn the_factor_counts_frame_lines() {
 fn a_range_of_factors_moves_the_crop() {
     let mut hardware = table("scaler");
     hardware.factors = [Factors::between(Ratio::ONE, Ratio::new(1, 4)); 2];
-    let start = hardware.start(Standard::Lines625).unwrap();
+    let start = first_geometry(&hardware, Standard::Lines625);
     assert_eq!(summary(&s_fmt(&start, 100, 100)), "0,0 400x400 -> 100x100");
     assert_eq!(summary(&s_fmt(&start, 1280, 720)), "0,0 720x576 -> 720x576");
 }

@@ -20,7 +20,7 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
     cases(1500, |random| {
         let mut hardware = random.custom_hardware(160);
         hardware.can_compose = true;
-        let start = hardware.start(random.standard()).unwrap();
+        let start = first_geometry(&hardware, random.standard());
         let mut capture = random.mode(&start);
         let mut source = if random.one_in(2) {
             capture

@@ -161,7 +161,7 @@ fn any_limits_are_refused_or_start_legal() {
         if hardware.check().is_err() {
             return;
         }
-        let start = &hardware.start(random.standard()).unwrap();
+        let start = &first_geometry(&hardware, random.standard());
         assert_eq!(start.crop(), start.limits().window.default_crop);
         for index in [0, 1] {
             Axis::of(&hardware, start, index).assert_legal();

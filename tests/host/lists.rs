@@ -75,7 +75,7 @@ fn a_format_enumerates_the_sizes_that_suit_it() {
         Size::new(101, 100),
         Size::new(100, 101),
     ]);
-    let start = hardware.start(Standard::Lines625).unwrap();
+    let start = first_geometry(&hardware, Standard::Lines625);
     let sizes = |fourcc| {
         Vec::from_iter(
             start

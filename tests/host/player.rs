@@ -9,7 +9,7 @@ use crate::support::*;
 
 fn player(capture: &Mode, size: Size, fourcc: FourCc) -> Mode {
     let chip = Chip::player(&capture.chip().settings()).unwrap();
-    let mut mode = Mode::new(&PLAYER, chip, PixelFormat::YUYV);
+    let mut mode = Mode::new(&PLAYER, &chip, PixelFormat::YUYV);
     mode.set_format(&request(size, fourcc, None));
     mode
 }
@@ -57,6 +57,20 @@ fn a_chosen_rectangle_lasts_until_the_default_is_chosen() {
     mode.change(|it| it.set_crop(default, None)).unwrap();
     mode.set_format(&request(Size::new(720, 576), YUYV, None));
     assert_eq!(place(&mode), "0,0 720x576");
+}
+
+#[test]
+fn the_granted_height_decides_the_field_order() {
+    for height in 0..10 {
+        let mut mode = player(&load("scaler"), Size::new(640, 480), YUYV);
+        mode.set_format(&request(
+            Size::new(640, height),
+            *b"NV12",
+            Some(Field::Interlaced),
+        ));
+        let is_interlaced = mode.plan().unwrap().layout().field() == Field::Interlaced;
+        assert_eq!(is_interlaced, height == 4 || height == 8);
+    }
 }
 
 /// A frame of one colour, from a `sample` of 16 by 16 pixels in the same format.

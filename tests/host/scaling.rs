@@ -63,7 +63,7 @@ fn signal_of(bounds: Size) -> Geometry {
     hardware.image.max = Size::new(MAX_SIZE, MAX_SIZE);
     hardware.windows[0].bounds = Rect::at_origin(bounds);
     hardware.windows[0].default_crop = Rect::at_origin(bounds);
-    hardware.start(Standard::Lines625).unwrap()
+    first_geometry(&hardware, Standard::Lines625)
 }
 
 /// Fills a signal with noise, captures `crop` of it at `size`, and compares.
@@ -170,7 +170,7 @@ fn an_odd_crop_has_its_own_luma_and_the_mean_chroma_of_its_pixels() {
             hardware.offset_step,
             hardware.image.step,
         ) = (one, one, one);
-        let start = hardware.start(Standard::Lines625).unwrap();
+        let start = first_geometry(&hardware, Standard::Lines625);
         let all = Rect::new(0, 0, 64, 48);
         let source = mode(&start, all, all.size(), YUYV, Field::Progressive);
         let noise = random.bytes(source.layout().frame_size());

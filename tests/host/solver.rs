@@ -177,7 +177,7 @@ fn a_pan_never_changes_the_image() {
 fn a_change_of_standard_always_works() {
     cases(CASES, |random| {
         let (hardware, old) = any_state(random);
-        let signal = hardware.start(random.standard()).unwrap();
+        let signal = first_geometry(&hardware, random.standard());
         let keep_image = random.one_in(2);
         let new = old.set_signal(signal.limits(), keep_image);
 
@@ -220,7 +220,7 @@ fn the_factor_does_not_drift() {
 fn trying_a_format_gives_what_setting_it_keeps() {
     cases(CASES, |random| {
         let (hardware, geometry) = any_state(random);
-        let start = hardware.start(random.standard()).unwrap();
+        let start = first_geometry(&hardware, random.standard());
         let (fourcc, field) = (
             random.pick(&all_formats()),
             (!random.one_in(4)).then(|| random.pick(&Field::ALL)),
@@ -247,7 +247,7 @@ fn enumerated_sizes_are_stateless_and_accepted() {
     cases(CASES, |random| {
         let hardware = random.hardware();
         let (start, fourcc) = (
-            hardware.start(random.standard()).unwrap(),
+            first_geometry(&hardware, random.standard()),
             random.pick(&all_formats()),
         );
         let (sampling, mut mode) = (format(fourcc).sampling(), random.mode(&start));

@@ -31,8 +31,14 @@ pub(crate) fn table(name: &str) -> Hardware {
     }
 }
 
+/// That at load, of hardware which must pass its check.
+pub(crate) fn first_geometry(hardware: &Hardware, standard: Standard) -> Geometry {
+    hardware.check().unwrap();
+    Geometry::new(&hardware.limits(standard)).unwrap()
+}
+
 pub(crate) fn tv(name: &str, standard: Standard) -> Geometry {
-    table(name).start(standard).unwrap()
+    first_geometry(&table(name), standard)
 }
 
 pub(crate) fn pal(name: &str) -> Geometry {

@@ -7,7 +7,7 @@ use core::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use kernel::prelude::*;
 use kernel::sync::{new_mutex, Mutex};
 use kernel::time::{delay::fsleep, Delta};
-use v4l2::format::{FourCc, Fraction, PixFormat, Size};
+use v4l2::format::{Format, FourCc, Fraction, PixFormat, Size};
 use v4l2::media::{Flow, Function};
 use v4l2::selection::{Rect, Target};
 use v4l2::subdev::{self, BusCode, BusFormat, Which};
@@ -55,11 +55,11 @@ impl vb2::Operations for Camera {
     type Direction = vb2::Capture;
     type Streamer = ();
 
-    fn format(_: &Locked<'_, Rogue>) -> PixFormat {
-        PixFormat {
+    fn full_format(_: &Locked<'_, Rogue>) -> Format {
+        Format::from(PixFormat {
             size_image: 1,
             ..PixFormat::default()
-        }
+        })
     }
 
     fn start(_: &mut Locked<'_, Rogue>, _: &ctrl::Handler) -> Result {

@@ -10,7 +10,7 @@ LDLIBS += -lpthread
 
 TEST_GEN_PROGS := crop profiles pixels buffers streaming changes subdev output configfs
 TEST_GEN_PROGS += player tables twins webcam compose planes journal
-TEST_GEN_PROGS += files dmabuf unplug races module rogue allocations fuzz
+TEST_GEN_PROGS += files dmabuf unplug races module rogue resources allocations fuzz
 TEST_PROGS := compliance.sh devices.sh formats.sh storm.sh
 TEST_FILES := lib/compliance-lib.sh
 LOCAL_HDRS += $(wildcard lib/*.h fuzz/*.h)

@@ -61,7 +61,7 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		char *value;
 
 		if (name[0] == '.' || strstr(name, "_node") || !strcmp(name, "live") ||
-		    !strcmp(name, "journal"))
+		    !strcmp(name, "journal") || !strcmp(name, "journal_position"))
 			continue;
 		value = strdup(attribute(name));
 		EXPECT_EQ(0, set_attribute(name, value));
@@ -77,7 +77,7 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		ASSERT_EQ(0, set_attribute("live", "0"));
 		count++;
 	}
-	EXPECT_EQ(26, count);
+	EXPECT_EQ(27, count);
 }
 
 TEST(values_past_a_maximum)

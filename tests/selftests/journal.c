@@ -54,4 +54,55 @@ TEST(it_keeps_the_newest_and_outlasts_the_unplug)
 	EXPECT_EQ(7, first);
 }
 
+TEST(a_reader_can_go_back_to_what_it_left_unread)
+{
+	int fd = plug("journal_size=4"), journal = open(CONFIGFS "/journal", O_RDONLY), first;
+	char byte;
+
+	get_crop(fd);
+	ASSERT_EQ(1, read(journal, &byte, 1));
+	close(journal);
+	EXPECT_STREQ("2", attribute("journal_position"));
+	ASSERT_EQ(0, set_attribute("journal_position", "1"));
+	EXPECT_EQ(0, strncmp("1 G_CROP", drain(&first), 8));
+
+	for (int i = 0; i < 4; i++)
+		get_crop(fd);
+	ASSERT_EQ(0, set_attribute("journal_position", "0"));
+	EXPECT_STREQ("2", attribute("journal_position"));
+}
+
+TEST(every_way_to_start_a_stream_is_in_it_once)
+{
+	for (int way = 0; way < 3; way++) {
+		int fd = plug("journal_size=100"), first;
+		const char *line;
+		char byte;
+
+		if (way == 0)
+			MUST(poll(&(struct pollfd){ fd, POLLIN }, 1, -1) == 1);
+		if (way < 2)
+			MUST(read(fd, &byte, 1) == 1);
+		else
+			start_capture(fd, 2);
+		line = strstr(drain(&first), "1 stream\t");
+		ASSERT_NE(NULL, line);
+		EXPECT_EQ(NULL, strstr(line + 3, "stream"));
+	}
+}
+
+TEST(a_complete_one_has_refusals_and_outlasts_a_replug)
+{
+	for (int is_complete = 0; is_complete < 2; is_complete++) {
+		int fd = plug(is_complete ? "journal_size=9;journal_complete=1" : "journal_size=9"), first;
+
+		ASSERT_EQ(EINVAL, set_input(fd, 7));
+		EXPECT_EQ(is_complete, !!strstr(drain(&first), "1 refused EINVAL S_INPUT 7\t"));
+		get_crop(fd);
+		ASSERT_EQ(0, set_attribute("live", "0"));
+		ASSERT_EQ(0, set_attribute("live", "1"));
+		EXPECT_EQ(is_complete, !!strstr(drain(&first), "G_CROP"));
+	}
+}
+
 TEST_HARNESS_MAIN

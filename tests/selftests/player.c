@@ -60,8 +60,8 @@ TEST(any_size_on_any_profile)
 		EXPECT_TRUE(pix.width == width && pix.height == height && pix.field == V4L2_FIELD_NONE);
 		EXPECT_EQ(width * height + 2 * ((width + 1) / 2) * ((height + 1) / 2), pix.sizeimage);
 	}
-	EXPECT_EQ(1, cropcap(out).pixelaspect.numerator);
-	EXPECT_EQ(1, cropcap(out).pixelaspect.denominator);
+	EXPECT_EQ(54, cropcap(out).pixelaspect.numerator);
+	EXPECT_EQ(59, cropcap(out).pixelaspect.denominator);
 	EXPECT_EQ(ENOTTY, set_std(out, V4L2_STD_PAL));
 }
 
@@ -170,6 +170,97 @@ TEST(what_a_clip_declared_goes_with_its_writer)
 	pix.width = 1920;
 	ASSERT_EQ(0, set_pix(out, pix));
 	EXPECT_EQ(V4L2_YCBCR_ENC_709, get_format(out).ycbcr_enc);
+}
+
+TEST(a_writer_that_polls_first_is_forgotten_too)
+{
+	struct v4l2_pix_format pix = { 64, 64, YUYV, V4L2_FIELD_INTERLACED,
+				       .colorspace = V4L2_COLORSPACE_REC709 };
+	static uint8_t frame[64 * 64 * 2];
+	int out;
+
+	plug(PLAYER);
+	out = open_player();
+	ASSERT_EQ(0, set_pix(out, pix));
+	ASSERT_EQ(1, poll(&(struct pollfd){ out, POLLOUT }, 1, -1));
+	ASSERT_EQ(sizeof(frame), write(out, frame, sizeof(frame)));
+	close(out);
+	pix = get_format(open_player());
+	EXPECT_TRUE(pix.colorspace == V4L2_COLORSPACE_SRGB && pix.field == V4L2_FIELD_NONE);
+}
+
+TEST(every_low_interlaced_size_can_be_streamed)
+{
+	int fd = plug(PLAYER), out = open_player();
+
+	for (int height = 0; height < 7; height++) {
+		struct stream source;
+
+		ASSERT_EQ(0, set_format(out, 640, height, V4L2_PIX_FMT_NV12, V4L2_FIELD_INTERLACED));
+		EXPECT_EQ(height == 4 ? V4L2_FIELD_INTERLACED : V4L2_FIELD_NONE, get_format(out).field);
+		source = show_noise(out);
+		grab(fd);
+		finish(&source);
+	}
+}
+
+TEST(the_answer_to_gstreamer_has_no_hidden_row)
+{
+	struct v4l2_format format = { OUTPUT, { { 64, 49, V4L2_PIX_FMT_YUV420, .bytesperline = 64 } } };
+	struct v4l2_pix_format answer;
+	int out;
+
+	plug(PLAYER);
+	out = open_player();
+	ASSERT_EQ(0, call(out, VIDIOC_TRY_FMT, &format));
+	answer = format.fmt.pix;
+	EXPECT_EQ(50, answer.height);
+	EXPECT_EQ(answer.bytesperline * 50 * 3 / 2, answer.sizeimage);
+	ASSERT_EQ(0, call(out, VIDIOC_TRY_FMT, &format));
+	EXPECT_EQ(0, memcmp(&answer, &format.fmt.pix, sizeof(answer)));
+}
+
+TEST(only_a_probe_is_told_of_square_pixels)
+{
+	int out;
+
+	plug(PLAYER);
+	out = open_player();
+	EXPECT_EQ(54, cropcap(out).pixelaspect.numerator);
+	listed_formats(out);
+	EXPECT_EQ(1, cropcap(out).pixelaspect.numerator);
+	ASSERT_EQ(0, set_size(out, 64, 64));
+	EXPECT_EQ(54, cropcap(out).pixelaspect.numerator);
+}
+
+TEST(an_hsv_encoding_goes_with_its_format)
+{
+	struct v4l2_pix_format pix = { 64, 64, V4L2_PIX_FMT_HSV24, .colorspace = V4L2_COLORSPACE_SRGB,
+				       .priv = V4L2_PIX_FMT_PRIV_MAGIC, .hsv_enc = V4L2_HSV_ENC_256 };
+	int out;
+
+	plug(PLAYER);
+	out = open_player();
+	ASSERT_EQ(0, set_pix(out, pix));
+	pix = get_format(out);
+	EXPECT_TRUE(pix.pixelformat == YUYV && pix.ycbcr_enc == V4L2_YCBCR_ENC_DEFAULT);
+}
+
+TEST(it_keeps_the_rate_that_a_writer_declares)
+{
+	struct v4l2_streamparm parm = { OUTPUT };
+	struct v4l2_fract *interval = &parm.parm.output.timeperframe;
+	int out;
+
+	plug(PLAYER);
+	out = open_player();
+	*interval = (struct v4l2_fract){ 1001, 24000 };
+	ASSERT_EQ(0, call(out, VIDIOC_S_PARM, &parm));
+	ASSERT_EQ(0, call(out, VIDIOC_G_PARM, &parm));
+	EXPECT_TRUE(interval->numerator == 1001 && interval->denominator == 24000);
+	interval->numerator = 0;
+	ASSERT_EQ(0, call(out, VIDIOC_S_PARM, &parm));
+	EXPECT_TRUE(interval->numerator == 1 && interval->denominator == 25);
 }
 
 TEST(it_has_no_clock_and_the_newest_frame_shows)

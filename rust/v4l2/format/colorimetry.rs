@@ -2,6 +2,7 @@
 
 //! What the samples of an image mean.
 
+use super::FourCc;
 use crate::bindings as b;
 
 /// A colour space, which implies its transfer function and its Y'CbCr encoding.
@@ -113,6 +114,15 @@ impl Colorimetry {
         self.quantization == Quantization::Full as u32
             || (self.quantization == Quantization::Default as u32
                 && self.colorspace == b::v4l2_colorspace_V4L2_COLORSPACE_JPEG)
+    }
+
+    /// The same, less an encoding that a pixel format cannot have: HSV has encodings of its own.
+    pub fn for_format(mut self, fourcc: FourCc) -> Self {
+        let is_hsv = matches!(&fourcc.0, b"HSV3" | b"HSV4");
+        if is_hsv != (self.encoding >= b::v4l2_hsv_encoding_V4L2_HSV_ENC_180) {
+            self.encoding = b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_DEFAULT;
+        }
+        self
     }
 
     /// The same with another encoding.

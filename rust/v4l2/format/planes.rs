@@ -98,7 +98,7 @@ impl Format {
 
     /// Fills the member that the type of `raw` calls for.
     pub(crate) fn store(&self, raw: &mut b::v4l2_format) {
-        let (pix, colour) = (self.pix, self.colorimetry);
+        let (pix, colour) = (self.pix, self.colorimetry.for_format(self.pix.fourcc));
         if !is_multiplanar(raw.type_) {
             raw.fmt.pix = b::v4l2_pix_format {
                 width: pix.size.width,

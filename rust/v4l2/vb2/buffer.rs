@@ -7,6 +7,7 @@ use core::ptr::{self, NonNull};
 
 use kernel::prelude::*;
 
+use super::dmabuf::Import;
 use super::{Capture, Direction};
 use crate::bindings;
 use crate::format::{Field, MAX_PLANES};
@@ -30,20 +31,16 @@ pub struct Buffer<'a, D: Direction> {
 impl<D: Direction> Buffer<'_, D> {
     /// # Safety
     ///
-    /// `raw` must have passed the queue's `buf_prepare`, be active, and be left alone by everyone
-    /// else for the lifetime of the result.
-    pub(super) unsafe fn new(raw: NonNull<bindings::vb2_v4l2_buffer>) -> Self {
-        // SAFETY: The buffer is valid. INVARIANT: `buf_prepare` has checked each plane's mapping,
-        // offset and payload, and none of those changes while the buffer is active.
-        let payloads = core::array::from_fn(|index| unsafe {
-            let buffer = &raw mut (*raw.as_ptr()).vb2_buf;
-            if index as u32 >= (*buffer).num_planes {
-                return ptr::slice_from_raw_parts_mut(ptr::null_mut(), 0);
-            }
-            let plane = &raw const (*buffer).planes[index];
-            let (start, end) = ((*plane).data_offset as usize, (*plane).bytesused as usize);
-            let bytes = bindings::vb2_plane_vaddr(buffer, index as u32).cast::<u8>();
-            ptr::slice_from_raw_parts_mut(bytes.wrapping_add(start), end.saturating_sub(start))
+    /// `raw` must be active, and be left alone by everyone else for the lifetime of the result.
+    /// `import` must be its own, and last as long.
+    pub(super) unsafe fn new(
+        raw: NonNull<bindings::vb2_v4l2_buffer>,
+        import: Option<&Import<D>>,
+    ) -> Self {
+        // SAFETY: By the caller's promise. INVARIANT: A mapping stays while its buffer is active.
+        let payloads = core::array::from_fn(|plane| unsafe {
+            payload(&raw mut (*raw.as_ptr()).vb2_buf, plane, import)
+                .unwrap_or(ptr::slice_from_raw_parts_mut(ptr::null_mut(), 0))
         });
         Self {
             raw,
@@ -64,12 +61,7 @@ impl<D: Direction> Buffer<'_, D> {
         self.payloads.get(plane).map_or(0, |payload| payload.len())
     }
 
-    /// Copies out the first plane's payload from `offset` on. It is an error to pass its end.
-    pub fn read(&self, offset: usize, bytes: &mut [u8]) -> Result {
-        self.read_plane(0, offset, bytes)
-    }
-
-    /// Like [`Self::read`], for any `plane`.
+    /// Copies out the payload of a `plane` from `offset` on. It is an error to pass its end.
     pub fn read_plane(&self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result {
         let start = self.locate(plane, offset, bytes.len())?;
         // SAFETY: The range is mapped. No slice can overlap it, as none is ever made of a buffer.
@@ -110,23 +102,13 @@ impl<D: Direction> Buffer<'_, D> {
 }
 
 impl Buffer<'_, Capture> {
-    /// Copies `bytes` into the first plane's payload at `offset`. It is an error to pass its end.
-    pub fn write(&mut self, offset: usize, bytes: &[u8]) -> Result {
-        self.write_plane(0, offset, bytes)
-    }
-
-    /// Like [`Self::write`], for any `plane`.
+    /// Copies `bytes` into the payload of a `plane` at `offset`. It is an error to pass its end.
     pub fn write_plane(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result {
         let start = self.locate(plane, offset, bytes.len())?;
         // SAFETY: The range is mapped, and writable on a capture queue. No slice can overlap it, as
         // none is ever made of a buffer.
         unsafe { start.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
         Ok(())
-    }
-
-    /// Does [`Self::write`] at each of `offsets`, up to the first error.
-    pub fn write_each(&mut self, offsets: &[usize], bytes: &[u8]) -> Result {
-        offsets.iter().try_for_each(|&at| self.write(at, bytes))
     }
 
     /// Says which field the buffer holds, if fields alternate.
@@ -141,4 +123,31 @@ impl<D: Direction> Drop for Buffer<'_, D> {
         // SAFETY: By the invariants the buffer is active, and this was the only handle on it.
         unsafe { bindings::vb2_buffer_done(&raw mut (*self.raw.as_ptr()).vb2_buf, self.state) };
     }
+}
+
+/// The payload of a `plane`, unless some of it lies outside the memory that is mapped for it.
+///
+/// # Safety
+///
+/// `buffer` must be active or in `buf_prepare`, and `import` must be its own.
+pub(super) unsafe fn payload<D: Direction>(
+    buffer: *mut bindings::vb2_buffer,
+    plane: usize,
+    import: Option<&Import<D>>,
+) -> Option<*mut [u8]> {
+    // SAFETY: By the caller's promise, nothing changes the planes. What is no DMABUF was allocated
+    // or pinned with just the plane's `length`, and has no address if there is no such plane.
+    let (memory, start, end) = unsafe {
+        let raw = (*buffer).planes.get(plane)?;
+        let memory = if raw.dbuf.is_null() {
+            let start = NonNull::new(bindings::vb2_plane_vaddr(buffer, plane as c_uint))?;
+            ptr::slice_from_raw_parts_mut(start.as_ptr().cast(), raw.length as usize)
+        } else {
+            import?.memory(plane, raw.dbuf)?
+        };
+        (memory, raw.data_offset as usize, raw.bytesused as usize)
+    };
+    let len = end.checked_sub(start).filter(|_| end <= memory.len())?;
+    let start = memory.cast::<u8>().wrapping_add(start);
+    Some(ptr::slice_from_raw_parts_mut(start, len))
 }

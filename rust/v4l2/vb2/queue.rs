@@ -3,7 +3,6 @@
 //! The queue, and the callbacks that videobuf2 makes on it.
 
 use core::cell::UnsafeCell;
-use core::marker::PhantomData;
 use core::ptr::NonNull;
 
 use kernel::error::{from_result, to_result};
@@ -12,8 +11,10 @@ use kernel::sync::{new_spinlock, SpinLock};
 use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
+use super::dmabuf::Import;
+use super::imports::{self, Imports};
 use super::sealed::Sealed as _;
-use super::{dmabuf, Operations, Stream};
+use super::{buffer, Buffer, Operations, Stream};
 use crate::device::Device;
 use crate::format::{Field, MAX_PLANES};
 use crate::thread::{Current, Thread};
@@ -34,12 +35,20 @@ struct Waiting(NonNull<bindings::vb2_v4l2_buffer>);
 // SAFETY: An active buffer may be worked on and returned by any thread.
 unsafe impl Send for Waiting {}
 
+/// Hears of each stream that starts, with the file handle that owns the queue.
+///
+/// # Safety
+///
+/// The handle must be that of a file which is open on the queue's node.
+pub(crate) type OnStart<T> = unsafe fn(&mut Locked<'_, T>, *mut c_void);
+
 /// A `struct vb2_queue`.
 ///
 /// # Invariants
 ///
 /// - `raw` is initialised, with the lock of `device` as its lock. `device`, `node` and `controls`
 ///   outlive the queue's use.
+/// - The owner of `raw`, if it has one, is a file that is open on `node`.
 /// - `waiting` has room for [`MAX_BUFFERS`], and holds active buffers that nobody else has.
 /// - `thread` is only touched under the device's lock, and is set just while the queue streams.
 #[pin_data]
@@ -49,6 +58,8 @@ pub(crate) struct Queue<N: Operations> {
     #[pin]
     raw: Opaque<bindings::vb2_queue>,
     #[pin]
+    imports: Imports<N::Direction>,
+    #[pin]
     waiting: SpinLock<KVec<Waiting>>,
     /// Whether the thread sleeps until the next buffer comes. The lock of `waiting` orders it.
     is_awaited: Atomic<u32>,
@@ -56,19 +67,17 @@ pub(crate) struct Queue<N: Operations> {
     device: NonNull<Device<N::Driver>>,
     node: *mut bindings::video_device,
     controls: *const ctrl::Handler,
-    _operations: PhantomData<fn(N)>,
+    on_start: OnStart<N::Driver>,
 }
 
-// SAFETY: `waiting` has its own lock, `raw` and `thread` are under the device's, and the pointers
-// lead to things that are shared between threads by design.
+// SAFETY: `waiting` has its own lock, `raw`, `imports` and `thread` are under the device's, and the
+// pointers lead to things that are shared between threads by design.
 unsafe impl<N: Operations> Sync for Queue<N> {}
 
 impl<N: Operations> Queue<N> {
     const OPS: &'static bindings::vb2_ops = &bindings::vb2_ops {
         queue_setup: Some(Self::queue_setup),
         buf_prepare: Some(Self::buf_prepare),
-        buf_finish: Some(dmabuf::end_access::<N::Direction>),
-        buf_cleanup: Some(dmabuf::abandon::<N::Direction>),
         buf_queue: Some(Self::buf_queue),
         start_streaming: Some(Self::start_streaming),
         stop_streaming: Some(Self::stop_streaming),
@@ -85,6 +94,7 @@ impl<N: Operations> Queue<N> {
         node: *mut bindings::video_device,
         controls: *const ctrl::Handler,
         kind: u32,
+        on_start: OnStart<N::Driver>,
     ) -> impl PinInit<Self, Error> + '_ {
         let io_mode = if N::Direction::IS_OUTPUT {
             bindings::vb2_io_modes_VB2_WRITE
@@ -92,7 +102,7 @@ impl<N: Operations> Queue<N> {
             bindings::vb2_io_modes_VB2_READ
         };
         try_pin_init!(&this in Self {
-            memory: dmabuf::memory_operations(),
+            memory: imports::memory_operations(),
             // SAFETY: `raw` is valid for writes and pinned, and so is `memory`. All that the call demands is set.
             raw <- Opaque::try_ffi_init(|raw: *mut bindings::vb2_queue| to_result(unsafe {
                 raw.write_bytes(0, 1);
@@ -110,18 +120,51 @@ impl<N: Operations> Queue<N> {
                 (*raw).max_num_buffers = MAX_BUFFERS as u32;
                 bindings::vb2_queue_init(raw)
             })),
+            imports <- Imports::new(),
             waiting <- new_spinlock!(KVec::with_capacity(MAX_BUFFERS, GFP_KERNEL)?),
             is_awaited: Atomic::new(0),
             thread: UnsafeCell::new(None),
             device: device.into(),
             node,
             controls,
-            _operations: PhantomData,
+            on_start,
         })
     }
 
     pub(crate) fn as_raw(&self) -> *mut bindings::vb2_queue {
         self.raw.get()
+    }
+
+    /// Runs `ioctl`, which may prepare the buffer that `request` describes.
+    ///
+    /// # Safety
+    ///
+    /// As for [`Self::tidy`]. `request` must be the core's copy of the argument, and `ioctl` must
+    /// keep the lock.
+    pub(crate) unsafe fn offer(
+        &self,
+        request: *const bindings::v4l2_buffer,
+        ioctl: impl FnOnce() -> c_int,
+    ) -> Result {
+        let prepare = || {
+            // SAFETY: The lock is held again, and there is no other `Locked`.
+            if !unsafe { self.device.as_ref().assume_locked() }.is_plugged() {
+                return Err(ENODEV);
+            }
+            to_result(ioctl())
+        };
+        // SAFETY: By the caller's promise.
+        unsafe { self.imports.offer(self.as_raw(), request, prepare) }
+    }
+
+    /// Must follow whatever can dequeue or free a buffer, before user space hears of that.
+    ///
+    /// # Safety
+    ///
+    /// The device's lock must be held, with no `Locked`. It may be let go meanwhile.
+    pub(crate) unsafe fn tidy(&self) {
+        // SAFETY: By the caller's promise.
+        unsafe { self.imports.tidy(self.as_raw()) };
     }
 
     /// The number of buffers that `read()` and `write()` use.
@@ -169,9 +212,29 @@ impl<N: Operations> Queue<N> {
         }
     }
 
-    /// Takes the buffer that was queued first.
-    pub(super) fn pop(&self) -> Option<NonNull<bindings::vb2_v4l2_buffer>> {
-        Some(self.waiting.lock().remove(0).ok()?.0)
+    /// Takes the buffer that was queued first, unless it is behind a fence. One whose exporter
+    /// refuses access goes back with an error.
+    ///
+    /// # Safety
+    ///
+    /// Only for the stream's thread, which the result must not outlive.
+    pub(super) unsafe fn take(&self) -> Option<Buffer<'_, N::Direction>> {
+        loop {
+            let raw = self.waiting.lock().first()?.0;
+            // SAFETY: By the invariants the buffer is active, and so prepared. Only `reclaim` could
+            // take it back, and that waits until the thread has ended.
+            let import = unsafe { self.imports.of(&raw mut (*raw.as_ptr()).vb2_buf) };
+            let access = import.map_or(Ok(true), Import::begin_access);
+            if access == Ok(false) {
+                return None;
+            }
+            self.waiting.lock().remove(0).ok()?;
+            // SAFETY: As above, and it has now left the list.
+            let buffer = unsafe { Buffer::new(raw, import) };
+            if access.is_ok() {
+                return Some(buffer);
+            }
+        }
     }
 
     /// Says whether no buffer is queued. If so, the next one wakes the stream's thread.
@@ -280,16 +343,23 @@ impl<N: Operations> Queue<N> {
     unsafe extern "C" fn buf_prepare(buffer: *mut bindings::vb2_buffer) -> c_int {
         // SAFETY: This is a callback, and the buffer is the caller's to prepare. Buffers are of the
         // default type, `vb2_v4l2_buffer`.
-        let (format, field, is_file_io, index, planes) = unsafe {
+        let ((this, device), field, is_file_io, index, planes) = unsafe {
             let queue = (*buffer).vb2_queue;
             (
-                N::full_format(&Self::enter(queue).1),
+                Self::enter(queue),
                 &mut (*container_of!(buffer, bindings::vb2_v4l2_buffer, vb2_buf)).field,
                 !(*queue).fileio.is_null(),
                 (*buffer).index,
                 (*buffer).num_planes,
             )
         };
+        // SAFETY: The buffer is being prepared, under the lock. After an error videobuf2 lets go of
+        // its DMABUFs, and so `tidy` does.
+        let import = unsafe {
+            this.imports.accept(buffer);
+            this.imports.of(buffer)
+        };
+        let format = N::full_format(&device);
         if planes as usize != format.planes().count() {
             return EINVAL.to_errno();
         }
@@ -297,20 +367,18 @@ impl<N: Operations> Queue<N> {
         let is_described = N::Direction::IS_OUTPUT && !is_file_io;
         for (at, needed) in format.planes().enumerate() {
             // SAFETY: The buffer is the caller's to prepare, and has this plane.
-            let (is_mapped, plane) = unsafe {
-                let is_mapped = !bindings::vb2_plane_vaddr(buffer, at as c_uint).is_null();
-                (is_mapped, &mut (*buffer).planes[at])
+            let is_enough = unsafe {
+                let plane = &mut (*buffer).planes[at];
+                if !is_described {
+                    (plane.data_offset, plane.bytesused) = (0, needed.size_image);
+                }
+                plane.bytesused <= plane.length
+                    && buffer::payload(buffer, at, import)
+                        .is_some_and(|it| it.len() >= needed.size_image as usize)
             };
-            let (start, end) = if is_described {
-                (plane.data_offset, plane.bytesused)
-            } else {
-                (0, needed.size_image)
-            };
-            if !is_mapped || end > plane.length || end.checked_sub(start) < Some(needed.size_image)
-            {
+            if !is_enough {
                 return EINVAL.to_errno();
             }
-            (plane.data_offset, plane.bytesused) = (start, end);
         }
         *field = match (format.pix.field, Field::from_raw(*field)) {
             (Field::Alternate, _) if !is_described => {
@@ -320,8 +388,7 @@ impl<N: Operations> Queue<N> {
             (Field::Alternate, _) => return EINVAL.to_errno(),
             (field, _) => field,
         } as u32;
-        // SAFETY: This is a callback, so the queue's lock is held.
-        from_result(|| unsafe { dmabuf::begin_access::<N::Direction>(buffer) }.map(|()| 0))
+        0
     }
 
     /// # Safety
@@ -361,8 +428,13 @@ impl<N: Operations> Queue<N> {
             })
         });
         match started {
-            // SAFETY: The device's lock is held.
-            Ok(thread) => unsafe { *this.thread.get() = Some(thread) },
+            // SAFETY: The device's lock is held, and by the invariants the owner is an open file.
+            Ok(thread) => unsafe {
+                *this.thread.get() = Some(thread);
+                if !(*raw).owner.is_null() {
+                    (this.on_start)(&mut device, (*raw).owner);
+                }
+            },
             Err(error) => {
                 // SAFETY: There is no thread.
                 unsafe { this.reclaim(&device, bindings::vb2_buffer_state_VB2_BUF_STATE_QUEUED) };

@@ -2,9 +2,14 @@
 
 //! A stream, as its own thread sees it.
 
+use kernel::time::NSEC_PER_MSEC;
+
 use super::{Buffer, Clock, Operations, Queue, Tick};
 use crate::ctrl;
 use crate::thread::{self, Current};
+
+/// The time between two looks at a fence. A thread that waited on one could not be frozen.
+const FENCE_POLL: i64 = 2 * NSEC_PER_MSEC;
 
 /// What the thread of a running stream can reach.
 pub struct Stream<'a, N: Operations> {
@@ -32,12 +37,10 @@ impl<'a, N: Operations> Stream<'a, N> {
         self.queue.controls()
     }
 
-    /// Takes the buffer that was queued first, if there is one.
+    /// Takes the buffer that was queued first, if there is one and no other device is still using it.
     pub fn next_buffer(&self) -> Option<Buffer<'a, N::Direction>> {
-        let raw = self.queue.pop()?;
-        // SAFETY: By the queue's invariants the buffer is active and was nobody else's. Only
-        // `reclaim` could take it back, and that waits until the thread, and so `'a`, has ended.
-        Some(unsafe { Buffer::new(raw) })
+        // SAFETY: This is the stream's thread, and `'a` ends with it.
+        unsafe { self.queue.take() }
     }
 
     /// Sleeps until the next tick of `clock`. Returns `None` as soon as the stream should stop.
@@ -52,11 +55,16 @@ impl<'a, N: Operations> Stream<'a, N> {
     /// Returns it with the time, as [`Buffer::complete`] takes that, or `None` as soon as the stream
     /// should stop.
     pub fn wait_for_buffer(&self) -> Option<(Buffer<'a, N::Direction>, u64)> {
-        self.thread.sleep_while(|| self.queue.ask_to_be_woken());
-        if self.thread.should_stop() {
-            return None;
+        loop {
+            self.thread.sleep_while(|| self.queue.ask_to_be_woken());
+            if self.thread.should_stop() {
+                return None;
+            }
+            if let Some(buffer) = self.next_buffer() {
+                return Some((buffer, thread::now() as u64));
+            }
+            self.thread.sleep_until(thread::now() + FENCE_POLL);
         }
-        Some((self.next_buffer()?, thread::now() as u64))
     }
 
     /// Whether the stream should stop, for a thread that has other things to wait for than a clock.

@@ -78,7 +78,7 @@ impl<N: Operations> Node<N> {
             } else {
                 None
             },
-            poll: Some(bindings::vb2_fop_poll),
+            poll: Some(Self::poll),
             mmap: Some(bindings::vb2_fop_mmap),
             // SAFETY: The rest are optional functions, and an owner that only C's wrappers of
             // `__video_register_device()` read.
@@ -122,12 +122,14 @@ impl<N: Operations> Node<N> {
     unsafe extern "C" fn release(file: *mut bindings::file) -> c_int {
         // SAFETY: The file is still open on this node.
         let (this, handle) = unsafe { (Self::of(file), Handle::<N::File>::of(file)) };
-        // SAFETY: The handle is alive. The queue is initialised, and its lock is held.
+        // SAFETY: The handle is alive. The queue is initialised, and its lock is held with no
+        // `Locked`.
         this.device().with_raw_lock(|| unsafe {
             let (queue, raw) = ((*this.as_raw()).queue, (*handle).raw.get());
             if (*queue).owner.is_null() || (*queue).owner == raw.cast() {
                 bindings::vb2_queue_release(queue);
                 (*queue).owner = core::ptr::null_mut();
+                this.queue.tidy();
             }
         });
         // SAFETY: The handle is alive.
@@ -149,6 +151,20 @@ impl<N: Operations> Node<N> {
                 unsafe { handle.with_data(device, |device, file| N::notice(device, file, deed)) };
             }
         });
+    }
+
+    /// `VIDIOC_STREAMON`, `read()`, `write()` and `poll()` all lead here when they start a stream.
+    ///
+    /// # Safety
+    ///
+    /// `fh` must be that of a file which is open on a node of this kind, and of this `device`.
+    pub(super) unsafe fn started(device: &mut Locked<'_, N::Driver>, fh: *mut c_void) {
+        // SAFETY: By the caller's promise, and `open` has made it the `raw` of a handle.
+        unsafe {
+            let raw = Opaque::cast_from(fh.cast::<bindings::v4l2_fh>());
+            (*container_of!(raw, Handle<N::File>, raw))
+                .with_data(device, |device, file| N::notice(device, file, Deed::Stream));
+        }
     }
 
     /// Makes a call that an unplug has cut short fail with `ENODEV`, like all later ones.
@@ -190,7 +206,8 @@ impl<N: Operations> Node<N> {
             }
             bindings::VIDIOC_UNSUBSCRIBE_EVENT => lock::interruptibly(&handle.events, call),
             bindings::VIDIOC_S_SELECTION => call_and_notice(Deed::SeeSelection),
-            bindings::VIDIOC_STREAMON => call_and_notice(Deed::Stream),
+            // The core prints lines of its own around the driver's.
+            bindings::VIDIOC_LOG_STATUS if !this.reports.allows() => Ok(0),
             bindings::VIDIOC_STREAMOFF => call_and_notice(Deed::StopStream),
             _ => call(),
         }))
@@ -257,20 +274,32 @@ impl<N: Operations> Node<N> {
                     |device: &mut Locked<'_, _>, file: &mut _| N::check_write(device, file, len);
                 handle.with_data(&mut this.device().assume_locked(), check)?;
             }
-            (*queue).owner = fh;
-            let was_idle = (*queue).fileio.is_null();
-            let result = transfer(queue, Self::is_nonblocking(file).into());
-            if (*queue).fileio.is_null() {
-                (*queue).owner = owner;
-            } else if was_idle && this.device().assume_locked().is_plugged() {
-                let notice = |device: &mut Locked<'_, _>, file: &mut _| {
-                    N::notice(device, file, Deed::Stream)
-                };
-                handle.with_data(&mut this.device().assume_locked(), notice);
-            }
-            Ok(result)
+            let nonblocking = Self::is_nonblocking(file).into();
+            Ok(with_file_io(queue, fh, || transfer(queue, nonblocking)))
         });
         this.report_unplug(from_result(|| result))
+    }
+
+    /// `vb2_fop_poll()` cannot serve, as it names the owner only after the stream has started.
+    ///
+    /// # Safety
+    ///
+    /// Only for the core to call, through [`Self::FILE_OPS`].
+    unsafe extern "C" fn poll(
+        file: *mut bindings::file,
+        table: *mut bindings::poll_table_struct,
+    ) -> bindings::__poll_t {
+        // SAFETY: These are the arguments that the core gave. The queue is initialised, and is only
+        // touched under its lock, which is the device's.
+        unsafe {
+            let (this, fh) = (Self::of(file), bindings::file_to_v4l2_fh(file).cast());
+            let queue = this.queue.as_raw();
+            let poll = || bindings::vb2_poll(queue, file, table);
+            let events = this
+                .device()
+                .enter_raw(|| Ok(with_file_io(queue, fh, poll)));
+            events.unwrap_or(bindings::POLLERR)
+        }
     }
 
     /// # Safety
@@ -305,5 +334,30 @@ impl<N: Operations> Node<N> {
                 bindings::vb2_write(queue, from, len, at, nonblocking) as isize
             })
         }
+    }
+}
+
+/// Runs a `call` that may start file I/O, with `fh` as the owner of the queue from the start if so.
+///
+/// # Safety
+///
+/// The lock of `queue` must be held, and `fh` must be that of a file which is open on its node.
+unsafe fn with_file_io<R>(
+    queue: *mut bindings::vb2_queue,
+    fh: *mut c_void,
+    call: impl FnOnce() -> R,
+) -> R {
+    // SAFETY: By the caller's promise. A call lets go of the lock only once file I/O has started,
+    // and then only an unplug can end that, after which nothing has an owner.
+    unsafe {
+        if !(*queue).fileio.is_null() {
+            return call();
+        }
+        let owner = core::mem::replace(&mut (*queue).owner, fh);
+        let result = call();
+        if (*queue).fileio.is_null() && (*queue).owner == fh {
+            (*queue).owner = owner;
+        }
+        result
     }
 }

@@ -5,6 +5,7 @@
 use kernel::error::from_result;
 use kernel::prelude::*;
 
+use super::buffers::tidily;
 use super::file::Handle;
 use super::{Connector, Deed, Device, Ioctls, Node, Operations};
 use crate::bindings::{self as b, file};
@@ -111,16 +112,16 @@ impl<N: Operations> Node<N> {
         vidioc_s_selection: entry!(s_selection(; arg: b::v4l2_selection) if N::HAS_SET_SELECTION),
         vidioc_g_pixelaspect: entry!(g_pixelaspect(kind: c_int; arg: b::v4l2_fract) if true),
 
-        vidioc_reqbufs: Some(b::vb2_ioctl_reqbufs),
+        vidioc_reqbufs: tidily!(vb2_ioctl_reqbufs(*mut b::v4l2_requestbuffers)),
         vidioc_create_bufs: Some(b::vb2_ioctl_create_bufs),
-        vidioc_remove_bufs: Some(b::vb2_ioctl_remove_bufs),
-        vidioc_prepare_buf: Some(b::vb2_ioctl_prepare_buf),
+        vidioc_remove_bufs: tidily!(vb2_ioctl_remove_bufs(*mut b::v4l2_remove_buffers)),
+        vidioc_prepare_buf: Some(Self::prepare_buf),
         vidioc_querybuf: Some(b::vb2_ioctl_querybuf),
         vidioc_qbuf: Some(Self::qbuf),
-        vidioc_dqbuf: Some(b::vb2_ioctl_dqbuf),
+        vidioc_dqbuf: tidily!(vb2_ioctl_dqbuf(*mut b::v4l2_buffer)),
         vidioc_expbuf: Some(b::vb2_ioctl_expbuf),
         vidioc_streamon: Some(b::vb2_ioctl_streamon),
-        vidioc_streamoff: Some(b::vb2_ioctl_streamoff),
+        vidioc_streamoff: tidily!(vb2_ioctl_streamoff(b::v4l2_buf_type)),
 
         vidioc_subscribe_event: Some(Self::subscribe_event),
         vidioc_unsubscribe_event: Some(b::v4l2_event_unsubscribe),
@@ -128,22 +129,6 @@ impl<N: Operations> Node<N> {
         // SAFETY: The rest are optional functions, for which zero is `None`.
         ..unsafe { core::mem::zeroed() }
     };
-
-    /// Reports the buffer as queued, as the specification demands. videobuf2 describes it only after
-    /// handing it over, and by then the stream's thread may have finished with it.
-    ///
-    /// # Safety
-    ///
-    /// Only for the core to call, through [`Self::IOCTLS`].
-    unsafe extern "C" fn qbuf(file: *mut file, fh: *mut c_void, arg: *mut b::v4l2_buffer) -> c_int {
-        // SAFETY: These are the arguments that the core gave, and `arg` is its own copy.
-        let (status, flags) = unsafe { (b::vb2_ioctl_qbuf(file, fh, arg), &mut (*arg).flags) };
-        if status == 0 {
-            *flags &= !(b::V4L2_BUF_FLAG_DONE | b::V4L2_BUF_FLAG_ERROR);
-            *flags |= b::V4L2_BUF_FLAG_QUEUED;
-        }
-        status
-    }
 
     /// # Safety
     ///
@@ -170,6 +155,13 @@ impl<N: Operations> Call<'_, N> {
     fn notice(&mut self, deed: Deed) -> Result {
         N::notice(&mut self.device, self.file, deed);
         Ok(())
+    }
+
+    /// Makes a `request` for a `deed`, and tells the driver how that went.
+    fn attempt(&mut self, deed: Deed, request: impl FnOnce(&mut Self) -> Result) -> Result {
+        request(self)
+            .inspect_err(|&error| N::notice_refusal(&self.device, self.file, deed, error))?;
+        self.notice(deed)
     }
 
     /// The core has already turned a multi-planar type into the plain one.
@@ -205,7 +197,7 @@ impl<N: Operations> Call<'_, N> {
         arg.pixelformat = fourcc.to_raw();
         // The core replaces this for a format that it knows, and warns of one that has none.
         arg.description = text::to_array(format_args!("{}", fourcc.0.escape_ascii()));
-        Ok(())
+        self.notice(Deed::ListFormats)
     }
 
     fn g_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
@@ -221,13 +213,15 @@ impl<N: Operations> Call<'_, N> {
     fn s_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
         // SAFETY: The queue is initialised, and its lock is held.
         let has_buffers = unsafe { b::vb2_is_busy((*self.node.as_raw()).queue) };
-        if has_buffers && !N::sets_format_with_buffers(&self.device) {
-            return Err(EBUSY);
-        }
         let request = Format::from_raw(arg);
-        N::set_full_format(&mut self.device, self.file, &request)?;
-        N::full_format(&self.device).store(arg);
-        self.notice(Deed::SetFormat(request.pix))
+        self.attempt(Deed::SetFormat(request.pix), |this| {
+            if has_buffers && !N::sets_format_with_buffers(&this.device) {
+                return Err(EBUSY);
+            }
+            N::set_full_format(&mut this.device, this.file, &request)?;
+            N::full_format(&this.device).store(arg);
+            Ok(())
+        })
     }
 
     fn enum_framesizes(&mut self, arg: &mut b::v4l2_frmsizeenum) -> Result {
@@ -273,6 +267,15 @@ impl<N: Operations> Call<'_, N> {
         let nearest = N::try_full_format(&self.device, &request.into())?.pix;
         if (nearest.size, nearest.fourcc) != (size, fourcc) {
             return Err(EINVAL);
+        }
+        if let Some([min, max]) = N::interval_range(&self.device) {
+            arg.type_ = b::v4l2_frmivaltypes_V4L2_FRMIVAL_TYPE_CONTINUOUS;
+            arg.__bindgen_anon_1.stepwise = b::v4l2_frmival_stepwise {
+                min: min.to_raw(),
+                max: max.to_raw(),
+                step: Fraction::new(1, 1).to_raw(),
+            };
+            return (arg.index == 0).then_some(()).ok_or(EINVAL);
         }
         let interval = N::frame_interval(&self.device, fourcc, size, arg.index).ok_or(EINVAL)?;
         arg.type_ = b::v4l2_frmivaltypes_V4L2_FRMIVAL_TYPE_DISCRETE;
@@ -365,12 +368,14 @@ impl<N: Operations> Call<'_, N> {
     }
 
     fn s_connector(&mut self, index: c_uint) -> Result {
-        self.connector(index)?;
-        if index != N::selected_connector(&self.device) {
-            N::select_connector(&mut self.device, index)?;
-            self.node.update_standards(&self.device);
-        }
-        self.notice(Deed::SelectConnector(index))
+        self.attempt(Deed::SelectConnector(index), |this| {
+            this.connector(index)?;
+            if index != N::selected_connector(&this.device) {
+                N::select_connector(&mut this.device, index)?;
+                this.node.update_standards(&this.device);
+            }
+            Ok(())
+        })
     }
 
     fn check_standards(&self) -> Result {
@@ -386,9 +391,10 @@ impl<N: Operations> Call<'_, N> {
     }
 
     fn s_std(&mut self, id: b::v4l2_std_id) -> Result {
-        self.check_standards()?;
-        N::set_standard(&mut self.device, self.file, Standards(id))?;
-        self.notice(Deed::SetStandard(Standards(id)))
+        self.attempt(Deed::SetStandard(Standards(id)), |this| {
+            this.check_standards()?;
+            N::set_standard(&mut this.device, this.file, Standards(id))
+        })
     }
 
     fn querystd(&mut self, id: &mut b::v4l2_std_id) -> Result {
@@ -410,13 +416,15 @@ impl<N: Operations> Call<'_, N> {
             return Err(EINVAL);
         }
         let request = Request::from_raw(arg.target, arg.flags, arg.r)?;
-        arg.r = N::set_selection(&mut self.device, &request)?.to_raw();
-        self.notice(Deed::SetSelection(request))
+        self.attempt(Deed::SetSelection(request), |this| {
+            arg.r = N::set_selection(&mut this.device, &request)?.to_raw();
+            Ok(())
+        })
     }
 
     fn g_pixelaspect(&mut self, kind: c_int, arg: &mut b::v4l2_fract) -> Result {
         Self::check_type(kind as u32)?;
-        *arg = N::pixel_aspect(&self.device).to_raw();
+        *arg = N::crop_aspect(&self.device, self.file).to_raw();
         Ok(())
     }
 }

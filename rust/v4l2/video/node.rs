@@ -17,7 +17,7 @@ use crate::device::{Device, Part};
 use crate::media::{Devnode, Flow, Vertex};
 use crate::standard::Standards;
 use crate::vb2::{sealed::Sealed as _, Queue};
-use crate::{bindings, text, Locked};
+use crate::{bindings, text, Locked, RateLimit};
 
 /// A `struct video_device` with its queue and its controls.
 ///
@@ -30,9 +30,12 @@ pub(crate) struct Node<N: Operations> {
     #[pin]
     raw: Opaque<bindings::video_device>,
     #[pin]
-    queue: Queue<N>,
+    pub(super) queue: Queue<N>,
     #[pin]
     pub(super) controls: ctrl::Handler,
+    /// For `VIDIOC_LOG_STATUS`.
+    #[pin]
+    pub(super) reports: RateLimit,
     /// The buffer type.
     pub(super) kind: u32,
     vertex: Vertex,
@@ -103,7 +106,8 @@ impl<N: Operations> Node<N> {
             controls <- unsafe { ctrl::Handler::new(controls, Self::CONTROL_OPS, this.as_ptr().cast()) },
             // SAFETY: The other two are part of this node, and the caller vouches for the device.
             // The queue is only used once `register` succeeds, and `unregister` then releases it.
-            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls, kind) },
+            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls, kind, Self::started) },
+            reports <- RateLimit::new(RateLimit::USUAL),
             kind,
             device: device.into(),
         });

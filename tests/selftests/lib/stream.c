@@ -151,9 +151,28 @@ struct stream show_noise(int out)
 int foreign_dmabuf(size_t size)
 {
 	struct udmabuf_create request = { memfd_create("frame", MFD_ALLOW_SEALING), .size = size };
+	int device = open("/dev/udmabuf", O_RDWR), dmabuf;
 
 	MUST(!ftruncate(request.memfd, size) && !fcntl(request.memfd, F_ADD_SEALS, F_SEAL_SHRINK));
-	return ioctl(open("/dev/udmabuf", O_RDWR), UDMABUF_CREATE, &request);
+	dmabuf = ioctl(device, UDMABUF_CREATE, &request);
+	close(device);
+	close(request.memfd);
+	return dmabuf;
+}
+
+int count_dmabufs(void)
+{
+	FILE *list = fopen("/sys/kernel/debug/dma_buf/bufinfo", "r");
+	char line[256];
+	int count = -1;
+
+	MUST(list);
+	while (fgets(line, sizeof(line), list))
+		if (strstr(line, " objects, "))
+			MUST(sscanf(line, "Total %d", &count) == 1);
+	fclose(list);
+	MUST(count >= 0);
+	return count;
 }
 
 int stream_threads(pid_t pids[2])

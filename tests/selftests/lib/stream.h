@@ -40,6 +40,8 @@ struct stream show_noise(int out);
 
 /* Returns a DMABUF of some pages that another driver exports. */
 int foreign_dmabuf(size_t size);
+/* Counts those of the whole system. This needs debugfs. */
+int count_dmabufs(void);
 
 /* Counts the driver's threads. Unless it is NULL, @pids gets the first two. */
 int stream_threads(pid_t pids[2]);

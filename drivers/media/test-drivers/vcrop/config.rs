@@ -67,49 +67,67 @@ impl Config {
         })
     }
 
-    /// The mode at load of an input that has these standards.
-    pub(crate) fn capture_mode(&self, offered: Norms) -> Result<Mode, Fault> {
+    /// The pixel format at load. This also checks a table of limits, and so comes first.
+    #[inline(never)]
+    fn first_format(&self) -> Result<PixelFormat, Fault> {
+        let hardware = match &self.start {
+            Start::Table(hardware) => hardware,
+            Start::Card(board, _) => {
+                return PixelFormat::from_fourcc(board.default_format).ok_or(NO_IMAGE)
+            }
+        };
+        hardware.check()?;
+        let mut formats = hardware.formats.iter().map(|&fourcc| {
+            PixelFormat::from_fourcc(fourcc).filter(|it| hardware.has_image_for(it.sampling()))
+        });
+        let first = formats.next().flatten();
+        first
+            .filter(|_| formats.all(|it| it.is_some()))
+            .ok_or(NO_IMAGE)
+    }
+
+    /// `None` if a card lacks the standard.
+    #[inline(never)]
+    fn chip(&self, offered: Norms) -> Option<Chip> {
         let norms = self.norms().without(Norms::ALL.without(offered));
         match &self.start {
-            Start::Table(hardware) => {
-                hardware.check()?;
-                let chip = Chip::spec(hardware, norms).ok_or(NO_IMAGE)?;
-                let mut formats = hardware.formats.iter().map(|&fourcc| {
-                    let format = PixelFormat::from_fourcc(fourcc)?;
-                    Some(format).filter(|it| hardware.has_image_for(it.sampling()))
-                });
-                let first = formats
-                    .next()
-                    .flatten()
-                    .filter(|_| formats.all(|it| it.is_some()));
-                Ok(Mode::new(&Board::SPEC, chip, first.ok_or(NO_IMAGE)?))
-            }
-            Start::Card(board, load) => {
+            Start::Table(hardware) => Chip::spec(hardware, norms),
+            Start::Card(_, load) => {
                 let mut chip = load();
-                if offered != Norms::NONE
-                    && (norms == Norms::NONE || chip.set_norms(norms, false).is_err())
-                {
-                    return Err(fault("standard", "is not one of this card's"));
+                let is_set = offered == Norms::NONE
+                    || (norms != Norms::NONE && chip.set_norms(norms, false).is_ok());
+                if !is_set {
+                    return None;
                 }
-                let format = PixelFormat::from_fourcc(board.default_format).ok_or(NO_IMAGE)?;
-                Ok(Mode::new(board, chip, format))
+                Some(chip)
             }
         }
     }
 
-    /// The mode at load of the output node, given that of the first input.
-    pub(crate) fn output_mode(&self, capture: &Mode) -> Result<Option<Mode>, Fault> {
+    /// The mode at load of an input that has these standards.
+    #[inline(never)]
+    pub(crate) fn capture_mode(&self, offered: Norms) -> Result<Mode, Fault> {
+        let format = self.first_format()?;
+        match &self.chip(offered) {
+            Some(chip) => Ok(Mode::new(self.board(), chip, format)),
+            None => Err(fault("standard", "is not one of this card's")),
+        }
+    }
+
+    /// The mode at load of the output node, which is not [`Outlet::None`], given that of the first
+    /// input.
+    #[inline(never)]
+    pub(crate) fn output_mode(&self, capture: &Mode) -> Result<Mode, Fault> {
         match (self.output, &self.start) {
-            (Outlet::None, _) => Ok(None),
-            (Outlet::Analogue, Start::Table(_)) => Ok(Some(*capture)),
+            (Outlet::Analogue, Start::Table(_)) => Ok(*capture),
             (Outlet::Analogue, Start::Card(..)) => Err(fault(
                 "output",
                 "this profile has no analogue output, only the player (2)",
             )),
-            (Outlet::Player, _) => {
-                let chip = Chip::player(&capture.chip().settings()).ok_or(NO_IMAGE)?;
-                Ok(Some(Mode::new(&PLAYER, chip, PixelFormat::YUYV)))
-            }
+            _ => match &Chip::player(&capture.chip().settings()) {
+                Some(chip) => Ok(Mode::new(&PLAYER, chip, PixelFormat::YUYV)),
+                None => Err(NO_IMAGE),
+            },
         }
     }
 }

@@ -102,7 +102,6 @@ pub(crate) fn offers(board: &Board, ioctls: Ioctls) -> bool {
                 Lack::Selection => Ioctls::Selection,
                 Lack::FrameSizes => Ioctls::FrameSizes,
                 Lack::FrameIntervals => Ioctls::FrameIntervals,
-                Lack::Interval => Ioctls::Interval,
                 Lack::SetInterval => Ioctls::SetInterval,
                 Lack::CreateBuffers => Ioctls::CreateBuffers,
                 Lack::RemoveBuffers => Ioctls::RemoveBuffers,
@@ -163,7 +162,6 @@ pub(crate) fn colorimetry(declared: Option<Colorimetry>, layout: &Layout) -> Col
     let (format, size) = (layout.format(), layout.size());
     let guess = Colorimetry::new(Colorspace::Srgb, Quantization::Default);
     match declared {
-        Some(it) if format.is_rgb() => it.with_quantization(Quantization::Full),
         Some(it) => it,
         None if format.is_grey() => guess.with_quantization(Quantization::Full),
         None if format.is_rgb() || (size.width < 1280 && size.height <= 576) => guess,

@@ -8,7 +8,7 @@ use kernel::{faux, prelude::*};
 use v4l2::Registration;
 
 use crate::capture::Capture;
-use crate::config::{Config, Outlet};
+use crate::config::Outlet;
 use crate::controls;
 use crate::journal::Journal;
 use crate::output::Output;
@@ -31,13 +31,13 @@ impl Plugged {
         module: &'static ThisModule,
         id: u64,
         label: Option<&str>,
-        config: &Config,
+        state: KBox<State>,
         journal: Option<Arc<Journal>>,
     ) -> Result<Self> {
         let name = CString::try_from_fmt(fmt!("vcrop.{}", id))?;
         let text = name.to_str().map_err(|_| EINVAL)?;
         let card = label.unwrap_or(text);
-        let state = KBox::new(State::new(config, card)?, GFP_KERNEL)?;
+        let has_output = state.outlet != Outlet::None;
         let has_subdevs = state.first_chip().geometry().is_some();
         let controls = controls::of(state.first_chip());
 
@@ -51,7 +51,7 @@ impl Plugged {
             subdevs = Some((sensor, nodes.add_subdev::<Scaler>(fmt!("{} scaler", text))?));
         }
         let capture = nodes.add_video::<Capture>(fmt!("{} capture", text), controls)?;
-        let output = (config.output != Outlet::None)
+        let output = has_output
             .then(|| nodes.add_video::<Output>(fmt!("{} output", text), &[]))
             .transpose()?;
         if let Some((sensor, scaler)) = subdevs {

@@ -5,6 +5,7 @@
 //! There are three slots, so that neither end ever waits for the other: one has the newest frame,
 //! the capture thread may still be reading a second, and the output thread fills the third.
 
+use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::prelude::*;
 use kernel::sync::{new_mutex, Arc, Mutex};
 
@@ -32,7 +33,7 @@ impl Feed {
                 inserter <- new_mutex!(Inserter::new(layout)?),
                 layout: *layout,
             }),
-            GFP_KERNEL,
+            GFP_KERNEL_ACCOUNT,
         )?;
         for slot in &this.slots {
             *slot.lock() = Bytes::new(layout.frame_size())?;

@@ -39,13 +39,6 @@ pub(crate) fn request(state: &State, end: End, wanted: &Format) -> Result<Reques
     Ok(convert::request(wanted, format.ok_or(EINVAL)?))
 }
 
-/// The mode that `request` leads to.
-pub(crate) fn nearest(state: &State, end: End, request: &Request) -> Mode {
-    let mut mode = *state.mode(end);
-    mode.set_format(request);
-    mode
-}
-
 /// What user space is told of a `mode` whose colours are those of its signal.
 pub(crate) fn describe(mode: &Mode) -> Format {
     convert::format(

@@ -6,6 +6,7 @@
 
 use core::fmt::{self, Write};
 
+use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::prelude::*;
 use kernel::str::Formatter;
 use kernel::sync::{new_mutex, Arc, Mutex};
@@ -17,10 +18,17 @@ use crate::geometry::{Rect, Size};
 use crate::picture::Layout;
 use crate::state::{End, State};
 
-pub(crate) const MAX_ENTRIES: u32 = 65536;
+pub(crate) const MAX_ENTRIES: usize = 65536;
 
 /// No line is longer.
 const MAX_LINE: usize = 320;
+
+/// A deed of one file, which may have failed.
+pub(crate) struct Act<'a> {
+    pub(crate) file: &'a mut FileId,
+    pub(crate) deed: Deed,
+    pub(crate) refusal: Option<Error>,
+}
 
 /// A deed, and the state of the capture node after it.
 #[derive(Clone, Copy)]
@@ -28,6 +36,7 @@ struct Entry {
     process: Process,
     /// `None` for a change that came through another node.
     deed: Option<(u32, Deed)>,
+    refusal: Option<Error>,
     input: usize,
     norms: u64,
     crop: Rect,
@@ -38,17 +47,26 @@ struct Ring {
     /// It never grows past the capacity that it was made with.
     entries: KVVec<Entry>,
     size: usize,
-    /// The counts of the entries that were ever made, and of those that were read or lost.
+    /// The count of the entries that were ever made.
     made: usize,
-    gone: usize,
+    /// The number of the entry that the next read starts with. The ring still has that.
+    position: usize,
     files: u32,
 }
 
-/// The newest entries that have not been read.
+impl Ring {
+    fn seek(&mut self, position: usize) {
+        self.position = position.clamp(self.made.saturating_sub(self.size), self.made);
+    }
+}
+
+/// The newest entries.
 #[pin_data]
 pub(crate) struct Journal {
     #[pin]
     ring: Mutex<Ring>,
+    /// Whether it has refusals too, and goes on from one plug to the next.
+    is_complete: bool,
 }
 
 /// What the journal calls an open file.
@@ -56,24 +74,38 @@ pub(crate) struct Journal {
 pub(crate) struct FileId(u32);
 
 impl Journal {
-    /// Returns `None` for a `size` of zero.
-    pub(crate) fn new(size: u32) -> Result<Option<Arc<Self>>> {
+    /// The journal for a plug that follows one with the journal `last`. A `size` of zero has none.
+    pub(crate) fn after(
+        last: Option<&Arc<Self>>,
+        size: usize,
+        is_complete: bool,
+    ) -> Result<Option<Arc<Self>>> {
+        let goes_on =
+            |it: &&Arc<Self>| is_complete && it.is_complete && it.ring.lock().size == size;
+        if let Some(last) = last.filter(goes_on) {
+            return Ok(Some(last.clone()));
+        }
         if size == 0 {
             return Ok(None);
         }
         let ring = Ring {
-            entries: KVVec::with_capacity(size as usize, GFP_KERNEL | __GFP_NOWARN)?,
-            size: size as usize,
+            entries: KVVec::with_capacity(size, GFP_KERNEL_ACCOUNT | __GFP_NOWARN)?,
+            size,
             made: 0,
-            gone: 0,
+            position: 0,
             files: 0,
         };
-        Arc::pin_init(pin_init!(Self { ring <- new_mutex!(ring) }), GFP_KERNEL).map(Some)
+        let this = pin_init!(Self { ring <- new_mutex!(ring), is_complete });
+        Arc::pin_init(this, GFP_KERNEL).map(Some)
     }
 
-    pub(crate) fn record(&self, state: &State, deed: Option<(&mut FileId, Deed)>) {
+    pub(crate) fn record(&self, state: &State, act: Option<Act<'_>>) {
+        let refusal = act.as_ref().and_then(|it| it.refusal);
+        if refusal.is_some() && !self.is_complete {
+            return;
+        }
         let (ring, mode) = (&mut *self.ring.lock(), state.mode(End::Capture));
-        let deed = deed.map(|(file, deed)| {
+        let deed = act.map(|Act { file, deed, .. }| {
             if file.0 == 0 {
                 ring.files = ring.files.wrapping_add(1);
                 file.0 = ring.files;
@@ -84,6 +116,7 @@ impl Journal {
         let entry = Entry {
             process: Process::current(),
             deed,
+            refusal,
             input: state.input(),
             norms: settings.norms.0,
             crop: settings.crop,
@@ -95,21 +128,32 @@ impl Journal {
             return;
         }
         ring.made += 1;
-        ring.gone = ring.gone.max(ring.made.saturating_sub(ring.size));
+        ring.seek(ring.position);
     }
 
-    /// Moves as many of the oldest entries into `page` as fit, and returns their length.
-    pub(crate) fn drain(&self, page: &mut [u8]) -> Result<usize> {
+    pub(crate) fn position(&self) -> usize {
+        self.ring.lock().position
+    }
+
+    /// Makes the next read start as near to an entry as it can.
+    pub(crate) fn seek(&self, position: usize) {
+        self.ring.lock().seek(position);
+    }
+
+    /// Prints as many of the next entries as fit into `page`, and returns their length.
+    ///
+    /// configfs does not say how much of that is read. So they stay, for a reader to go back to.
+    pub(crate) fn read(&self, page: &mut [u8]) -> Result<usize> {
         let (ring, room) = (&mut *self.ring.lock(), page.len());
         let mut text = Formatter::new(page);
-        while ring.gone < ring.made && text.bytes_written() + MAX_LINE < room {
+        while ring.position < ring.made && text.bytes_written() + MAX_LINE < room {
             writeln!(
                 text,
                 "{} {}",
-                ring.gone,
-                ring.entries[ring.gone % ring.size]
+                ring.position,
+                ring.entries[ring.position % ring.size]
             )?;
-            ring.gone += 1;
+            ring.position += 1;
         }
         Ok(text.bytes_written())
     }
@@ -124,6 +168,10 @@ impl fmt::Display for Entry {
             self.process.id(),
             self.deed.map_or(0, |it| it.0)
         )?;
+        if let Some(error) = self.refusal {
+            let name = error.name().and_then(|it| it.to_str().ok());
+            write!(f, "refused {} ", name.unwrap_or("E?"))?;
+        }
         match self.deed.map(|it| it.1) {
             Some(Deed::Open) => f.write_str("open"),
             Some(Deed::Close) => f.write_str("close"),

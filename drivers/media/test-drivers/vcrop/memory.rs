@@ -2,6 +2,7 @@
 
 //! The kernel's allocator, for the renderer.
 
+use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::prelude::*;
 
 use crate::picture::Memory;
@@ -13,7 +14,12 @@ impl Memory for Kernel {
     type Error = Error;
 
     fn array<T: Copy>(value: T, len: usize) -> Result<KVVec<T>> {
-        // User space chooses the size and gets the error, so a failure needs no warning.
-        Ok(KVVec::from_elem(value, len, GFP_KERNEL | __GFP_NOWARN)?)
+        // User space chooses the size and gets the error, so a failure needs no warning. It
+        // also pays for the memory.
+        Ok(KVVec::from_elem(
+            value,
+            len,
+            GFP_KERNEL_ACCOUNT | __GFP_NOWARN,
+        )?)
     }
 }

@@ -78,11 +78,8 @@ pub(crate) fn set(device: &mut Device<'_>, end: End, request: &Request) -> Resul
     get(device, end, request.target)
 }
 
-/// That of the image, which for the player is not that of the signal.
+/// That of the signal, which the rectangles lie in.
 pub(crate) fn pixel_aspect(state: &State, end: End) -> Fraction {
-    if state.is_player(end) {
-        return Fraction::new(1, 1);
-    }
     state.mode(end).chip().settings().window.pixel_aspect.into()
 }
 

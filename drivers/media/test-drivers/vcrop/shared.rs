@@ -5,7 +5,7 @@
 use kernel::prelude::*;
 use kernel::str::CString;
 use kernel::sync::{new_mutex, Arc, Mutex};
-use v4l2::vb2;
+use v4l2::{vb2, RateLimit};
 
 use crate::controls::Controls;
 use crate::feed::Source;
@@ -26,6 +26,8 @@ pub(crate) struct Vcrop {
     pub(crate) live: Mutex<Live>,
     /// That of the parent device, for the log.
     pub(crate) name: CString,
+    #[pin]
+    pub(crate) messages: RateLimit,
     pub(crate) inputs: u32,
     pub(crate) journal: Option<Arc<Journal>>,
 }
@@ -40,6 +42,7 @@ impl Vcrop {
         try_pin_init!(Self {
             live <- new_mutex!(Live::default()),
             name,
+            messages <- RateLimit::new(RateLimit::USUAL),
             inputs,
             journal,
         })

@@ -3,7 +3,7 @@
 //! The settings under the device's lock, and the changes that reach further than one node.
 
 use kernel::prelude::*;
-use v4l2::format::{Colorimetry, PixFormat};
+use v4l2::format::{Colorimetry, Fraction, PixFormat};
 
 use crate::config::{Config, Outlet};
 use crate::convert;
@@ -54,35 +54,36 @@ pub(crate) struct State {
     pub(crate) camera_interval: Ratio,
     /// What the player's writer has said about its colours, if anything.
     pub(crate) declared: Option<Colorimetry>,
+    /// The same for its rate.
+    pub(crate) declared_interval: Option<Fraction>,
     /// A request for the output's format that was adjusted, until the log has said so.
     pub(crate) adjusted: Option<PixFormat>,
 }
 
-/// Logs why a device cannot be made.
-pub(crate) fn refuse(device: &str, fault: Fault) -> Error {
-    pr_err!("{}: {}: {}\n", device, fault.limit, fault.rule);
-    EINVAL
+#[inline(never)]
+fn add_mode(
+    mode: &Result<Mode, Fault>,
+    modes: &mut KVec<Mode>,
+    refuse: &dyn Fn(Fault) -> Error,
+) -> Result {
+    let mode = mode.as_ref().map_err(|&fault| refuse(fault))?;
+    Ok(modes.extend_from_slice(core::slice::from_ref(mode), GFP_KERNEL)?)
 }
 
 impl State {
-    /// `name` is for the log.
-    // Its 5 KiB of temporaries must leave the stack before the caller enters the driver core.
+    /// `refuse` logs why a device cannot be made.
     #[inline(never)]
-    pub(crate) fn new(config: &Config, name: &str) -> Result<Self> {
-        let refuse = |fault| refuse(name, fault);
+    pub(crate) fn new(config: &Config, refuse: impl Fn(Fault) -> Error) -> Result<KBox<Self>> {
         let mut modes = KVec::with_capacity(MAX_MODES, GFP_KERNEL)?;
         for input in config.board().inputs {
             if input.chip == modes.len() {
-                modes.push(
-                    config.capture_mode(input.norms).map_err(refuse)?,
-                    GFP_KERNEL,
-                )?;
+                add_mode(&config.capture_mode(input.norms), &mut modes, &refuse)?;
             }
         }
-        if let Some(mode) = config.output_mode(&modes[0]).map_err(refuse)? {
-            modes.push(mode, GFP_KERNEL)?;
+        if config.output != Outlet::None {
+            add_mode(&config.output_mode(&modes[0]), &mut modes, &refuse)?;
         }
-        Ok(Self {
+        let this = Self {
             formats: config.formats(),
             outlet: config.output,
             is_multiplanar: config.is_multiplanar,
@@ -90,8 +91,10 @@ impl State {
             modes,
             camera_interval: Board::DEFAULT_INTERVAL,
             declared: None,
+            declared_interval: None,
             adjusted: None,
-        })
+        };
+        Ok(KBox::new(this, GFP_KERNEL)?)
     }
 
     pub(crate) fn inputs(&self) -> &'static [Input] {
@@ -173,6 +176,7 @@ impl State {
     }
 
     /// Takes `mode`, unless that does not suit the buffers.
+    #[inline(never)]
     pub(crate) fn set_mode(
         &mut self,
         queues: Queues,
@@ -188,6 +192,7 @@ impl State {
     }
 
     /// Like [`Self::set_mode`], for the result of a `request` that moves the crop.
+    #[inline(never)]
     pub(crate) fn move_crop(
         &mut self,
         queues: Queues,
@@ -228,26 +233,31 @@ impl State {
         let output =
             (capture == 0 && self.outlet == Outlet::Analogue).then(|| self.index(End::Output));
 
-        let carry_over = |index: usize, end: End| -> Result<Mode> {
-            let (old, mut new) = (&self.modes[index], self.modes[index]);
-            // ffmpeg sets the format before the standard, and never reads the format again.
-            let keep_image = file.0[index] == Some(old.layout().size());
-            new.change(|chip| chip.set_norms(wanted, keep_image))?;
+        // ffmpeg sets the format before the standard, and never reads the format again.
+        let request = |state: &Self, index: usize| {
+            let keep_image = file.0[index] == Some(state.modes[index].layout().size());
+            move |chip: &mut Chip| chip.set_norms(wanted, keep_image)
+        };
+        // Both are tried before either changes.
+        let ends = [Some((capture, End::Capture)), output.zip(Some(End::Output))];
+        for (index, end) in ends.into_iter().flatten() {
+            let mut new = self.modes[index];
+            new.change(request(self, index))?;
             if index == self.index(end) {
+                let old = &self.modes[index];
                 check(old, &new, old.board().norms_guard, queues[end as usize])?;
             }
-            Ok(new)
-        };
-        let new = carry_over(capture, End::Capture)?;
-        if let Some(index) = output {
-            self.modes[index] = carry_over(index, End::Output)?;
         }
-        self.modes[capture] = new;
+        for (index, _) in ends.into_iter().flatten() {
+            let request = request(self, index);
+            self.modes[index].change(request)?;
+        }
         self.lead_player();
         Ok(())
     }
 
     /// The player's rectangle lies in the signal of the selected input.
+    #[inline(never)]
     fn lead_player(&mut self) {
         if self.outlet == Outlet::Player {
             let (capture, index) = (
@@ -260,6 +270,7 @@ impl State {
 }
 
 /// Refuses to go from one mode to another if the `guard` says so, or if a stream could not follow.
+#[inline(never)]
 fn check(old: &Mode, new: &Mode, guard: Guard, queue: Queue) -> Result {
     let is_guarded = match guard {
         Guard::Never => false,

@@ -27,6 +27,7 @@ use kernel::prelude::*;
 use config::{Config, Outlet};
 use device::Plugged;
 use geometry::{Norms, Profile};
+use state::State;
 
 /// Stands for a parameter that was not given.
 const UNSET: i64 = i64::MIN;
@@ -100,7 +101,11 @@ impl kernel::Module for VcropModule {
 
         let mut devices = KVec::with_capacity(count, GFP_KERNEL)?;
         for id in 0..count as u64 {
-            devices.push(Plugged::new(module, id, None, &config, None)?, GFP_KERNEL)?;
+            let state = State::new(&config, |fault| {
+                pr_err!("vcrop.{}: {}: {}\n", id, fault.limit, fault.rule);
+                EINVAL
+            })?;
+            devices.push(Plugged::new(module, id, None, state, None)?, GFP_KERNEL)?;
         }
         Ok(Self {
             _configfs: KBox::pin_init(configfs::register(module, count as u64), GFP_KERNEL)?,

@@ -12,7 +12,7 @@ use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Events, Ioctls};
 
 use crate::geometry::{Board, Guard, Norms, Ratio};
-use crate::journal::FileId;
+use crate::journal::{Act, FileId};
 use crate::shared::{self, Device, Vcrop};
 use crate::state::{ChosenSizes, End, State};
 use crate::{controls, convert, formats, selection};
@@ -25,6 +25,20 @@ pub(crate) struct Capture;
 pub(crate) struct File {
     sizes: ChosenSizes,
     id: FileId,
+}
+
+fn record(device: &Device<'_>, file: &mut File, deed: Deed, refusal: Option<Error>) {
+    if let Some(journal) = &device.driver().journal {
+        let file = &mut file.id;
+        journal.record(
+            device,
+            Some(Act {
+                file,
+                deed,
+                refusal,
+            }),
+        );
+    }
 }
 
 fn has_signal(device: &Device<'_>) -> bool {
@@ -70,11 +84,15 @@ impl video::Operations for Capture {
                 state.set_mode(queues, END, Guard::Never, &mode)
             });
         }
-        if let Some(journal) = &device.driver().journal {
-            if !matches!(deed, Deed::GetSelection(target) if target != Target::Crop) {
-                journal.record(device, Some((&mut file.id, deed)));
-            }
+        match deed {
+            Deed::GetSelection(target) if target != Target::Crop => {}
+            Deed::ListFormats => {}
+            _ => record(device, file, deed, None),
         }
+    }
+
+    fn notice_refusal(device: &Device<'_>, file: &mut File, deed: Deed, error: Error) {
+        record(device, file, deed, Some(error));
     }
 
     fn pixel_format(device: &Device<'_>, index: u32) -> Option<FourCc> {
@@ -86,12 +104,14 @@ impl video::Operations for Capture {
     }
 
     fn try_full_format(device: &Device<'_>, wanted: &Format) -> Result<Format> {
-        let request = formats::request(device, END, wanted)?;
-        Ok(formats::describe(&formats::nearest(device, END, &request)))
+        let mut mode = *device.mode(END);
+        mode.set_format(&formats::request(device, END, wanted)?);
+        Ok(formats::describe(&mode))
     }
 
     fn set_full_format(device: &mut Device<'_>, file: &mut File, wanted: &Format) -> Result {
-        let mode = formats::nearest(device, END, &formats::request(device, END, wanted)?);
+        let mut mode = *device.mode(END);
+        mode.set_format(&formats::request(device, END, wanted)?);
         shared::change(device, |state, queues| {
             state.choose_mode(queues, &mut file.sizes, END, &mode)
         })
@@ -168,7 +188,7 @@ impl video::Operations for Capture {
         selection::set(device, END, request)
     }
 
-    fn pixel_aspect(device: &Device<'_>) -> Fraction {
+    fn crop_aspect(device: &Device<'_>, _: &File) -> Fraction {
         selection::pixel_aspect(device, END)
     }
 

@@ -2,10 +2,11 @@
 
 //! The thread that fills capture buffers.
 
+use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::prelude::*;
 use kernel::sync::MutexGuard;
 use v4l2::ctrl;
-use v4l2::format::{Format, Fraction, PixFormat};
+use v4l2::format::{Format, Fraction};
 use v4l2::vb2::{self, Buffer, Clock, Stream, Tick};
 
 use super::{Capture, END};
@@ -13,11 +14,11 @@ use crate::controls::{FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
 use crate::formats;
 use crate::geometry::{Field, Parity};
 use crate::memory::Kernel;
-use crate::picture::{Fed, Layout, Renderer, Scene};
+use crate::picture::{Fed, Layout, Plan, Renderer, Scene};
 use crate::shared::{self, Device, Live, Vcrop};
 
 pub(crate) struct Streamer {
-    renderer: Renderer<Kernel>,
+    renderer: KBox<Renderer<Kernel>>,
     /// As it was at the start. Nothing that shapes a buffer can change since.
     layout: Layout,
     older_field: Parity,
@@ -31,11 +32,7 @@ pub(crate) struct Streamer {
 impl vb2::Operations for Capture {
     type Driver = Vcrop;
     type Direction = vb2::Capture;
-    type Streamer = KBox<Streamer>;
-
-    fn format(device: &Device<'_>) -> PixFormat {
-        Self::full_format(device).pix
-    }
+    type Streamer = Streamer;
 
     fn full_format(device: &Device<'_>) -> Format {
         formats::describe(device.mode(END))
@@ -57,14 +54,13 @@ impl vb2::Operations for Capture {
         }
         shared::publish(device);
         let plan = device.mode(END).plan().ok_or(EINVAL)?;
-        let streamer = Streamer {
-            renderer: Renderer::new(&plan)?,
+        Ok(Streamer {
+            renderer: new_renderer(&plan)?,
             layout: *plan.layout(),
             older_field: plan.view().older_field.unwrap_or(Parity::Top),
             interval: plan.layout().buffer_interval(device.interval(END)).into(),
             rendered: None,
-        };
-        Ok(KBox::new(streamer, GFP_KERNEL)?)
+        })
     }
 
     fn run(streamer: &mut Self::Streamer, stream: &Stream<'_, Self>) {
@@ -75,6 +71,12 @@ impl vb2::Operations for Capture {
             streamer.capture(stream, tick);
         }
     }
+}
+
+#[inline(never)]
+fn new_renderer(plan: &Plan) -> Result<KBox<Renderer<Kernel>>> {
+    let room = KBox::new_uninit(GFP_KERNEL_ACCOUNT)?;
+    Renderer::new(plan).map(|renderer| room.write(renderer))
 }
 
 impl Streamer {
@@ -114,6 +116,7 @@ impl Streamer {
     }
 
     /// Renders a frame from the settings as they are now, and hands it to `deliver`.
+    #[inline(never)]
     fn render(
         &mut self,
         live: MutexGuard<'_, Live>,
@@ -126,7 +129,7 @@ impl Streamer {
             pattern: live.controls.pattern(),
             adjustment: live.controls.adjustment,
         };
-        let shown = live.source.newest.clone().zip(routing.output);
+        let shown = live.source.newest.clone().zip(routing.output.as_ref());
         let shown = shown.filter(|((feed, _), (plan, _))| {
             feed.layout == *plan.layout() && !live.controls.signal_lost
         });
@@ -140,8 +143,8 @@ impl Streamer {
         drop(live);
         let mut inserter = feed.inserter.lock();
         let fed = Fed {
-            plan: &plan,
-            colour,
+            plan,
+            colour: *colour,
             is_alone: routing.is_player,
             frame: &frame,
             serial,

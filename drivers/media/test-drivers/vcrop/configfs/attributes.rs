@@ -14,11 +14,18 @@ use super::{Entry, Inner, Settings};
 use crate::device::Plugged;
 use crate::geometry::{Fault, Hardware, Start};
 use crate::journal::{Journal, MAX_ENTRIES};
-use crate::state;
+use crate::state::State;
 
 impl Entry {
     fn refuse(&self, limit: &'static str, rule: &'static str) -> Error {
-        state::refuse(self.name.as_str(), Fault { limit, rule })
+        self.report(Fault { limit, rule })
+    }
+
+    fn report(&self, fault: Fault) -> Error {
+        if self.messages.allows() {
+            pr_err!("{}: {}: {}\n", self.name.as_str(), fault.limit, fault.rule);
+        }
+        EINVAL
     }
 
     fn parse<T: Text>(&self, name: &'static str, page: &[u8]) -> Result<T> {
@@ -36,9 +43,9 @@ impl Entry {
         if inner.plugged.is_some() {
             return Err(EBUSY);
         }
-        let mut settings = inner.settings;
+        let mut settings = *inner.settings;
         change(&mut settings)?;
-        inner.settings = settings;
+        *inner.settings = settings;
         Ok(())
     }
 
@@ -72,15 +79,15 @@ impl Entry {
         if !live {
             *plugged = None;
         } else if plugged.is_none() {
-            let (label, new) = (
-                Some(settings.label.as_str()),
-                Journal::new(settings.journal_size)?,
-            );
+            let state = State::new(&settings.config, |fault| self.report(fault))?;
+            let (size, is_complete) = (settings.journal_size, settings.is_journal_complete);
+            let new = Journal::after(journal.as_ref(), size, is_complete)?;
+            let label = Some(settings.label.as_str());
             *plugged = Some(Plugged::new(
                 self.module,
                 self.id,
                 label,
-                &settings.config,
+                state,
                 new.clone(),
             )?);
             *journal = new;
@@ -101,6 +108,14 @@ impl Entry {
             self.parse("standard", page)
                 .map(|value| it.config.standard = Some(value))
         })
+    }
+
+    fn set_journal_position(&self, page: &[u8]) -> Result {
+        let position = self.parse("journal_position", page)?;
+        if let Some(journal) = &self.inner.lock().journal {
+            journal.seek(position);
+        }
+        Ok(())
     }
 
     fn set_journal_size(&self, page: &[u8]) -> Result {
@@ -150,6 +165,7 @@ attribute! { 2: |it, to| it.print_node(|plugged| plugged.output_node, to) }
 attribute! { 3: |it, to| it.settings.profile.print(to), Entry::set_profile }
 attribute! { 4: |it, to| it.settings.config.norms().print(to), Entry::set_standard }
 attribute! { 5: |it, to| it.settings.journal_size.print(to), Entry::set_journal_size }
+attribute! { 30: |it, to| it.journal.as_ref().map_or(0, |it| it.position()).print(to), Entry::set_journal_position }
 
 #[vtable]
 impl AttributeOperations<6> for Entry {
@@ -161,7 +177,7 @@ impl AttributeOperations<6> for Entry {
             .lock()
             .journal
             .as_ref()
-            .map_or(Ok(0), |it| it.drain(page))
+            .map_or(Ok(0), |it| it.read(page))
     }
 }
 
@@ -178,6 +194,7 @@ settings! {
     7 "label": (label),
     8 "output": (config.output),
     9 "multiplanar": (config.is_multiplanar),
+    31 "journal_complete": (is_journal_complete),
 }
 
 /// The same for places in [`Hardware`]. On a profile that has no table, they are empty.

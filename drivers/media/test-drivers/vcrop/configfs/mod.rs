@@ -9,6 +9,7 @@ mod text;
 use kernel::configfs::{self, Group, Subsystem};
 use kernel::sync::{new_mutex, Arc, Mutex};
 use kernel::{configfs_attrs, prelude::*};
+use v4l2::RateLimit;
 
 use self::text::Label;
 use crate::config::Config;
@@ -17,6 +18,9 @@ use crate::geometry::Profile;
 use crate::journal::Journal;
 
 v4l2::use_this_module!();
+
+/// In five seconds, for each directory. A script that gets every attribute wrong hears of them all.
+const MESSAGES: u16 = 50;
 
 pub(crate) type Root = Subsystem<Directory>;
 
@@ -81,6 +85,8 @@ impl configfs::GroupOperations for Directory {
                 vertical_factors: 27,
                 formats: 28,
                 fields: 29,
+                journal_position: 30,
+                journal_complete: 31,
             ],
         };
 
@@ -89,16 +95,12 @@ impl configfs::GroupOperations for Directory {
         *next_id += 1;
 
         let label = Label::cut(name.to_str().map_err(|_| EINVAL)?);
-        let settings = Settings {
-            profile: &Profile::ALL[0],
-            label,
-            config: Config::new(&Profile::ALL[0]),
-            journal_size: 0,
-        };
+        let settings = Settings::new(label)?;
         let entry = try_pin_init!(Entry {
             module,
             id,
             name: label,
+            messages <- RateLimit::new(MESSAGES),
             inner <- new_mutex!(Inner { settings, plugged: None, journal: None }),
         });
         Ok(Group::new(name.try_into()?, item_type, entry))
@@ -114,11 +116,13 @@ pub(crate) struct Entry {
     /// That of the directory, for the log.
     name: Label,
     #[pin]
+    messages: RateLimit,
+    #[pin]
     inner: Mutex<Inner>,
 }
 
 struct Inner {
-    settings: Settings,
+    settings: KBox<Settings>,
     plugged: Option<Plugged>,
     /// That of the last plug, which can still be read after the unplug.
     journal: Option<Arc<Journal>>,
@@ -130,5 +134,20 @@ struct Settings {
     profile: &'static Profile,
     label: Label,
     config: Config,
-    journal_size: u32,
+    journal_size: usize,
+    is_journal_complete: bool,
+}
+
+impl Settings {
+    #[inline(never)]
+    fn new(label: Label) -> Result<KBox<Self>> {
+        let this = Self {
+            profile: &Profile::ALL[0],
+            label,
+            config: Config::new(&Profile::ALL[0]),
+            journal_size: 0,
+            is_journal_complete: false,
+        };
+        Ok(KBox::new(this, GFP_KERNEL)?)
+    }
 }

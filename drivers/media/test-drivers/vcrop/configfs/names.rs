@@ -17,7 +17,7 @@ fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
 }
 
 /// The names that v4l2-ctl uses. A group comes before its members. The scripts read these lines.
-const STANDARDS: [(&str, Norms); 30] = [
+static STANDARDS: [(&str, Norms); 30] = [
     ("pal", Norms::PAL),
     ("pal-bg", Norms::PAL_BG),
     ("pal-dk", Norms::PAL_DK),
@@ -82,7 +82,7 @@ impl Text for Norms {
             return to.write_str(name);
         }
         let all = rest;
-        for (name, set) in STANDARDS {
+        for &(name, set) in &STANDARDS {
             match name
                 .split_once('-')
                 .filter(|_| set.without(rest) == Self::NONE)

@@ -91,7 +91,7 @@ impl Text for Ratio {
     }
 }
 
-impl Text for u32 {
+impl Text for usize {
     const FORM: &'static str = "must be a whole number";
 
     fn parse(text: &str) -> Option<Self> {

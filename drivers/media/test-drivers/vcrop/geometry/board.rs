@@ -49,7 +49,6 @@ pub(crate) enum Lack {
     Selection,
     FrameSizes,
     FrameIntervals,
-    Interval,
     SetInterval,
     CreateBuffers,
     RemoveBuffers,

@@ -41,11 +41,16 @@ chips!(Spec, Player, Bttv, Saa7134, Tw68, Usbtv, Webcam);
 
 impl Chip {
     /// An input or the output of `hardware` that has passed its check. With no `norms`, the Camera.
+    #[inline(never)]
     pub(crate) fn spec(hardware: &Hardware, norms: Norms) -> Option<Self> {
-        Spec::new(hardware, norms).map(Self::Spec)
+        let Some(first) = &Spec::first_geometry(hardware, norms) else {
+            return None;
+        };
+        Some(Self::Spec(Spec::new(first, hardware, norms)))
     }
 
     /// A player for an input that has these settings.
+    #[inline(never)]
     pub(crate) fn player(capture: &Settings) -> Option<Self> {
         Player::new(capture).map(Self::Player)
     }

@@ -187,29 +187,18 @@ impl Hardware {
         self.check_ranges()?;
         [Standard::Lines625, Standard::Lines525]
             .into_iter()
-            .try_for_each(|standard| self.start(standard).map(|_| ()))
+            .try_for_each(|standard| self.check_in(standard))
     }
 
     /// Whether a pixel format has some legal image in both standards.
     pub(crate) fn has_image_for(&self, sampling: Sampling) -> bool {
         [Standard::Lines625, Standard::Lines525]
             .into_iter()
-            .all(|standard| {
-                Geometry::new(&self.limits(standard)).is_some_and(|start| {
-                    let scan = Scan {
-                        sampling,
-                        ..start.scan()
-                    };
-                    start
-                        .set_image(start.image(), scan, Rounding::Nearest)
-                        .scan()
-                        .sampling
-                        == sampling
-                })
-            })
+            .all(|standard| self.limits(standard).has_image_for(sampling))
     }
 
     /// The limits in force in `standard`.
+    #[inline(never)]
     pub(crate) fn limits(&self, standard: Standard) -> Limits {
         let sizes = self.image_sizes.iter().map(|&size| SizeRange::only(size));
         let around_sizes = sizes.reduce(|a, b| SizeRange {
@@ -231,9 +220,10 @@ impl Hardware {
         }
     }
 
-    /// The first geometry in `standard`. The limits must have passed [`Self::check_ranges`].
-    pub(crate) fn start(&self, standard: Standard) -> Result<Geometry, Fault> {
-        let (limits, name) = (self.limits(standard), DEFAULT_CROP[standard as usize]);
+    /// The limits must have passed [`Self::check_ranges`].
+    #[inline(never)]
+    fn check_in(&self, standard: Standard) -> Result<(), Fault> {
+        let (limits, name) = (&self.limits(standard), DEFAULT_CROP[standard as usize]);
         let window = limits.window;
 
         for axis in Axis::BOTH {
@@ -252,7 +242,7 @@ impl Hardware {
 
             let (bounds, default) = (window.bounds.along(axis), window.default_crop.along(axis));
             require(bounds.contains(default), name, "is not inside the bounds")?;
-            let rules = AxisRules::new(&limits, axis, Scan::PLAIN, limits.image);
+            let rules = AxisRules::new(limits, axis, Scan::PLAIN, limits.image);
             let Some(rules) = rules.filter(|rules| rules.allows(default)) else {
                 return Err(Fault {
                     limit: name,
@@ -265,10 +255,11 @@ impl Hardware {
                 "has a factor that joins no legal crop size to a legal image size",
             )?;
         }
-        Geometry::new(&limits).ok_or(Fault {
-            limit: name,
-            rule: "gives no legal image size at any of the factors",
-        })
+        require(
+            limits.has_image_for(Sampling::FREE),
+            name,
+            "gives no legal image size at any of the factors",
+        )
     }
 }
 
@@ -290,6 +281,19 @@ pub(crate) struct Limits {
 }
 
 impl Limits {
+    #[inline(never)]
+    fn has_image_for(&self, sampling: Sampling) -> bool {
+        let Some(start) = &Geometry::new(self) else {
+            return false;
+        };
+        let scan = Scan {
+            sampling,
+            ..start.scan()
+        };
+        let new = &start.set_image(start.image(), scan, Rounding::Nearest);
+        new.scan().sampling == sampling
+    }
+
     /// Each size of the list, or else the whole range.
     pub(super) fn images(&self) -> impl Iterator<Item = SizeRange> + '_ {
         let range = self.image_sizes.is_empty().then_some(self.image);
@@ -300,6 +304,7 @@ impl Limits {
     }
 
     /// The limits with the sizes of a compose rectangle in an `image` for those of the image.
+    #[inline(never)]
     pub(super) fn composing_in(&self, image: Size) -> Self {
         let step = self.image.step;
         Self {

@@ -16,12 +16,7 @@ pub(crate) const PLAYER: Board = Board {
         *b"RX24", *b"RA24", *b"BGR4", *b"RGB4",
     ],
     intervals: &[],
-    lacks: &[
-        Lack::Standards,
-        Lack::FrameIntervals,
-        Lack::Interval,
-        Lack::SetInterval,
-    ],
+    lacks: &[Lack::Standards],
     ..Board::SPEC
 };
 
@@ -75,6 +70,7 @@ pub(crate) struct Player {
 }
 
 impl Player {
+    #[inline(never)]
     pub(super) fn new(capture: &Settings) -> Option<Self> {
         Some(Self {
             geometry: Geometry::new(&limits(capture))?,
@@ -95,11 +91,9 @@ impl Rules for Player {
     }
 
     fn set_image(&mut self, request: &ImageRequest) {
-        // The size never gives way. Only the field order does, where rows cannot pair up in fields.
-        let is_divisible = !request.sampling.pairs_rows || request.size.height % 4 == 0;
-        let field = request.field.filter(|_| is_divisible);
+        // The size never gives way to the pixel format.
         let scan = Scan {
-            field: field.unwrap_or(Field::Progressive),
+            field: request.field.unwrap_or(Field::Progressive),
             sampling: Sampling::FREE,
         };
         self.geometry = self

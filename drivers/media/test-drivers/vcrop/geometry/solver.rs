@@ -20,6 +20,34 @@ pub(crate) struct Geometry {
     canvas: Option<Canvas>,
 }
 
+/// A geometry without its limits, which are too large to carry through a search on the stack.
+#[derive(Clone, Copy)]
+struct Solution {
+    scan: Scan,
+    axes: Axes,
+    canvas: Option<Canvas>,
+}
+
+impl Solution {
+    fn within(self, limits: &Limits) -> Geometry {
+        Geometry {
+            limits: *limits,
+            scan: self.scan,
+            axes: self.axes,
+            canvas: self.canvas,
+        }
+    }
+
+    fn compose(&self) -> Rect {
+        let [left, top] = self.canvas.map_or([0; 2], |canvas| canvas.corner);
+        Rect {
+            left,
+            top,
+            ..Rect::at_origin(self.axes.scaled())
+        }
+    }
+}
+
 /// The horizontal and the vertical state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Axes([Setting; 2]);
@@ -47,16 +75,28 @@ struct Canvas {
 
 impl Geometry {
     /// The state that a device loads with.
+    #[inline(never)]
     pub(crate) fn new(limits: &Limits) -> Option<Self> {
         let wanted = limits.window.default_crop.size();
         let scan = Scan {
             field: *limits.fields.first()?,
             sampling: Sampling::FREE,
         };
-        fall_back(limits, scan).find_map(|scan| {
+        let solution = fall_back(limits, scan).find_map(|scan| {
             let cost = |new: Axes| new.scaled().distance(wanted);
             Self::solve(limits, scan, None, |rules, _| rules.start(), cost)
-        })
+        })?;
+        Some(solution.within(limits))
+    }
+
+    fn solution(&self) -> Solution {
+        let (scan, axes, canvas) = (self.scan, self.axes, self.canvas);
+        Solution { scan, axes, canvas }
+    }
+
+    /// With no solution, nothing changes.
+    fn take(&self, solution: Option<Solution>) -> Self {
+        solution.unwrap_or(self.solution()).within(&self.limits)
     }
 
     pub(crate) fn limits(&self) -> &Limits {
@@ -77,12 +117,7 @@ impl Geometry {
 
     /// The part of the image that the crop is scaled into.
     pub(crate) fn compose(&self) -> Rect {
-        let [left, top] = self.canvas.map_or([0; 2], |canvas| canvas.corner);
-        Rect {
-            left,
-            top,
-            ..Rect::at_origin(self.axes.scaled())
-        }
+        self.solution().compose()
     }
 
     /// The horizontal and the vertical factor.
@@ -118,10 +153,9 @@ impl Geometry {
 
     /// Takes the legal crop nearest to `request`, and scales the image by the present factor.
     pub(crate) fn set_crop(&self, request: Rect, rounding: Rounding) -> Self {
-        self.solve_crop(request, |rules, axis| {
+        self.take(self.solve_crop(request, |rules, axis| {
             rules.set_crop(self.axes.along(axis), request.along(axis), rounding)
-        })
-        .unwrap_or(*self)
+        }))
     }
 
     /// Like [`Self::set_crop`], but returns `None` if no legal crop fits.
@@ -129,23 +163,23 @@ impl Geometry {
         self.solve_crop(request, |rules, axis| {
             rules.fit_crop(self.axes.along(axis), request.along(axis), fit)
         })
+        .map(|it| it.within(&self.limits))
     }
 
     /// Takes the crop nearest to `request` that leaves the image as it is.
     pub(crate) fn zoom(&self, request: Rect, rounding: Rounding) -> Self {
-        self.solve_crop(request, |rules, axis| {
+        self.take(self.solve_crop(request, |rules, axis| {
             rules.zoom(self.axes.along(axis), request.along(axis), rounding)
-        })
-        .unwrap_or(*self)
+        }))
     }
 
     /// Takes the legal image nearest to `request`, which sets the factor and ends any composing.
     ///
     /// The field order changes if the hardware has no image at all in that of `scan`.
+    #[inline(never)]
     pub(crate) fn set_image(&self, request: Size, scan: Scan, rounding: Rounding) -> Self {
-        fall_back(&self.limits, scan)
-            .find_map(|scan| self.solve_size(request, scan, None, rounding))
-            .unwrap_or(*self)
+        let solve = |scan| self.solve_size(&self.limits, request, scan, None, rounding);
+        self.take(fall_back(&self.limits, scan).find_map(solve))
     }
 
     /// Takes the legal compose rectangle nearest to `request`, which sets the factor.
@@ -170,19 +204,27 @@ impl Geometry {
             Span { start, len }
         });
         let new = if x.len >= size.width && y.len >= size.height {
-            self.solve_size(size, self.scan, None, rounding)
+            self.solve_size(&self.limits, size, self.scan, None, rounding)
         } else {
             let corner = [x.start, y.start];
             let canvas = Some(Canvas { size, corner });
-            self.solve_size(Size::new(x.len, y.len), self.scan, canvas, rounding)
+            self.solve_size(
+                &self.limits,
+                Size::new(x.len, y.len),
+                self.scan,
+                canvas,
+                rounding,
+            )
         };
-        Some(new.unwrap_or(*self))
-            .filter(|new| fit.is_none_or(|it| it.is_kept(request, new.compose())))
+        let new = new.unwrap_or(self.solution());
+        let is_kept = fit.is_none_or(|it| it.is_kept(request, new.compose()));
+        is_kept.then(|| new.within(&self.limits))
     }
 
     /// Carries the state over to other `limits`, as on a change of standard.
     ///
     /// With `keep_image`, the image keeps its size where the scaler allows.
+    #[inline(never)]
     pub(crate) fn set_signal(&self, limits: &Limits, keep_image: bool) -> Self {
         if *limits == self.limits {
             return *self;
@@ -212,13 +254,9 @@ impl Geometry {
         };
         // Composing goes on only in an image that is legal there too.
         let is_legal = |canvas: &Canvas| {
-            let moved = Self {
-                limits: *limits,
-                ..*self
-            };
-            let whole = moved.solve_size(canvas.size, self.scan, None, Rounding::Nearest);
+            let whole = self.solve_size(limits, canvas.size, self.scan, None, Rounding::Nearest);
             limits.fields.contains(&self.scan.field)
-                && whole.is_some_and(|it| it.image() == canvas.size)
+                && whole.is_some_and(|it| it.axes.scaled() == canvas.size)
         };
         self.canvas
             .filter(is_legal)
@@ -227,14 +265,14 @@ impl Geometry {
                 fall_back(limits, self.scan)
                     .find_map(|scan| Self::solve(limits, scan, None, step, cost))
             })
-            .unwrap_or(*self)
+            .map_or(*self, |it| it.within(limits))
     }
 
     fn solve_crop(
         &self,
         request: Rect,
         step: impl Fn(&AxisRules<'_>, Axis) -> Option<Setting>,
-    ) -> Option<Self> {
+    ) -> Option<Solution> {
         let cost = |new| self.crop_cost(request, new);
         Self::solve(&self.limits, self.scan, self.canvas, step, cost)
     }
@@ -264,11 +302,12 @@ impl Geometry {
 
     fn solve_size(
         &self,
+        limits: &Limits,
         request: Size,
         scan: Scan,
         canvas: Option<Canvas>,
         rounding: Rounding,
-    ) -> Option<Self> {
+    ) -> Option<Solution> {
         let step = |rules: &AxisRules<'_>, axis| {
             rules.set_image(self.axes.along(axis), request.along(axis), rounding)
         };
@@ -279,33 +318,40 @@ impl Geometry {
                 new.scaled().distance(request),
             )
         };
-        Self::solve(&self.limits, scan, canvas, step, cost)
+        Self::solve(limits, scan, canvas, step, cost)
     }
 
     /// Takes a `step` along each axis.
     ///
     /// A list of image sizes ties the axes together. So each of its sizes is tried, and the first
     /// answer of the least `cost` wins. On a `canvas`, the compose rectangle stands for the image.
+    #[inline(never)]
     fn solve<C: Ord>(
         limits: &Limits,
         scan: Scan,
         canvas: Option<Canvas>,
         step: impl Fn(&AxisRules<'_>, Axis) -> Option<Setting>,
         cost: impl Fn(Axes) -> C,
-    ) -> Option<Self> {
-        let attempt = |limits: &Limits, images| {
-            let along = |axis| step(&AxisRules::new(limits, axis, scan, images)?, axis);
-            Some(Axes([along(Axis::X)?, along(Axis::Y)?]))
-        };
+    ) -> Option<Solution> {
         let axes = match canvas {
             Some(canvas) => {
-                let limits = limits.composing_in(canvas.size);
-                attempt(&limits, limits.image)
+                let limits = &limits.composing_in(canvas.size);
+                step_both(limits, scan, limits.image, &step)
             }
-            None => limits
-                .images()
-                .filter_map(|images| attempt(limits, images))
-                .min_by_key(|&axes| cost(axes)),
+            None => {
+                // `min_by_key()` would take a kilobyte of stack for this.
+                let mut best: Option<(C, Axes)> = None;
+                for images in limits.images() {
+                    let new = step_both(limits, scan, images, &step).map(|it| (cost(it), it));
+                    if new
+                        .as_ref()
+                        .is_some_and(|new| best.as_ref().is_none_or(|old| new.0 < old.0))
+                    {
+                        best = new;
+                    }
+                }
+                best.map(|it| it.1)
+            }
         }?;
         let canvas = canvas
             .filter(|it| it.size != axes.scaled())
@@ -318,13 +364,20 @@ impl Geometry {
                 });
                 Canvas { size, corner }
             });
-        Some(Self {
-            limits: *limits,
-            scan,
-            axes,
-            canvas,
-        })
+        Some(Solution { scan, axes, canvas })
     }
+}
+
+/// Takes a `step` along each axis, towards one of some `images`.
+#[inline(never)]
+fn step_both(
+    limits: &Limits,
+    scan: Scan,
+    images: SizeRange,
+    step: &dyn Fn(&AxisRules<'_>, Axis) -> Option<Setting>,
+) -> Option<Axes> {
+    let along = |axis| step(&AxisRules::new(limits, axis, scan, images)?, axis);
+    Some(Axes([along(Axis::X)?, along(Axis::Y)?]))
 }
 
 /// What the offset of a compose rectangle divides by, so that it shares no chroma with its border.

@@ -17,20 +17,21 @@ pub(crate) struct Spec {
 }
 
 impl Spec {
-    pub(super) fn new(hardware: &Hardware, norms: Norms) -> Option<Self> {
-        let limits = if norms == Norms::NONE {
-            Limits {
-                older_field: None,
-                ..CAMERA.limits(Standard::Lines625)
-            }
-        } else {
-            hardware.limits(norms.family())
-        };
-        Some(Self {
-            geometry: Geometry::new(&limits)?,
+    /// The state at load. With no `norms`, that of the Camera.
+    #[inline(never)]
+    pub(super) fn first_geometry(hardware: &Hardware, norms: Norms) -> Option<Geometry> {
+        let is_camera = norms == Norms::NONE;
+        let mut limits = if is_camera { &CAMERA } else { hardware }.limits(norms.family());
+        limits.older_field = limits.older_field.filter(|_| !is_camera);
+        Geometry::new(&limits)
+    }
+
+    pub(super) fn new(geometry: &Geometry, hardware: &Hardware, norms: Norms) -> Self {
+        Self {
+            geometry: *geometry,
             windows: hardware.windows,
             norms,
-        })
+        }
     }
 }
 

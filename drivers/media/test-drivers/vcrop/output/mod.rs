@@ -3,6 +3,7 @@
 //! The ioctls of the output node, which is the analogue output or the player.
 
 mod negotiate;
+mod steer;
 mod stream;
 
 use kernel::prelude::*;
@@ -27,11 +28,17 @@ pub(crate) struct File {
     /// Once it has set a format: whether that has the layout that it asked for.
     was_granted: Option<bool>,
     has_played: bool,
+    /// From listing the pixel formats until setting one.
+    is_probing: bool,
 }
 
 /// Tells the log of a request for a format that was adjusted, but only once.
 fn report_adjustment(device: &mut Device<'_>) {
-    if let Some(asked) = device.adjusted.take() {
+    if let Some(asked) = device
+        .adjusted
+        .take()
+        .filter(|_| device.driver().messages.allows())
+    {
         let granted = device.mode(END).layout();
         let (size, fourcc) = (granted.size(), granted.format().fourcc());
         let (asked_size, asked_fourcc) = (Size::from(asked.size), asked.fourcc.0.escape_ascii());
@@ -47,6 +54,7 @@ fn report_adjustment(device: &mut Device<'_>) {
 }
 
 /// Forgets what one clip has said about itself, since the next writer may take it over unread.
+#[inline(never)]
 fn forget_clip(device: &mut Device<'_>) -> Result {
     let layout = device.mode(END).layout();
     let request = picture::Request {
@@ -55,10 +63,11 @@ fn forget_clip(device: &mut Device<'_>) -> Result {
         field: None,
         strides: [0; 3],
     };
-    let mode = formats::nearest(device, END, &request);
+    let mut mode = *device.mode(END);
+    mode.set_format(&request);
     shared::change(device, |state, queues| {
         state.set_mode(queues, END, Guard::Buffers, &mode)?;
-        state.declared = None;
+        (state.declared, state.declared_interval) = (None, None);
         Ok(())
     })
 }
@@ -73,6 +82,8 @@ impl video::Operations for Output {
 
     fn notice(device: &mut Device<'_>, file: &mut File, deed: Deed) {
         match deed {
+            Deed::ListFormats => file.is_probing = file.was_granted.is_none(),
+            Deed::SetFormat(_) => file.is_probing = false,
             Deed::Stream => file.has_played = true,
             Deed::SetStandard(_) => shared::note_change(device),
             Deed::Close
@@ -104,12 +115,14 @@ impl video::Operations for Output {
     }
 
     fn try_full_format(device: &Device<'_>, wanted: &Format) -> Result<Format> {
-        let (mode, declared) = negotiate::answer(device, wanted)?;
+        let mut mode = *device.mode(END);
+        let declared = negotiate::answer(device, &mut mode, wanted)?;
         Ok(negotiate::describe(device, &mode, declared))
     }
 
     fn set_full_format(device: &mut Device<'_>, file: &mut File, wanted: &Format) -> Result {
-        let (mode, declared) = negotiate::answer(device, wanted)?;
+        let mut mode = *device.mode(END);
+        let declared = negotiate::answer(device, &mut mode, wanted)?;
         let (asked, granted) = (wanted.pix, formats::describe(&mode).pix);
         let is_granted = (asked.size, asked.fourcc) == (granted.size, granted.fourcc);
         shared::change(device, |state, queues| {
@@ -146,7 +159,31 @@ impl video::Operations for Output {
     }
 
     fn interval(device: &Device<'_>) -> Fraction {
-        device.interval(END).into()
+        let end = if device.is_player(END) {
+            End::Capture
+        } else {
+            END
+        };
+        let declared = device.declared_interval;
+        declared.unwrap_or_else(|| device.interval(end).into())
+    }
+
+    /// GStreamer reads this longest interval as a rate of zero, which is that of a still picture.
+    fn interval_range(device: &Device<'_>) -> Option<[Fraction; 2]> {
+        let any = [
+            Fraction::new(1, i32::MAX as u32),
+            Fraction::new(u32::MAX, 1),
+        ];
+        device.is_player(END).then_some(any)
+    }
+
+    /// The player has no clock, so it only keeps this for the writer to read back.
+    fn set_interval(device: &mut Device<'_>, wanted: Fraction) -> Result {
+        if device.is_player(END) {
+            let is_interval = wanted.numerator != 0 && wanted.denominator != 0;
+            device.declared_interval = is_interval.then_some(wanted);
+        }
+        Ok(())
     }
 
     fn selection(device: &Device<'_>, target: Target) -> Result<Rect> {
@@ -157,7 +194,12 @@ impl video::Operations for Output {
         selection::set(device, END, request)
     }
 
-    fn pixel_aspect(device: &Device<'_>) -> Fraction {
+    /// GStreamer asks this as it probes, takes the answer for the shape of the image's pixels, and
+    /// plays no clip with any other. The player's are square.
+    fn crop_aspect(device: &Device<'_>, file: &File) -> Fraction {
+        if device.is_player(END) && file.is_probing {
+            return Fraction::new(1, 1);
+        }
         selection::pixel_aspect(device, END)
     }
 

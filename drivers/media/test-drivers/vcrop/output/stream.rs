@@ -5,7 +5,7 @@
 use kernel::prelude::*;
 use kernel::sync::Arc;
 use v4l2::ctrl;
-use v4l2::format::{self, Format, Fraction, PixFormat};
+use v4l2::format::{self, Format, Fraction};
 use v4l2::vb2::{self, Buffer, Clock, Stream};
 
 use super::{negotiate, Output, END};
@@ -27,10 +27,6 @@ impl vb2::Operations for Output {
     type Driver = Vcrop;
     type Direction = vb2::Output;
     type Streamer = Streamer;
-
-    fn format(device: &Device<'_>) -> PixFormat {
-        Self::full_format(device).pix
-    }
 
     fn full_format(device: &Device<'_>) -> Format {
         negotiate::describe(device, device.mode(END), device.declared)

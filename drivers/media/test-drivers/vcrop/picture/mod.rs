@@ -56,6 +56,7 @@ pub(crate) struct Renderer<M: Memory> {
 
 impl<M: Memory> Renderer<M> {
     /// Makes room for `plan`, and for any other with the same buffers and signal.
+    #[inline(never)]
     pub(crate) fn new(plan: &Plan) -> Result<Self, M::Error> {
         let layout = plan.layout;
         let canvas = Some(layout.as_yuyv()).filter(|&it| it != layout);
@@ -124,6 +125,7 @@ impl<M: Memory> Renderer<M> {
 
     /// Makes the rows of a field, or of a whole frame, that depend on some `lines` of the signal.
     /// With none given, it makes them all.
+    #[inline(never)]
     fn render_part(&mut self, scene: &Scene, part: Option<Parity>, lines: Option<&Range<usize>>) {
         let (plan, layout) = (&scene.plan, scene.plan.layout);
         let (source, crop) = self.signal.picture().field_of(plan.crop(), part);

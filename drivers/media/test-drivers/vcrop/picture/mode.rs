@@ -23,19 +23,18 @@ pub(crate) struct Mode {
     chip: Chip,
     format: PixelFormat,
     strides: [u32; 3],
-    has_spare_row: bool,
 }
 
 impl Mode {
     /// The mode that a node loads with: the image of `chip`, as far as `format` allows.
-    pub(crate) fn new(board: &'static Board, chip: Chip, format: PixelFormat) -> Self {
+    #[inline(never)]
+    pub(crate) fn new(board: &'static Board, chip: &Chip, format: PixelFormat) -> Self {
         let (settings, strides) = (chip.settings(), [0; 3]);
         let mut this = Self {
             board,
-            chip,
+            chip: *chip,
             format,
             strides,
-            has_spare_row: false,
         };
         this.set_format(&Request {
             size: settings.image,
@@ -58,41 +57,43 @@ impl Mode {
     pub(crate) fn layout(&self) -> Layout {
         let settings = self.chip.settings();
         let rounds_up = self.board.rounds_planes_up;
-        let layout = Layout::new(
+        Layout::new(
             self.format,
             settings.image,
             settings.field,
             self.strides,
             rounds_up,
-        );
-        if self.has_spare_row {
-            layout.with_spare_row()
-        } else {
-            layout
-        }
+        )
     }
 
-    /// Gives the first plane of this format a row more than the image has.
-    pub(crate) fn add_spare_row(&mut self) {
-        self.has_spare_row = true;
+    /// Only a real card's driver grants planes that end in half a row, and nothing reads those.
+    fn is_legal(&self, layout: &Layout) -> bool {
+        layout.is_whole() || !self.board.rounds_planes_up
     }
 
     /// `None` if no picture can be made with these settings.
     pub(crate) fn plan(&self) -> Option<Plan> {
         Some(Plan {
             view: self.chip.settings().view()?,
-            layout: self.layout(),
+            layout: Some(self.layout()).filter(|it| self.is_legal(it))?,
         })
     }
 
     /// Takes the legal format nearest to `request`.
+    #[inline(never)]
     pub(crate) fn set_format(&mut self, request: &Request) {
-        self.chip.set_image(&ImageRequest {
+        let mut image = ImageRequest {
             size: request.size,
             field: request.field,
             sampling: request.format.sampling(),
-        });
-        (self.format, self.has_spare_row) = (request.format, false);
+        };
+        self.format = request.format;
+        self.chip.set_image(&image);
+        // It is the size that was granted which must suit the field order.
+        if !self.is_legal(&self.layout()) {
+            image.field = Some(Field::Progressive);
+            self.chip.set_image(&image);
+        }
         self.strides = if self.board.pads_rows {
             request.strides
         } else {

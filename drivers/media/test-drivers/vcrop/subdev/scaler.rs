@@ -20,6 +20,7 @@ pub(crate) struct Scaler;
 /// The geometry that an ioctl is about. A TRY state follows the signal, as the active one does.
 ///
 /// Only devices that have a geometry have sub-devices.
+#[inline(never)]
 fn current(device: &Device<'_>, which: &Which<'_, Option<Geometry>>) -> Option<Geometry> {
     let active = device.mode(End::Capture).chip().geometry()?;
     match which {
@@ -41,6 +42,40 @@ fn rectangle(geometry: &Geometry, pad: u32, target: Target) -> Result<selection:
         _ => return Err(EINVAL),
     };
     Ok(rect.into())
+}
+
+/// `None` for a target that cannot be set.
+#[inline(never)]
+fn solve(old: &Geometry, request: &Request) -> Option<Geometry> {
+    let rect = Rect::from(request.rect).placed_in(old.limits().window.bounds);
+    // On a sub-device the flags are only advice.
+    let rounding = match request.constraint {
+        Constraint::AtLeast => Rounding::Up,
+        Constraint::AtMost => Rounding::Down,
+        Constraint::Nearest | Constraint::Exact => Rounding::Nearest,
+    };
+    Some(match request.target {
+        Target::Crop if request.keep_config => old.zoom(rect, rounding),
+        Target::Crop => old.set_crop(rect, rounding),
+        Target::Compose => old.set_image(rect.size(), old.scan(), rounding),
+        _ => return None,
+    })
+}
+
+#[inline(never)]
+fn store(device: &mut Device<'_>, which: Which<'_, Option<Geometry>>, new: &Geometry) -> Result {
+    if let Which::Try(own) = which {
+        *own = Some(*new);
+        return Ok(());
+    }
+    shared::change(device, |state, queues| {
+        state.move_crop(queues, End::Capture, |chip| {
+            chip.set_geometry(new);
+            Ok(())
+        })
+    })?;
+    shared::note_change(device);
+    Ok(())
 }
 
 #[vtable]
@@ -84,7 +119,7 @@ impl subdev::Operations for Scaler {
         pad: u32,
         target: Target,
     ) -> Result<selection::Rect> {
-        rectangle(&current(device, &which).ok_or(EINVAL)?, pad, target)
+        rectangle(current(device, &which).as_ref().ok_or(EINVAL)?, pad, target)
     }
 
     fn set_selection(
@@ -93,34 +128,14 @@ impl subdev::Operations for Scaler {
         pad: u32,
         request: &Request,
     ) -> Result<selection::Rect> {
-        let old = current(device, &which).ok_or(EINVAL)?;
-        let rect = Rect::from(request.rect).placed_in(old.limits().window.bounds);
-        // On a sub-device the flags are only advice.
-        let rounding = match request.constraint {
-            Constraint::AtLeast => Rounding::Up,
-            Constraint::AtMost => Rounding::Down,
-            Constraint::Nearest | Constraint::Exact => Rounding::Nearest,
+        let Some(old) = &current(device, &which) else {
+            return Err(EINVAL);
         };
-        let new = match request.target {
-            Target::Crop if request.keep_config => old.zoom(rect, rounding),
-            Target::Crop => old.set_crop(rect, rounding),
-            Target::Compose => old.set_image(rect.size(), old.scan(), rounding),
-            _ => return Err(EINVAL),
+        let Some(new) = &solve(old, request) else {
+            return Err(EINVAL);
         };
-        let answer = rectangle(&new, pad, request.target)?;
-
-        match which {
-            Which::Try(own) => *own = Some(new),
-            Which::Active => {
-                shared::change(device, |state, queues| {
-                    state.move_crop(queues, End::Capture, |chip| {
-                        chip.set_geometry(&new);
-                        Ok(())
-                    })
-                })?;
-                shared::note_change(device);
-            }
-        }
+        let answer = rectangle(new, pad, request.target)?;
+        store(device, which, new)?;
         Ok(answer)
     }
 }

@@ -79,10 +79,9 @@ impl Layout {
         Self::new(self.format, self.size, self.field, [0; 3], true)
     }
 
-    /// The same with an unused row at the end of the first plane.
-    pub(in crate::picture) fn with_spare_row(mut self) -> Self {
-        self.lens[0] += self.strides[0];
-        self
+    /// Whether each row has its chroma. Rows that share theirs do so within a field.
+    pub(in crate::picture) fn is_whole(&self) -> bool {
+        !(self.format.sampling().pairs_rows && self.field.holds_two()) || self.size.height % 4 == 0
     }
 
     /// The same image in YUYV.

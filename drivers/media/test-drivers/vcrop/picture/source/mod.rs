@@ -41,6 +41,7 @@ impl<M: Memory> Signal<M> {
     }
 
     /// Brings the picture up to date, and returns the lines that have changed.
+    #[inline(never)]
     pub(super) fn update(
         &mut self,
         scene: &Scene,

@@ -45,6 +45,7 @@ impl<'a> Unchanged<'a, '_> {
     }
 
     /// Whether [`Self::copy_to`] leaves nothing out.
+    #[inline(never)]
     pub(in crate::picture) fn fills_frame(&self) -> bool {
         let layout = &self.to.layout;
         let planes = layout.format().planes().count();
@@ -78,6 +79,7 @@ impl<'a> Unchanged<'a, '_> {
     }
 
     /// Those of the captured frame. A progressive one and an interlaced one have the same lines.
+    #[inline(never)]
     fn parts(&self) -> &'static [Option<Parity>] {
         match (self.from.layout.field(), self.to.layout.field()) {
             (Field::Progressive, other) | (other, Field::Progressive) if other.is_woven() => {

@@ -1,16 +1,39 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Deprecated types, for drivers that once filled buffers before they were due.
+//! What is kept only so that released drivers still build. None of it is in the reference.
 //!
-//! They do nothing. Such a driver also fills a buffer after each [`Stream::wait`], and that now
-//! delivers all its frames.
+//! A trait cannot be split, so its older methods stay in it, at its end and hidden too.
+//!
+//! The types were for filling buffers before they were due, and do nothing. Such a driver also fills
+//! a buffer after each [`Stream::wait`], which delivers all its frames.
 
 use core::convert::Infallible;
 use core::marker::PhantomData;
 
 use kernel::prelude::*;
 
-use super::{Buffer, Capture, Clock, Operations, Stream};
+use crate::vb2::{Buffer, Capture, Clock, Direction, Operations, Stream};
+
+#[doc(hidden)]
+impl<D: Direction> Buffer<'_, D> {
+    /// [`Self::read_plane`] for the first plane.
+    pub fn read(&self, offset: usize, bytes: &mut [u8]) -> Result {
+        self.read_plane(0, offset, bytes)
+    }
+}
+
+#[doc(hidden)]
+impl Buffer<'_, Capture> {
+    /// [`Self::write_plane`] for the first plane.
+    pub fn write(&mut self, offset: usize, bytes: &[u8]) -> Result {
+        self.write_plane(0, offset, bytes)
+    }
+
+    /// Does [`Self::write`] at each of `offsets`, up to the first error.
+    pub fn write_each(&mut self, offsets: &[usize], bytes: &[u8]) -> Result {
+        offsets.iter().try_for_each(|&at| self.write(at, bytes))
+    }
+}
 
 /// Deprecated: the most buffers in a [`Batch`].
 pub const MAX_BATCH: usize = 4;
@@ -53,7 +76,7 @@ impl Lookahead {
 pub struct Batch<'a>(Infallible, PhantomData<Buffer<'a, Capture>>);
 
 impl<'a> Batch<'a> {
-    /// Each buffer, after the [count](super::Tick::count) of its tick.
+    /// Each buffer, after the [count](crate::vb2::Tick::count) of its tick.
     pub fn buffers(&mut self) -> impl Iterator<Item = (u64, &mut Buffer<'a, Capture>)> {
         core::iter::empty()
     }
