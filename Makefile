@@ -4,7 +4,7 @@
 
 .NOTPARALLEL:
 .PHONY: all install modules_install run test test-cards test-webcam test-runner test-debug \
-	test-install test-series lint fuzz bench selftests deb rustdoc htmldocs clean help
+	test-install test-series lint fuzz fuzz-host bench selftests deb rustdoc htmldocs clean help
 
 export KERNEL_SERIES
 
@@ -77,6 +77,12 @@ SEED ?= $(shell date +%s)
 fuzz:
 	@tests/fuzz $(SEED) $(CALLS) $(THREADS)
 
+MINUTES ?= 10
+
+fuzz-host:
+	@tests/fuzz-host/run -max_total_time=$$(($(MINUTES) * 60)) corpus
+	@tests/fuzz-host/run --lines corpus
+
 bench:
 	@tests/bench/run
 
@@ -111,6 +117,7 @@ help:
 	@echo 'test-series      the kselftests on the other kernel series'
 	@echo 'lint             the lints alone'
 	@echo 'fuzz             the ioctl fuzzer on the debug kernel; takes CALLS=, SEED=, THREADS=0'
+	@echo 'fuzz-host        libFuzzer on the geometry, the pixels and the parsers; takes MINUTES='
 	@echo 'bench            costs beside vivid and swscale'
 	@echo 'selftests        install the kselftests in build/kselftest'
 	@echo 'deb              the packages vcrop-dkms and vcrop-tools, in build/'

@@ -11,3 +11,4 @@ host_tests() {
 
 mkdir -p build/host
 count 'examples and properties' '^test .* ok$' '^test .* FAILED$' host_tests tests/host/main.rs
+check 'a short, seeded run of the fuzzer' tests/fuzz-host/run -seed=1 -runs=15000

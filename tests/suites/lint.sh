@@ -17,6 +17,13 @@ clippy_for_host() {
 	scripts/enter clippy-driver --edition 2021 -Dwarnings --emit=metadata --out-dir build/host "$@"
 }
 
+# The compiler checks this for C, with CONFIG_FRAME_WARN, and not for Rust.
+stack_frames_are_small() {
+	scripts/enter objdump -dC "$(scripts/kbuild .)/vcrop.ko" |
+		scripts/enter perl "$kernel/source/scripts/checkstack.pl" x86_64 1000 >build/stack
+	awk '{ size = $0; sub(/.*:/, "", size) } size + 0 >= 2048 { print; bad = 1 } END { exit bad || !NR }' build/stack
+}
+
 all_have_spdx() {
 	! sources '*' | grep -vE '^COPYING$|\.png$' | xargs grep -L 'SPDX-License-Identifier: GPL-2.0' | grep .
 }
@@ -27,6 +34,8 @@ check 'Clippy on the sample' clippy_for_kernel ramp samples/ramp
 check 'Clippy on the rogue driver' clippy_for_kernel rogue tests/rogue
 check 'Clippy on the host tests' clippy_for_host -Funsafe_code --test tests/host/main.rs
 check 'Clippy on the benchmark' clippy_for_host -Funsafe_code tests/bench/scaler.rs
+check 'Clippy on the fuzzer' clippy_for_host tests/fuzz-host/main.rs
+check 'stack frames' stack_frames_are_small
 check checkpatch scripts/enter "$kernel/source/scripts/checkpatch.pl" --no-tree --quiet --show-types \
 	--file "${c[@]}"
 check shellcheck scripts/enter shellcheck --external-sources "${shell[@]}"

@@ -27,6 +27,8 @@ static uint32_t random_fourcc(void)
 	static const char *const others[] = { "422P", "YV12", "NV21", "RGBO", "RGB4", "AB24", "NM12",
 					      "NM16", "YM12" };
 
+	if (is_multiplanar && !below(3))
+		return below(2) ? V4L2_PIX_FMT_NV12M : V4L2_PIX_FMT_YUV420M;
 	return below(3) ? PICK(pixel_formats) : *(const uint32_t *)PICK(others);
 }
 
@@ -56,13 +58,27 @@ static struct v4l2_format random_format(uint32_t type)
 	return format;
 }
 
+/* Except on a twin, asking for the answer gives the answer. */
+static void format_call(struct step *step, int fd, unsigned long request, uint32_t type,
+			const struct device *device)
+{
+	struct v4l2_format format = random_format(type), again;
+
+	step->sets = step->is_format = request == VIDIOC_S_FMT;
+	step->rect = RECT(0, 0, format.fmt.pix.width, format.fmt.pix.height);
+	make(step, fd, request, &format);
+	if (step->error || in_storm || (device->is_twin && step->node == CAPTURE_NODE))
+		return;
+	again = format;
+	MUST(!call(fd, VIDIOC_TRY_FMT, &again) && !memcmp(&again, &format, sizeof(format)));
+}
+
 static void geometry_call(struct step *step, int fd, uint32_t type, const struct view *view)
 {
 	static const v4l2_std_id standards[] = { V4L2_STD_PAL, V4L2_STD_NTSC, V4L2_STD_SECAM,
 						 V4L2_STD_PAL_M | V4L2_STD_PAL_N, V4L2_STD_ALL, 0,
 						 V4L2_STD_PAL_N, V4L2_STD_NTSC_M_JP };
 	struct v4l2_selection sel = { type, random_target(), number(4), random_rect(view) };
-	struct v4l2_format format = random_format(type);
 	v4l2_std_id std = below(4) ? PICK(standards) : 1 << below(26);
 	int input = below(2) ? COMPOSITE : number(4);
 
@@ -70,21 +86,14 @@ static void geometry_call(struct step *step, int fd, uint32_t type, const struct
 		sel.r = RECT(number(view->pix.width + 1), number(view->pix.height + 1),
 			     number(view->pix.width + 9), number(view->pix.height + 9));
 	step->sets = true;
-	switch (below(10)) {
+	switch (below(7)) {
 	case 0 ... 2:
 		step->is_crop = true;
 		step->rect = sel.r;
 		return make(step, fd, VIDIOC_S_CROP, &(struct v4l2_crop){ type, sel.r });
 	case 3 ... 4:
 		return make(step, fd, VIDIOC_S_SELECTION, &sel);
-	case 5 ... 6:
-		step->is_format = true;
-		step->rect = RECT(0, 0, format.fmt.pix.width, format.fmt.pix.height);
-		return make(step, fd, VIDIOC_S_FMT, &format);
-	case 7:
-		step->sets = false;
-		return make(step, fd, VIDIOC_TRY_FMT, &format);
-	case 8:
+	case 5:
 		return make(step, fd, VIDIOC_S_STD, &std);
 	default:
 		return make(step, fd, step->node == OUTPUT_NODE ? VIDIOC_S_OUTPUT : VIDIOC_S_INPUT,
@@ -229,22 +238,34 @@ struct step random_call(struct device *device, const struct view views[2])
 		type = number(12);
 	/* Some cards reset the crop as they are opened, and the player forgets a clip. */
 	step.sets = kind < 2 && !(device->has_table && device->is_analogue);
-	if (kind < 2)
+	if (device->has_negotiated) {
+		device->has_negotiated = step.sets = false;
+		stream_through(&step, device);
+	} else if (step.node <= OUTPUT_NODE && kind >= 96 && !spares_streams) {
+		step.node = below(3) ? OUTPUT_NODE : CAPTURE_NODE;
+		fd = &device->files[step.node][0];
+		free_buffers(device, step.node);
+		format_call(&step, *fd, VIDIOC_S_FMT, type_of(step.node), device);
+		device->has_negotiated = !step.error;
+	} else if (kind < 2) {
 		reopen(*fd, step.node);
-	else if (kind < 14 || (step.node == MEDIA_NODE && kind < 50))
+	} else if (kind < 14 || (step.node == MEDIA_NODE && kind < 50)) {
 		noise_call(&step, *fd);
-	else if (step.node == MEDIA_NODE && kind < 60)
+	} else if (step.node == MEDIA_NODE && kind < 60) {
 		configfs_call(&step);
-	else if (step.node == MEDIA_NODE)
+	} else if (step.node == MEDIA_NODE) {
 		media_call(&step, *fd);
-	else if (step.node > OUTPUT_NODE)
+	} else if (step.node > OUTPUT_NODE) {
 		pad_call(&step, *fd, view);
-	else if (kind < 21)
+	} else if (kind < 21) {
 		control_call(&step, *fd);
-	else if (kind < 55)
+	} else if (kind < 31) {
+		format_call(&step, *fd, below(3) ? VIDIOC_S_FMT : VIDIOC_TRY_FMT, type, device);
+	} else if (kind < 55) {
 		geometry_call(&step, *fd, type, view);
-	else
+	} else {
 		queue_call(&step, *fd, type, view);
+	}
 	if (step.error == ENODEV || (step.error == EIO && step.node == MEDIA_NODE)) {
 		MUST(in_storm);
 		reopen(*fd, step.node);

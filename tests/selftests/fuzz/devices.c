@@ -78,13 +78,14 @@ void plug_random_device(struct device *device)
 	static const char *const cards[] = { "bttv", "saa7134", "tw68", "usbtv", "webcam" };
 	int kind = below(6), error;
 
-	is_multiplanar = !below(4);
+	is_multiplanar = !below(3);
 	device->has_table = kind > 1;
 	device->is_analogue = device->has_table && below(2);
 	configure(below(2) ? "standard=pal" : "standard=ntsc");
 	MUST(!set_attribute("output", device->is_analogue ? "1" : "player"));
 	MUST(!set_attribute("multiplanar", is_multiplanar ? "1" : "0"));
 	MUST(!set_attribute("journal_size", below(2) ? "0" : "50"));
+	set_attribute("journal_complete", below(2) ? "0" : "1");
 	do {
 		MUST(!set_attribute("profile", kind > 2 ? "scaler" : kind > 1 ? PICK(profiles) : PICK(cards)));
 		if (kind > 2)
@@ -94,6 +95,8 @@ void plug_random_device(struct device *device)
 		MUST(!error || (kind > 2 && error == EINVAL));
 	} while (error);
 
+	device->is_twin = !device->has_table && strcmp(attribute("profile"), "webcam");
+	device->has_negotiated = false;
 	find_nodes();
 	for (int node = 0; node < NODES; node++) {
 		device->files[node][0] = open_file(node);

@@ -32,6 +32,10 @@ struct device {
 	int size_count;
 	/* Whether the output is the analogue one, and whether the rules are the specification's. */
 	bool is_analogue, has_table;
+	/* A real card's driver grants some things that make no sense. */
+	bool is_twin;
+	/* Whether the next step is to stream in a format that was just set. */
+	bool has_negotiated;
 };
 
 /* What can be seen of the capture or the output node. */
@@ -61,7 +65,7 @@ struct step {
 /* random.c */
 void seed_calls(uint64_t seed);
 uint32_t below(uint64_t limit);
-/* Mostly below the scale, and sometimes any 32 bits or the edge of their range. */
+/* Mostly below the scale, and sometimes any 32 bits, 0 to 3, or near the top of their range. */
 uint32_t number(uint32_t scale);
 
 /* devices.c */
@@ -92,9 +96,24 @@ void make(struct step *step, int fd, unsigned long request, void *arg);
 /* calls.c */
 struct step random_call(struct device *device, const struct view views[2]);
 
+/* memory.c */
+#define USER_SIZE (1 << 18)
+extern uint8_t *user_memory;
+void find_memory(void);
+void forget_memory(void);
+/* These two frame a round. The second fails if a DMABUF has outlived it. */
+void make_dmabufs(void);
+void close_dmabufs(void);
+/* Now and then, it is behind a fence for a moment. */
+int random_dmabuf(void);
+/* Makes one that the driver has exported one of those. */
+void adopt_dmabuf(int fd);
+
 /* queue.c */
 extern atomic_ulong frames_seen;
-void make_memory(void);
+void free_buffers(const struct device *device, enum node node);
+/* Plays a frame and captures one, in the formats that there are. */
+void stream_through(struct step *step, const struct device *device);
 void drop_mapping(void);
 void queue_call(struct step *step, int fd, uint32_t type, const struct view *view);
 

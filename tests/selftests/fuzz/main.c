@@ -88,16 +88,19 @@ int main(int argc, char **argv)
 	if (coverage)
 		coverage_enable();
 	find_ways_to_call();
-	make_memory();
+	find_memory();
 	start_caller();
 	coverage_start();
 	for (; done < calls; done += CALLS_PER_ROUND, seed++) {
 		announce(seed, storms);
 		seed_calls(seed);
+		make_dmabufs();
 		successes += storms ? run_storm(seed) : run_round(seed);
+		close_dmabufs();
 		if (done && done % 20000 == 0)
 			ksft_print_msg("%lu calls\n", done);
 	}
+	forget_memory();
 	if (coverage)
 		coverage_save(coverage);
 

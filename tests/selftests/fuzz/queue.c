@@ -1,23 +1,43 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Random calls on a queue, with every kind of memory. */
 
-#include "../lib/compat.h"
 #include "fuzz.h"
-
-#define USER_SIZE (1 << 18)
 
 atomic_ulong frames_seen;
 
-static uint8_t *user_memory;
-static int dmabufs[3];
-
-void make_memory(void)
+/* Planes share their memory unless they are DMABUFs, and often then too. */
+static struct v4l2_plane random_plane(const struct v4l2_buffer *buffer, int index)
 {
-	user_memory = low_memory(USER_SIZE);
-	dmabufs[0] = foreign_dmabuf(USER_SIZE);
-	dmabufs[1] = foreign_dmabuf(4096);
-	/* This one is replaced by each that the driver exports. */
-	dmabufs[2] = dup(dmabufs[0]);
+	struct v4l2_plane plane = { buffer->bytesused, buffer->length };
+
+	plane.m.userptr = buffer->m.userptr;
+	plane.data_offset = below(8) ? 0 : number(4);
+	if (index && buffer->memory == V4L2_MEMORY_MMAP)
+		plane.bytesused = 0;
+	if (buffer->memory != V4L2_MEMORY_DMABUF)
+		return plane;
+	if (!below(3))
+		plane.m.fd = random_dmabuf();
+	if (!below(3)) {
+		plane.data_offset = number(2 * USER_SIZE);
+		plane.length = plane.bytesused += plane.data_offset;
+	}
+	if (!below(8))
+		plane.length = number(2 * USER_SIZE);
+	return plane;
+}
+
+static struct v4l2_buffer random_buffer(uint32_t type, uint32_t memory, uint32_t size)
+{
+	struct v4l2_buffer buffer = { .index = number(3), .type = type, .memory = memory,
+				      .bytesused = size, .field = V4L2_FIELD_TOP + below(2) };
+
+	/* The driver may write only within the memory that is set aside for that. */
+	buffer.m.userptr = (uintptr_t)user_memory + below(4096);
+	buffer.length = size > USER_SIZE - 4096 ? 0 : size;
+	if (memory == V4L2_MEMORY_DMABUF)
+		buffer.m.fd = random_dmabuf();
+	return buffer;
 }
 
 /* Makes a call on a copy of a single-planar buffer, which is spread over planes if it must be. */
@@ -28,13 +48,8 @@ static void buffer_call(struct step *step, int fd, unsigned long request, struct
 
 	if (!V4L2_TYPE_IS_MULTIPLANAR(buffer->type))
 		return make(step, fd, request, buffer);
-	for (int i = 0; i < COUNT(planes); i++) {
-		planes[i] = (struct v4l2_plane){ buffer->bytesused, buffer->length };
-		planes[i].m.userptr = buffer->m.userptr;
-		planes[i].data_offset = below(8) ? 0 : number(4);
-		if (i && buffer->memory == V4L2_MEMORY_MMAP)
-			planes[i].bytesused = 0;
-	}
+	for (int i = 0; i < COUNT(planes); i++)
+		planes[i] = random_plane(buffer, i);
 	multi.m.planes = planes;
 	multi.length = below(20) ? COUNT(planes) : below(3);
 	/* A 32-bit caller could not point to the planes. */
@@ -80,6 +95,53 @@ static void start_stream(struct step *step, int fd, struct v4l2_buffer buffer,
 	}
 }
 
+void free_buffers(const struct device *device, enum node node)
+{
+	uint32_t type = type_of(node);
+
+	for (int i = 0; i < 2; i++) {
+		call(device->files[node][i], VIDIOC_STREAMOFF, &type);
+		call(device->files[node][i], VIDIOC_REQBUFS,
+		     &(struct v4l2_requestbuffers){ 0, type, V4L2_MEMORY_MMAP });
+	}
+}
+
+/* Starts a stream on two buffers, which make a frame if fields alternate, and waits for them. */
+static void pass_frame(struct step *step, const struct device *device, enum node node)
+{
+	uint32_t type = type_of(node), memory = below(2) ? V4L2_MEMORY_MMAP : V4L2_MEMORY_DMABUF;
+	int fd = device->files[node][0], queued = 0;
+	struct v4l2_pix_format pix;
+	struct v4l2_buffer buffer;
+
+	if (read_pix(fd, node, &pix) || pix.sizeimage > 4 * USER_SIZE ||
+	    call(fd, VIDIOC_REQBUFS, &(struct v4l2_requestbuffers){ 2, type, memory }))
+		return;
+	step->imports = true;
+	for (int i = 0; i < 8 && queued < 1 + (pix.field == V4L2_FIELD_ALTERNATE); i++) {
+		buffer = random_buffer(type, memory, pix.sizeimage);
+		buffer.index = queued;
+		buffer.field = V4L2_FIELD_TOP + queued;
+		buffer_call(step, fd, VIDIOC_QBUF, &buffer);
+		queued += !step->error;
+	}
+	step->error = call(fd, VIDIOC_STREAMON, &type);
+	/* Whatever was granted can be streamed, unless a fault was asked for. */
+	MUST(in_storm || device->is_twin || !step->error || step->error == EIO);
+	while (queued-- && !step->error && poll(&(struct pollfd){ fd, POLLIN | POLLOUT }, 1, 200) > 0) {
+		buffer_call(step, fd, VIDIOC_DQBUF, &buffer);
+		frames_seen += !step->error;
+	}
+}
+
+void stream_through(struct step *step, const struct device *device)
+{
+	free_buffers(device, CAPTURE_NODE);
+	free_buffers(device, OUTPUT_NODE);
+	pass_frame(step, device, OUTPUT_NODE);
+	pass_frame(step, device, CAPTURE_NODE);
+}
+
 /* Keeps the last mapping, so that it outlives its buffer, its file or its device. */
 static void map_call(struct step *step, int fd, struct v4l2_buffer *buffer)
 {
@@ -117,19 +179,14 @@ void queue_call(struct step *step, int fd, uint32_t type, const struct view *vie
 {
 	uint32_t memory = below(2) ? V4L2_MEMORY_MMAP : number(5);
 	uint32_t size = below(6) ? view->pix.sizeimage : number(USER_SIZE);
-	struct v4l2_buffer buffer = { .index = number(3), .type = type, .memory = memory,
-				      .bytesused = size, .field = V4L2_FIELD_TOP + number(2) };
+	struct v4l2_buffer buffer = random_buffer(type, memory, size);
 	struct v4l2_create_buffers create = { .count = below(3), .memory = memory };
 	struct v4l2_exportbuffer export = { type, buffer.index, .flags = O_RDWR };
 	uint32_t count = below(2) * 3, kind = below(36);
 
-	/* The driver may write only within the memory that is set aside for that. */
-	buffer.m.userptr = (uintptr_t)user_memory + below(4096);
-	buffer.length = size > USER_SIZE - 4096 ? 0 : size;
 	step->imports = memory == V4L2_MEMORY_DMABUF;
-	if (step->imports)
-		buffer.m.fd = PICK(dmabufs);
-
+	if (!below(8))
+		buffer.field = number(10);
 	if (spares_streams && (kind < 7 || kind == 12) && below(10))
 		kind = 15;
 	switch (kind) {
@@ -158,10 +215,8 @@ void queue_call(struct step *step, int fd, uint32_t type, const struct view *vie
 		return buffer_call(step, fd, VIDIOC_PREPARE_BUF, &buffer);
 	case 10:
 		make(step, fd, VIDIOC_EXPBUF, &export);
-		if (!step->error) {
-			dup2(export.fd, dmabufs[2]);
-			close(export.fd);
-		}
+		if (!step->error)
+			adopt_dmabuf(export.fd);
 		return;
 	case 11:
 	case 32:

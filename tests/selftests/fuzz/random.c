@@ -22,6 +22,8 @@ uint32_t number(uint32_t scale)
 		return below(1ULL << 32);
 	case 1:
 		return (below(2) << 31) + below(8) - 4;
+	case 2 ... 5:
+		return below(5) - 1;
 	default:
 		return below(scale);
 	}

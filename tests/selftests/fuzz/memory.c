@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-2.0
+/* The memory that buffers come from. Fences need tests/exporter, in $VCROP_EXPORTER_KO. */
+
+#include <sys/ioctl.h>
+
+#include "../../exporter/exporter.h"
+#include "../lib/compat.h"
+#include "../lib/module.h"
+#include "fuzz.h"
+
+uint8_t *user_memory;
+
+static int exporter = -1, others;
+/* The first is replaced by each that the driver exports. */
+static int dmabufs[6];
+
+void find_memory(void)
+{
+	user_memory = low_memory(USER_SIZE);
+	if (getenv("VCROP_EXPORTER_KO")) {
+		MUST(!load_named("VCROP_EXPORTER_KO", ""));
+		exporter = open("/dev/exporter", O_RDWR);
+	}
+}
+
+void forget_memory(void)
+{
+	if (!close(exporter))
+		MUST(!unload_named("exporter"));
+}
+
+void make_dmabufs(void)
+{
+	others = count_dmabufs();
+	for (int i = 0; i < COUNT(dmabufs); i++) {
+		size_t size = i < 4 ? USER_SIZE : 4096 << below(5);
+
+		dmabufs[i] = exporter >= 0 && i % 4 ? ioctl(exporter, EXPORTER_NEW, size) :
+						      foreign_dmabuf(size);
+		MUST(dmabufs[i] >= 0);
+	}
+}
+
+void close_dmabufs(void)
+{
+	for (int i = 0; i < COUNT(dmabufs); i++)
+		close(dmabufs[i]);
+	MUST(count_dmabufs() == others);
+}
+
+int random_dmabuf(void)
+{
+	if (!below(30))
+		ioctl(exporter, EXPORTER_FENCE, (unsigned long)below(100));
+	return PICK(dmabufs);
+}
+
+void adopt_dmabuf(int fd)
+{
+	dup2(fd, dmabufs[0]);
+	close(fd);
+}
