@@ -25,7 +25,11 @@ use crate::{ctrl::Control, subdev, video};
 ///
 /// The methods and the drop take the device's lock and stop its streams, so they would deadlock in
 /// the device's own operations.
-pub struct Registration<T: Driver>(u64, PhantomData<Arc<Socket<T>>>);
+pub struct Registration<T: Driver> {
+    key: u64,
+    first_number: u8,
+    _socket: PhantomData<Arc<Socket<T>>>,
+}
 
 /// What the module keeps under the key of a registration, so that leaking that leaks no memory. It is
 /// empty after the unplug.
@@ -56,7 +60,16 @@ impl<T: Driver> Registration<T> {
             device: Device::new(module, parent, card, driver, state)?,
         };
         let socket = Arc::pin_init(new_mutex!(Some(nodes)), GFP_KERNEL)?;
-        Ok(Self(module::remember(module, socket)?, PhantomData))
+        Ok(Self {
+            key: module::remember(module, socket)?,
+            first_number: 0,
+            _socket: PhantomData,
+        })
+    }
+
+    /// Has later video nodes take the first numbers that are free from this one on, if there are any.
+    pub fn number_videos_from(&mut self, number: u8) {
+        self.first_number = number;
     }
 
     /// Adds a `/dev/videoN` node, which can be opened before this returns.
@@ -67,11 +80,12 @@ impl<T: Driver> Registration<T> {
     where
         N: video::Operations<Driver = T>,
     {
+        let number = self.first_number;
         self.change(|nodes| {
             // SAFETY: `add` hands the node to the device, and nothing else of it outlives `nodes`.
             let node = unsafe { video::Node::<N>::new(&nodes.device, name, controls) }?;
             // SAFETY: The node is new, and the device has adopted it when this runs.
-            nodes.add(node.clone(), || unsafe { node.register() })
+            nodes.add(node.clone(), || unsafe { node.register(number) })
         })
     }
 
@@ -107,7 +121,7 @@ impl<T: Driver> Registration<T> {
     }
 
     fn change<R>(&mut self, action: impl FnOnce(&mut Nodes<T>) -> Result<R>) -> Result<R> {
-        let device = module::find(self.0).ok_or(ENODEV)?;
+        let device = module::find(self.key).ok_or(ENODEV)?;
         let mut nodes = device
             .as_any()
             .downcast_ref::<Socket<T>>()
@@ -119,9 +133,9 @@ impl<T: Driver> Registration<T> {
 
 impl<T: Driver> Drop for Registration<T> {
     fn drop(&mut self) {
-        if let Some(device) = module::find(self.0) {
+        if let Some(device) = module::find(self.key) {
             device.unplug();
-            module::forget(self.0);
+            module::forget(self.key);
         }
     }
 }

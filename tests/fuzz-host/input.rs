@@ -30,7 +30,7 @@ impl<'a> Input<'a> {
     pub(crate) fn number(&mut self) -> u32 {
         match self.byte() {
             small @ 0..128 => small.into(),
-            high @ 128..224 => u32::from(high % 32) << 8 | u32::from(self.byte()),
+            high @ 128..224 => (u32::from(high % 32) << 8) | u32::from(self.byte()),
             edge @ 224..240 => u32::MAX - u32::from(edge % 16),
             edge @ 240..248 => (1 << 31) - 4 + u32::from(edge % 8),
             _ => u32::from_le_bytes([0; 4].map(|_| self.byte())),

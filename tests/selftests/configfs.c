@@ -48,6 +48,16 @@ TEST(bus_info_outlasts_a_replug)
 	EXPECT_NE(0, memcmp(first.bus_info, capability(plug("")).bus_info, 32));
 }
 
+TEST(nodes_take_the_first_free_numbers_from_the_one_asked_for)
+{
+	plug("output=1;first_node=40");
+	EXPECT_STREQ("video40", attribute("capture_node"));
+	EXPECT_STREQ("video41", attribute("output_node"));
+	/* The open file keeps the old number taken. */
+	plug("first_node=40");
+	EXPECT_STREQ("video41", attribute("capture_node"));
+}
+
 TEST(every_setting_reads_back_and_is_busy_while_live)
 {
 	int count = 0;
@@ -77,7 +87,7 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		ASSERT_EQ(0, set_attribute("live", "0"));
 		count++;
 	}
-	EXPECT_EQ(27, count);
+	EXPECT_EQ(28, count);
 }
 
 TEST(values_past_a_maximum)

@@ -122,13 +122,13 @@ impl<N: Operations> Node<N> {
         Opaque::cast_into(unsafe { &raw const (*this.as_ptr()).raw })
     }
 
-    /// Creates the device node.
+    /// Creates the device node, with the first `number` that is free from this one on.
     ///
     /// # Safety
     ///
     /// Must be called at most once, after the device has adopted the node. If it succeeds,
     /// [`Part::unregister`] must follow.
-    pub(crate) unsafe fn register(&self) -> Result<Devnode> {
+    pub(crate) unsafe fn register(&self, number: u8) -> Result<Devnode> {
         let raw = self.raw.get();
         self.device().with_lock(|device| {
             self.update_standards(device);
@@ -156,8 +156,8 @@ impl<N: Operations> Node<N> {
             to_result(bindings::__video_register_device(
                 raw,
                 kind,
-                -1,
-                1,
+                number.into(),
+                0,
                 module.as_ptr(),
             ))?;
             self.device()

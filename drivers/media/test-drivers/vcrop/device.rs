@@ -26,11 +26,13 @@ pub(crate) struct Plugged {
 }
 
 impl Plugged {
-    /// No other device may have the same `id`. Without a `label`, the card is named after that.
+    /// No other device may have the same `id`. Without a `label`, the card is named after that. The
+    /// video nodes take the first numbers that are free, from `first_node` on.
     pub(crate) fn new(
         module: &'static ThisModule,
         id: u64,
         label: Option<&str>,
+        first_node: u8,
         state: KBox<State>,
         journal: Option<Arc<Journal>>,
     ) -> Result<Self> {
@@ -50,6 +52,7 @@ impl Plugged {
             let sensor = nodes.add_subdev::<Sensor>(fmt!("{} sensor", text))?;
             subdevs = Some((sensor, nodes.add_subdev::<Scaler>(fmt!("{} scaler", text))?));
         }
+        nodes.number_videos_from(first_node);
         let capture = nodes.add_video::<Capture>(fmt!("{} capture", text), controls)?;
         let output = has_output
             .then(|| nodes.add_video::<Output>(fmt!("{} output", text), &[]))

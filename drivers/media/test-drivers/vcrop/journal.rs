@@ -2,7 +2,7 @@
 
 //! A record of which file asked for what, and what it got. User space does the judging.
 //!
-//! `Documentation/ci.rst` has the format of its lines.
+//! `Documentation/audit.rst` has the format of its lines.
 
 use core::fmt::{self, Write};
 

@@ -105,7 +105,7 @@ impl kernel::Module for VcropModule {
                 pr_err!("vcrop.{}: {}: {}\n", id, fault.limit, fault.rule);
                 EINVAL
             })?;
-            devices.push(Plugged::new(module, id, None, state, None)?, GFP_KERNEL)?;
+            devices.push(Plugged::new(module, id, None, 0, state, None)?, GFP_KERNEL)?;
         }
         Ok(Self {
             _configfs: KBox::pin_init(configfs::register(module, count as u64), GFP_KERNEL)?,

@@ -87,6 +87,7 @@ impl Entry {
                 self.module,
                 self.id,
                 label,
+                settings.first_node,
                 state,
                 new.clone(),
             )?);
@@ -195,6 +196,7 @@ settings! {
     8 "output": (config.output),
     9 "multiplanar": (config.is_multiplanar),
     31 "journal_complete": (is_journal_complete),
+    32 "first_node": (first_node),
 }
 
 /// The same for places in [`Hardware`]. On a profile that has no table, they are empty.

@@ -87,6 +87,7 @@ impl configfs::GroupOperations for Directory {
                 fields: 29,
                 journal_position: 30,
                 journal_complete: 31,
+                first_node: 32,
             ],
         };
 
@@ -133,6 +134,7 @@ struct Settings {
     /// The profile that the limits started from.
     profile: &'static Profile,
     label: Label,
+    first_node: u8,
     config: Config,
     journal_size: usize,
     is_journal_complete: bool,
@@ -144,6 +146,7 @@ impl Settings {
         let this = Self {
             profile: &Profile::ALL[0],
             label,
+            first_node: 0,
             config: Config::new(&Profile::ALL[0]),
             journal_size: 0,
             is_journal_complete: false,

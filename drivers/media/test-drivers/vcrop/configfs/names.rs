@@ -16,8 +16,8 @@ fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
         .map(|it| it.1)
 }
 
-/// The names that v4l2-ctl uses. A group comes before its members. The scripts read these lines.
-static STANDARDS: [(&str, Norms); 30] = [
+/// The names that v4l2-ctl uses. A group comes before its members.
+pub(crate) static STANDARDS: [(&str, Norms); 30] = [
     ("pal", Norms::PAL),
     ("pal-bg", Norms::PAL_BG),
     ("pal-dk", Norms::PAL_DK),

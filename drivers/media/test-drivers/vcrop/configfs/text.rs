@@ -103,6 +103,18 @@ impl Text for usize {
     }
 }
 
+impl Text for u8 {
+    const FORM: &'static str = "must be from 0 to 255";
+
+    fn parse(text: &str) -> Option<Self> {
+        text.parse().ok()
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        write!(to, "{self}")
+    }
+}
+
 /// Reads one or more items, with spaces or commas between them.
 pub(super) fn parse_list<T: Copy, const N: usize>(
     text: &str,

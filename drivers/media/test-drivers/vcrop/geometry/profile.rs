@@ -26,8 +26,7 @@ pub(crate) struct Profile {
 }
 
 impl Profile {
-    /// The profiles, in the order of the `profile` module parameter. The scripts read their names
-    /// and kinds from these lines.
+    /// The profiles, in the order of the `profile` module parameter.
     pub(crate) const ALL: &'static [Self] = &[
         Self::table("scaler", SCALER),
         Self::table("overscan", OVERSCAN),
@@ -38,7 +37,7 @@ impl Profile {
         Self::card("saa7134", &saa7134::BOARD, saa7134::load),
         Self::card("tw68", &tw68::BOARD, tw68::load),
         Self::card("usbtv", &usbtv::BOARD, usbtv::load),
-        Self::camera("webcam", &webcam::BOARD, webcam::load),
+        Self::card("webcam", &webcam::BOARD, webcam::load),
     ];
 
     const fn table(name: &'static str, hardware: Hardware) -> Self {
@@ -49,11 +48,6 @@ impl Profile {
     const fn card(name: &'static str, board: &'static Board, load: fn() -> Chip) -> Self {
         let start = Start::Card(board, load);
         Self { name, start }
-    }
-
-    /// Only the scripts tell it from a card.
-    const fn camera(name: &'static str, board: &'static Board, load: fn() -> Chip) -> Self {
-        Self::card(name, board, load)
     }
 }
 
