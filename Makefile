@@ -4,7 +4,7 @@
 
 .NOTPARALLEL:
 .PHONY: all install modules_install run test test-cards test-webcam test-runner test-debug \
-	test-install test-series lint fuzz fuzz-host bench selftests deb rustdoc htmldocs clean help
+	test-install test-series lint fuzz fuzz-host bench selftests deb dist rustdoc htmldocs clean help
 
 export KERNEL_SERIES
 
@@ -47,7 +47,7 @@ run:
 	@scripts/vm -- scripts/guest/demo
 
 test:
-	@tests/run lint host crate docs guest cards clients scripts
+	@tests/run lint host crate docs guest cards clients scripts runner own-tests
 
 test-cards:
 	@CARD_SEED=$(SEED) CARD_CALLS=20000 tests/run cards
@@ -56,7 +56,7 @@ test-webcam:
 	@tests/run webcam
 
 test-runner:
-	@tests/run runner
+	@tests/run runner own-tests
 
 test-debug:
 	@tests/run debug-faults debug debug-compliance debug-clients
@@ -92,6 +92,9 @@ selftests:
 deb:
 	@scripts/deb
 
+dist:
+	@scripts/dist
+
 rustdoc:
 	@scripts/rustdoc
 
@@ -111,7 +114,7 @@ help:
 	@echo 'test             lints, host tests, and guest tests on the stock kernel'
 	@echo 'test-cards       the twins beside the real drivers, on a long history; takes SEED='
 	@echo 'test-webcam      the webcam with Chromium and PipeWire'
-	@echo 'test-runner      the matrix, the audit and the clips of vcrop-vm'
+	@echo 'test-runner      the tests of vcrop-vm alone'
 	@echo 'test-debug       the guest tests on a kernel with KASAN, lockdep and kmemleak'
 	@echo 'test-install     install, modules_install, and the two packages'
 	@echo 'test-series      the kselftests on the other kernel series'
@@ -121,6 +124,7 @@ help:
 	@echo 'bench            costs beside vivid and swscale'
 	@echo 'selftests        install the kselftests in build/kselftest'
 	@echo 'deb              the packages vcrop-dkms and vcrop-tools, in build/'
+	@echo 'dist             an archive of vcrop-vm and the kernel that needs only QEMU, in build/'
 	@echo 'rustdoc          the reference of the v4l2 crate, in build/rustdoc'
 	@echo 'htmldocs         the manual, in build/html'
 	@echo 'clean            remove build/, but not the cache'

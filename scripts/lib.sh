@@ -89,6 +89,32 @@ list_file() {
 	sed -e 's/#.*//' -e '/^\s*$/d' "$@"
 }
 
+# expand_packages [PACKAGE | @LIST]...
+#
+# Sets $packages, with the items of scripts/packages/LIST in place of each @LIST.
+expand_packages() {
+	local name
+	packages=()
+	for name in "$@"; do
+		case $name in
+		@*) mapfile -t -O ${#packages[@]} packages < <(list_file "$top/scripts/packages/${name#@}") ;;
+		*/* | -* | '') die "\"$name\" is no package name" "Give a Debian package, or pip:NAME." ;;
+		*) packages+=("$name") ;;
+		esac
+	done
+}
+
+# install_wheels VENV REQUIREMENT...: VENV is a path in the Debian root.
+install_wheels() {
+	local trust=/etc/ssl/certs/ca-certificates.crt
+
+	cp -L "${PIP_CERT:-$trust}" "$root/opt/host-ca.crt" || cp "$root$trust" "$root/opt/host-ca.crt"
+	# shellcheck disable=SC2016 # the inner shell expands these
+	"$top/scripts/enter" --writable sh -ec '
+		/usr/bin/python3 -m venv --system-site-packages "$0"
+		PIP_CERT=/opt/host-ca.crt "$0/bin/pip" install --no-cache-dir "$@"' "$@"
+}
+
 # Prints the digest of the standard input, to name what is made from it.
 digest() {
 	sha256sum | cut -c 1-12

@@ -3,10 +3,10 @@
 
 import fcntl
 import os
+import re
 import struct
 import sys
 
-import audit
 from support import DEVICE, FFMPEG, ClientTest
 
 CAPTURE = 1
@@ -18,11 +18,13 @@ class Audited(ClientTest):
     SETTINGS = {"journal_size": 4096}
 
     def mistakes(self):
-        lines = []
-        while page := (DEVICE / "journal").read_text():
-            lines += page.splitlines()
-        processes = audit.judge(map(audit.Entry.parse, lines))
-        return sorted({kind for it in processes for kind in it.mistakes})
+        with open(self.dir / "journal", "w") as journal:
+            while page := (DEVICE / "journal").read_text():
+                journal.write(page)
+        judge = self.start("/run/vcrop/vcrop-vm --judge journal")
+        kinds = sorted(set(re.findall(r"MISTAKE (\S+):", judge.communicate()[0])))
+        self.assertEqual(judge.returncode, bool(kinds))
+        return kinds
 
 
 class Calls(Audited):
@@ -73,6 +75,7 @@ class Calls(Audited):
             ("halving", "S_CROP 0 0 320 320, S_FMT 64 64", ["crop-moved"]),
             ("halving", "S_CROP 0 0 320 320, S_FMT 64 64, G_CROP, read", []),
             ("halving", "S_FMT 64 64, read", []),
+            ("webcam", "S_CROP 240 0 1440 1080, S_FMT 1280 720, read", []),
             ("bttv", f"S_CROP 200 100 400 300, S_STD {NTSC}, G_FMT, read", ["crop-moved"]),
         ):
             with self.subTest(history):
@@ -85,7 +88,7 @@ class Calls(Audited):
 
 
 class Clients(Audited):
-    """Documentation/ci.rst has this table, with the reasons."""
+    """Documentation/audit.rst has this table, with the reasons."""
 
     def check(self, command, expected, standard="pal"):
         found = {}

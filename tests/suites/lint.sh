@@ -3,11 +3,11 @@
 #
 # Formatters and linters, with warnings denied.
 
-scripts/setup-root @tests
+scripts/setup-root @tests @runner
 
 mapfile -t rust < <(sources '*.rs')
 mapfile -t c < <(sources '*.[ch]')
-mapfile -t shell < <(sources '*' | xargs grep -lE '^#!/bin/(ba|busybox )?sh|^# shellcheck shell=')
+mapfile -t shell < <(sources '*' | xargs grep -lE '^#!/bin/(ba)?sh|^# shellcheck shell=')
 
 clippy_for_kernel() {
 	scripts/kbuild --name "clippy-$1" "$2" CLIPPY=1 KRUSTFLAGS=-Dwarnings modules
@@ -25,7 +25,7 @@ stack_frames_are_small() {
 }
 
 all_have_spdx() {
-	! sources '*' | grep -vE '^COPYING$|\.png$' | xargs grep -L 'SPDX-License-Identifier: GPL-2.0' | grep .
+	! sources '*' | grep -vE '^COPYING$|Cargo.lock$|\.png$' | xargs grep -L 'SPDX-License-Identifier: GPL-2.0' | grep .
 }
 
 check rustfmt scripts/enter rustfmt --check "${rust[@]}"
@@ -35,6 +35,7 @@ check 'Clippy on the rogue driver' clippy_for_kernel rogue tests/rogue
 check 'Clippy on the host tests' clippy_for_host -Funsafe_code --test tests/host/main.rs
 check 'Clippy on the benchmark' clippy_for_host -Funsafe_code tests/bench/scaler.rs
 check 'Clippy on the fuzzer' clippy_for_host tests/fuzz-host/main.rs
+check 'Clippy on vcrop-vm' scripts/cargo clippy --release --all-targets -- -Dwarnings
 check 'stack frames' stack_frames_are_small
 check checkpatch scripts/enter "$kernel/source/scripts/checkpatch.pl" --no-tree --quiet --show-types \
 	--file "${c[@]}"

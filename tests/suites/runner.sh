@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154 # tests/run sets the variables
 #
-# What users are promised of vcrop-vm: its matrix, its clips and its audit.
+# What users are promised of vcrop-vm: its matrix, its clips, its audit and its ending.
 
 work=build/runner
 rm -rf "$work"
@@ -57,6 +57,74 @@ plays_a_clip() {
 		python3 -B tests/runner/look.py
 }
 
+# Prints the processes that have a file of this directory on their command line.
+users_of() {
+	grep -ls "$1/" /proc/[0-9]*/cmdline || true
+}
+
+# is_cancelled_by SIGNAL: in the second cell of a matrix that plays five minutes of 720p.
+is_cancelled_by() {
+	local here=$top/$work/$1 runner pid kibibytes
+
+	mkdir -p "$here/tmp"
+	cd "$here" || return
+	"$top/scripts/enter" sh -ec 'ffmpeg -v error -f lavfi -i testsrc2=1280x720:30:1 -preset ultrafast one.mp4
+		ffmpeg -v error -stream_loop 299 -i one.mp4 -c copy long.mp4'
+	TMPDIR=$here/tmp "$top/scripts/vm" --profiles webcam --video long.mp4 --junit report.xml -- \
+		sh -c 'mkdir first 2>/dev/null || { sleep 5; touch second; sleep 999; }' &
+	runner=$!
+	until [ -e second ]; do
+		kill -0 "$runner"
+		sleep 0.2
+	done
+
+	kibibytes=$(du -sk tmp | cut -f 1)
+	for pid in "$runner" $(users_of "file:$here" | cut -d / -f 3); do
+		kibibytes=$((kibibytes + $(awk '/^RssAnon/ { print $2 }' "/proc/$pid/status")))
+	done
+	echo "the clip takes $kibibytes KiB of disk and memory"
+	[ "$kibibytes" -lt $((256 << 10)) ]
+
+	[ "$(users_of "$here" | wc -l)" -ge 2 ]
+	kill "-$1" "$runner"
+	wait "$runner" || [ $? -eq $((128 + $(kill -l "$1"))) ]
+	if [ "$1" = KILL ]; then
+		sleep 2
+		VCROP_ACCEL=none TMPDIR=$here/tmp fails_with 1 'none is unknown' "$top/scripts/vm" -- true
+	fi
+	[ -z "$(users_of "$here")$(ls tmp)" ]
+	[ "$(grep -c '<testcase' report.xml)" -eq 1 ]
+	grep '</testsuites>' report.xml
+}
+
+# The first run also has what the Debian guest can be given, and the second a missing command.
+keeps_pip_packages_apart() {
+	local shared
+	shared=$(mktemp -d)
+
+	# shellcheck disable=SC2016 # the guest expands these
+	KEPT='a b' scripts/vm --package pip:six==1.17.0 --share "$shared" --env KEPT --env SET=c=d -- sh -ec '
+		! command -v ruff
+		python3 -c "import os, six; print(os.environ[\"KEPT\"], six.__version__, \"$SET\")" >"$0/out"' "$shared"
+	[ "$(cat "$shared/out" && rm -r "$shared")" = 'a b 1.17.0 c=d' ]
+	fails_with 127 'own programs with --host' scripts/vm -- /opt/venv/bin/python3
+}
+
+audit_sees_everything() {
+	fails_with 123 'refused with EINVAL' scripts/vm --audit --profile webcam -- sh -ec '
+		gst-launch-1.0 -q v4l2src num-buffers=1 ! fakesink
+		python3 -B tests/runner/chatter.py' >"$work/audit"
+	cat "$work/audit"
+	[ "$(grep -oE 'MISTAKE [a-z-]+|INCOMPLETE' "$work/audit")" = 'MISTAKE crop-not-read' ]
+}
+
+audit_script_judges_a_file() {
+	printf 'device cam\n7 1 1\tapp\topen\t0 0xff\t0,0 8x8\t8x8 GREY None 64\n' >"$work/journal"
+	fails_with 1 '7 lines of the journal of cam' scripts/enter python3 scripts/audit.py "$work/journal"
+}
+
+scripts/build-runner >/dev/null
+count 'unit tests' '^test .* ok$' '^test .* FAILED$' scripts/cargo test --release
 check 'a wrong profile' fails_with 1 'Choose among: scaler overscan .* webcam' scripts/vm --profile bt848 -- true
 check 'a wrong profile in a list' fails_with 1 'no profile "x"' scripts/vm --profiles cards,x -- true
 check 'a wrong standard' fails_with 1 'Choose among: PAL .*NTSC-M ' scripts/vm --standard NTSC-B -- true
@@ -69,5 +137,10 @@ check 'a still picture' scripts/vm --video Documentation/full.png -- sh -c \
 	'v4l2-ctl -d 1 --get-fmt-video-out | grep 720/576'
 check 'a finding has a status of its own' fails_with 123 'MISTAKE crop-not-read' scripts/vm --audit -- \
 	v4l2-ctl --set-crop left=1,top=1,width=99,height=99 --stream-mmap --stream-count 1
+check 'SIGTERM' is_cancelled_by TERM
+check 'SIGKILL' is_cancelled_by KILL
+check 'shares, variables and pip' keeps_pip_packages_apart
+check 'the audit sees everything' audit_sees_everything
+check 'scripts/audit.py' audit_script_judges_a_file
 count 'the audit' ' ok$' '^(FAIL|ERROR): ' scripts/vm --param devices=0 --package python3-opencv \
-	--timeout 1800 -- env PYTHONPATH=tests/clients:scripts python3 -B -m unittest discover -v -s tests/runner
+	--timeout 1800 -- env PYTHONPATH=tests/clients:tests/runner python3 -B -m unittest -v test_audit

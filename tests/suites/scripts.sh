@@ -15,11 +15,19 @@ passes_everything_on() {
 	[ -s build/dmesg ]
 }
 
+# The boot takes longer than this, and does not count.
+starts_before_the_time_out() {
+	local status=0
+	rm -f build/started
+	scripts/vm --timeout 5 -- sh -c 'touch build/started; sleep 99' || status=$?
+	[ -e build/started ] && return "$status"
+}
+
 gives_a_shell() {
 	echo 'v4l2-ctl --get-crop; exit 3' | scripts/enter "$@"
 }
 
-# scripts/boot says why the order matters.
+# tools/vcrop-vm/src/host/qemu.rs says why the order matters.
 second_cpu_starts_last() {
 	grep -E 'pci 0000:|Booting Node' build/dmesg | tail -n 1 | grep 'Processor 1 '
 	[ "$(<build/nproc)" -eq 2 ]
@@ -39,7 +47,7 @@ check 'the second CPU started after PCI' second_cpu_starts_last
 check 'a piped script' fails_with 3 'Width 720, Height 576' gives_a_shell scripts/vm --timeout 100
 check 'a shell' fails_with 3 'Width 720, Height 576' gives_a_shell \
 	script --quiet --return --command 'scripts/vm --timeout 100' /dev/null
-check 'a time-out' fails_with 124 'timed out' scripts/vm --timeout 12 -- sleep 99
+check 'a time-out' fails_with 124 'timed out' starts_before_the_time_out
 check 'a WARN' fails_with 125 'kernel reported.*WARNING' scripts/vm -- insmod "$faulty" fault=warn
 check 'an oops' fails_with 125 'kernel reported.*BUG' scripts/vm -- insmod "$faulty" fault=oops
 check 'a bad parameter' fails_with 125 '0 to 64' scripts/vm --param devices=65 -- true

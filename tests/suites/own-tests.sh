@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0
+# shellcheck shell=bash disable=SC2154 # tests/run sets the variables
+#
+# A user's own tests: with --host, and from the archive as an ordinary user.
+
+makes_the_archive() {
+	local archive
+	archive=build/vcrop-$(version)-x86_64.tar.xz
+
+	make -s dist
+	[ "$(stat -c %s "$archive")" -le $((60 << 20)) ]
+	scripts/enter tar -xOf "$archive" --wildcards '*/SOURCES' | grep "^linux $series"
+}
+
+# The command is all that it takes from this machine.
+runs_on_this_machine() {
+	[ "$(scripts/vm --host -- cat /etc/os-release - <<<typed)" = "$(cat /etc/os-release - <<<typed)" ]
+}
+
+as_user() {
+	scripts/enter tests/runner/as-user "$1"
+}
+
+scripts/setup-root @projects
+check --host runs_on_this_machine
+check 'make dist' makes_the_archive
+check 'files, user, environment and input' as_user gives_the_host
+check 'a missing or old tool' as_user names_what_to_install
+count vcrop-ctl ' ok$' '^(FAIL|ERROR): ' as_user controls_cameras
+check pytest as_user runs_pytest
+check 'cargo test' as_user runs_cargo
+check 'npm test' as_user runs_npm

@@ -1,0 +1,361 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The cameras of a cell: loading them, and all that `vcrop-ctl` does to them.
+
+use std::collections::BTreeMap;
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{symlink, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{anyhow, bail, ensure, Context, Result};
+use tempfile::TempPath;
+
+use super::player::{Clip, Player};
+use super::{entries, journals, kernel, name_of, read, root, write, Link};
+use crate::hardware::Profile;
+use crate::job::{self, Cell, Job, Root, Source};
+
+const NODES: &str = "/sys/class/video4linux";
+const MAX_DEVICES: u32 = 64;
+
+/// A camera whose own number is still in use gets this much more, and a link under its name.
+const SPARE_NUMBERS: u32 = 128;
+
+/// A smaller file is copied for the host, so the test may change it as soon as it plays.
+const MAX_COPY: u64 = 32 << 20;
+
+/// Whether a directory in configfs is one that the agent has made.
+pub fn is_own(directory: &Path) -> bool {
+    name_of(directory).starts_with("vcrop.")
+}
+
+/// By the number in the name of the capture node.
+pub struct Cameras {
+    all: BTreeMap<u32, Camera>,
+    job: Job,
+    cell: Cell,
+    link: Arc<Link>,
+}
+
+struct Camera {
+    /// In configfs. One that the module's parameters have made has none.
+    directory: Option<PathBuf>,
+    profile: Profile,
+    player: Option<Player>,
+    /// What it shows while it is plugged in, and the host's copy of that.
+    clip: Option<(Source, Option<TempPath>)>,
+}
+
+fn node(number: u32) -> PathBuf {
+    format!("/dev/video{number}").into()
+}
+
+fn number_in(name: &str) -> Option<u32> {
+    name.strip_prefix("video")?.parse().ok()
+}
+
+/// The numbers of vcrop's nodes in a directory of sysfs that have this `role`.
+fn nodes_in(directory: impl AsRef<Path>, role: &'static str) -> impl Iterator<Item = u32> {
+    entries(directory).into_iter().filter_map(move |path| {
+        let name = read(path.join("name"));
+        number_in(&name_of(&path)).filter(|_| name.starts_with("vcrop.") && name.ends_with(role))
+    })
+}
+
+impl Camera {
+    fn new(directory: Option<PathBuf>, profile: Profile) -> Self {
+        Self {
+            directory,
+            profile,
+            player: None,
+            clip: None,
+        }
+    }
+
+    /// The kernel's number for the camera that is known by this one, while it is plugged in.
+    fn live_number(&self, number: u32) -> Option<u32> {
+        match &self.directory {
+            Some(directory) => number_in(&read(directory.join("capture_node"))),
+            None => node(number).exists().then_some(number),
+        }
+    }
+
+    fn directory(&self) -> Result<&Path> {
+        self.directory.as_deref().context(
+            "the module's parameters have made that camera, so it stays until rmmod\n\
+             Run with --host, or get another from: vcrop-ctl add PROFILE",
+        )
+    }
+
+    /// A node's number stays taken for as long as any file is open on it, even after an unplug.
+    fn plug(&self, number: u32) -> Result<()> {
+        let directory = self.directory()?;
+        for wanted in [number, number + SPARE_NUMBERS] {
+            write(directory.join("live"), 0)?;
+            write(directory.join("first_node"), wanted)?;
+            write(directory.join("live"), 1)?;
+            if self.live_number(number) == Some(number) {
+                break;
+            }
+        }
+        // There is no udev to do this.
+        for path in entries("/dev") {
+            if ["video", "v4l-subdev", "media"]
+                .iter()
+                .any(|it| name_of(&path).starts_with(it))
+            {
+                let _ = fs::set_permissions(path, Permissions::from_mode(0o666));
+            }
+        }
+        match self.live_number(number) {
+            Some(live) if live != number => symlink(node(live), node(number))
+                .with_context(|| format!("another device has become {}", node(number).display())),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Cameras {
+    /// Loads the module, makes the cameras and starts their clips.
+    ///
+    /// A directory in configfs would keep the command from unloading the module. So in the Debian
+    /// guest, the module's parameters make the cameras if they can.
+    pub fn load(job: &Job, cell: &Cell, link: &Arc<Link>) -> Result<Self> {
+        let mut this = Self {
+            all: BTreeMap::new(),
+            job: job.clone(),
+            cell: cell.clone(),
+            link: link.clone(),
+        };
+        let mut parameters = job.parameters.clone();
+        let mut set = |name: &str, value: usize| parameters.insert(name.into(), value.to_string());
+        set("profile", cell.profile.number());
+        let ntsc = ["PAL", "NTSC"]
+            .iter()
+            .position(|&it| cell.standard.as_deref() == Some(it));
+        ntsc.map(|it| set("ntsc", it));
+        let needs_configfs = job.is_audited
+            || matches!(job.root, Root::Host)
+            || (cell.standard.is_some() && ntsc.is_none());
+        let devices = needs_configfs.then(|| set("devices", 0).unwrap_or("1".into()));
+
+        let words = Vec::from_iter(
+            parameters
+                .iter()
+                .map(|(name, value)| format!("{name}={value}")),
+        );
+        kernel::load(job::DRIVER_FILE.as_ref(), &words.join(" "))?;
+        if let Some(text) = devices {
+            let count = text.parse().ok().filter(|&it| it <= MAX_DEVICES);
+            let count =
+                count.ok_or_else(|| anyhow!("devices={text} must be 0 to {MAX_DEVICES}"))?;
+            let output = job.parameters.get("output").map_or("0", String::as_str);
+            for _ in 0..count {
+                this.make(cell.profile, output)?;
+            }
+        }
+        this.refresh();
+        for (number, path) in Vec::from_iter(this.all.keys().copied())
+            .into_iter()
+            .zip(&job.videos)
+        {
+            let (path, name) = (path.clone(), name_of(path));
+            this.show(number, Source { path, name })?;
+        }
+        Ok(this)
+    }
+
+    /// The command may have made and removed cameras by itself.
+    fn refresh(&mut self) {
+        self.all.retain(|&number, camera| match &camera.directory {
+            Some(directory) => directory.exists(),
+            None => camera.live_number(number).is_some(),
+        });
+        for number in nodes_in(NODES, " capture") {
+            if self
+                .all
+                .iter()
+                .any(|(&it, camera)| camera.live_number(it) == Some(number))
+            {
+                continue;
+            }
+            let is_its = |it: &PathBuf| number_in(&read(it.join("capture_node"))) == Some(number);
+            let directory = entries(kernel::CONFIGFS).into_iter().find(is_its);
+            let profile = directory.as_ref().map(|it| read(it.join("profile")));
+            let profile = profile.and_then(|it| Profile::parse(&it).ok());
+            let camera = Camera::new(directory, profile.unwrap_or(self.cell.profile));
+            self.all.insert(number, camera);
+        }
+    }
+
+    fn make(&mut self, profile: Profile, output: &str) -> Result<u32> {
+        let free = (0..).map(|id| Path::new(kernel::CONFIGFS).join(format!("vcrop.{id}")));
+        let directory = { free }
+            .find(|it| !it.exists())
+            .context("there is no name left")?;
+        fs::create_dir(&directory).context("cannot make a camera\nIs vcrop loaded?")?;
+
+        // It comes after all the others, even those that are unplugged.
+        let has_output = |it: &Camera| {
+            it.directory
+                .as_ref()
+                .is_some_and(|it| read(it.join("output")) != "0")
+        };
+        let reserved = self
+            .all
+            .iter()
+            .map(|(number, it)| number + u32::from(has_output(it)));
+        let live = entries(NODES)
+            .into_iter()
+            .filter_map(|it| number_in(&name_of(&it)));
+        let last = reserved.chain(live.filter(|&it| it < SPARE_NUMBERS)).max();
+        let number = last.map_or(0, |it| it + 1);
+
+        let parameter = |name: &str| self.job.parameters.get(name).map(String::as_str);
+        let ntsc = parameter("ntsc").map(|it| if it == "0" { "PAL" } else { "NTSC" });
+        let journal_size = journals::SIZE.to_string();
+        let settings = [
+            ("profile", Some(profile.name())),
+            ("standard", self.cell.standard.as_deref().or(ntsc)),
+            ("output", Some(output)),
+            ("multiplanar", parameter("multiplanar")),
+            (
+                "journal_size",
+                self.job.is_audited.then_some(&*journal_size),
+            ),
+            ("journal_complete", self.job.is_audited.then_some("1")),
+        ];
+        let camera = Camera::new(Some(directory.clone()), profile);
+        let mut settings = settings
+            .iter()
+            .filter_map(|&(name, value)| Some((name, value?)));
+        settings
+            .try_for_each(|(name, value)| write(directory.join(name), value))
+            .and_then(|()| camera.plug(number))
+            .inspect_err(|_| drop(fs::remove_dir(&directory)))?;
+        self.all.insert(number, camera);
+        Ok(number)
+    }
+
+    /// Takes `/dev/video0`, `video0` or `0`.
+    fn find(&mut self, name: &str) -> Result<(u32, &mut Camera)> {
+        self.refresh();
+        let short = name.strip_prefix("/dev/").unwrap_or(name);
+        let number = number_in(short).or(short.parse().ok());
+        let found = number.and_then(|it| Some((it, self.all.get_mut(&it)?)));
+        found.ok_or_else(|| anyhow!("{name} is no camera of vcrop's\nSee: vcrop-ctl list"))
+    }
+
+    /// If that fails for the file's sake, the camera goes on as it was.
+    fn show(&mut self, number: u32, source: Source) -> Result<()> {
+        let camera = self.all.get_mut(&number).context("the camera has gone")?;
+        let Some(live) = camera.live_number(number) else {
+            bail!("that camera is unplugged\nFirst run: vcrop-ctl plug /dev/video{number}");
+        };
+        let siblings = format!("{NODES}/video{live}/device/video4linux");
+        let output = nodes_in(siblings, " output").next().context(
+            "that camera has no player\n\
+             Run with --host or --video, or get another from: vcrop-ctl add PROFILE",
+        )?;
+        let clip = Clip::open(&source, camera.profile, &self.link)?;
+        let copy = camera
+            .clip
+            .take()
+            .filter(|it| it.0.path == source.path)
+            .and_then(|it| it.1);
+        camera.player = Some(Player::start(clip, &node(output), camera.player.take())?);
+        camera.clip = Some((source, copy));
+        Ok(())
+    }
+
+    /// `path` is in the cell's root, and has no links in it.
+    pub fn play(&mut self, name: &str, path: &Path) -> Result<()> {
+        let number = self.find(name)?.0;
+        let file = root::inside(path);
+        let is_large = fs::metadata(&file)?.len() > MAX_COPY;
+        let (on_host, copy) = match root::on_host(&self.job, path).filter(|_| is_large) {
+            Some(path) => (path, None),
+            None => {
+                // ffmpeg tells some kinds of file only by their ending.
+                let ending = format!(
+                    ".{}",
+                    path.extension().unwrap_or_default().to_string_lossy()
+                );
+                let mut copy = tempfile::Builder::new()
+                    .suffix(&ending)
+                    .tempfile_in(root::WORK)?;
+                std::io::copy(&mut fs::File::open(&file)?, &mut copy)?;
+                (name_of(copy.path()).into(), Some(copy.into_temp_path()))
+            }
+        };
+        let (path, name) = (on_host, name_of(path));
+        self.show(number, Source { path, name })?;
+        if let Some((_, kept)) = self.all.get_mut(&number).and_then(|it| it.clip.as_mut()) {
+            *kept = copy;
+        }
+        Ok(())
+    }
+
+    pub fn unplug(&mut self, name: &str) -> Result<()> {
+        let (number, camera) = self.find(name)?;
+        write(camera.directory()?.join("live"), 0)?;
+        camera.player = None;
+        remove_link(number);
+        Ok(())
+    }
+
+    /// Its clip starts again.
+    pub fn plug(&mut self, name: &str) -> Result<()> {
+        let (number, camera) = self.find(name)?;
+        if camera.live_number(number).is_some() {
+            return Ok(());
+        }
+        camera.player = None;
+        camera.plug(number)?;
+        match &camera.clip {
+            Some((source, _)) => {
+                let source = source.clone();
+                self.show(number, source)
+            }
+            None => Ok(()),
+        }
+    }
+
+    pub fn add(&mut self, profile: &str) -> Result<PathBuf> {
+        self.refresh();
+        ensure!(
+            self.all.len() < MAX_DEVICES as usize,
+            "there are {MAX_DEVICES} cameras already"
+        );
+        self.make(Profile::parse(profile)?, "player").map(node)
+    }
+
+    /// A line for each camera, with tabs between its node, its profile, its state and its clip.
+    pub fn list(&mut self) -> String {
+        self.refresh();
+        let lines = self.all.iter().map(|(&number, camera)| {
+            let state = camera
+                .live_number(number)
+                .map_or("unplugged", |_| "plugged");
+            let clip = camera.clip.as_ref().map_or("-", |it| &it.0.name);
+            format!(
+                "/dev/video{number}\t{}\t{state}\t{clip}\n",
+                camera.profile.name()
+            )
+        });
+        lines.collect()
+    }
+}
+
+fn remove_link(number: u32) {
+    if node(number).is_symlink() {
+        let _ = fs::remove_file(node(number));
+    }
+}
+
+impl Drop for Cameras {
+    fn drop(&mut self) {
+        self.all.keys().copied().for_each(remove_link);
+    }
+}

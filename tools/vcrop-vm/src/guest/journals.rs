@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Sends the devices' journals to the host while the command runs, so that they do not overflow.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{channel, RecvTimeoutError, Sender};
+use std::sync::Arc;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use super::{cameras, entries, kernel, name_of, write, Link};
+use crate::job::Event;
+
+/// The most that the driver allows. It takes a fast program a twentieth of a second to fill them.
+pub const SIZE: u32 = 65536;
+const PAUSE: Duration = Duration::from_millis(20);
+
+pub struct Reader {
+    stop: Sender<()>,
+    thread: JoinHandle<()>,
+}
+
+impl Reader {
+    pub fn start(link: &Arc<Link>) -> Self {
+        let (stop, stopped) = channel();
+        let mut positions = Positions(BTreeMap::new(), link.clone());
+        positions.read(cameras::is_own);
+        let thread = thread::spawn(move || {
+            crate::sys::hurry();
+            // The command may be reading those of the devices that it has made itself.
+            while stopped.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
+                positions.read(cameras::is_own);
+            }
+            positions.read(|_| true);
+        });
+        Self { stop, thread }
+    }
+
+    pub fn finish(self) {
+        drop(self.stop);
+        let _ = self.thread.join();
+    }
+}
+
+/// The number of the next line of each device.
+struct Positions(BTreeMap<PathBuf, u64>, Arc<Link>);
+
+impl Positions {
+    fn read(&mut self, is_wanted: fn(&Path) -> bool) {
+        let Self(positions, link) = self;
+        for device in entries(kernel::CONFIGFS)
+            .into_iter()
+            .filter(|it| is_wanted(it))
+        {
+            positions.entry(device).or_insert(0);
+        }
+        positions.retain(|directory, position| {
+            let is_there = drain(directory, position, link).is_some();
+            if !is_there {
+                let device = name_of(directory);
+                link.send(Event::JournalLost { device });
+            }
+            is_there
+        });
+    }
+}
+
+fn drain(directory: &Path, position: &mut u64, link: &Link) -> Option<()> {
+    // This brings back any lines that another reader has had.
+    write(directory.join("journal_position"), *position).ok()?;
+    loop {
+        let lines = fs::read_to_string(directory.join("journal")).ok()?;
+        let Some(last) = lines.lines().next_back() else {
+            return Some(());
+        };
+        *position = last.split(' ').next()?.parse::<u64>().ok()? + 1;
+        let device = name_of(directory);
+        link.send(Event::Journal { device, lines });
+    }
+}

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The agent's end of the port to the host.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::BufReader;
+use std::sync::mpsc::{channel, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::Result;
+
+use super::{entries, name_of, read};
+use crate::job::{self, ClipId, Event, News, Reply};
+
+pub struct Link {
+    port: Mutex<File>,
+    listeners: Mutex<Listeners>,
+}
+
+/// Who the replies are for.
+#[derive(Default)]
+struct Listeners {
+    /// By cell.
+    inputs: BTreeMap<usize, Sender<Vec<u8>>>,
+    clips: BTreeMap<ClipId, Sender<News>>,
+    last_clip: u32,
+}
+
+impl Link {
+    /// Waits until the kernel has found the port.
+    pub fn open() -> Result<Arc<Self>> {
+        let port = loop {
+            let ports = entries("/sys/class/virtio-ports");
+            if let Some(port) = ports.iter().find(|it| read(it.join("name")) == job::PORT) {
+                let node = format!("/dev/{}", name_of(port));
+                break File::options().read(true).write(true).open(node)?;
+            }
+            thread::sleep(Duration::from_millis(10));
+        };
+        let mut replies = BufReader::new(port.try_clone()?);
+        let this = Arc::new(Self {
+            port: Mutex::new(port),
+            listeners: Mutex::default(),
+        });
+        let link = this.clone();
+        thread::spawn(move || {
+            crate::sys::hurry();
+            while let Ok(reply) = job::receive(&mut replies) {
+                link.deliver(reply);
+            }
+        });
+        Ok(this)
+    }
+
+    fn deliver(&self, reply: Reply) {
+        let listeners = self.listeners.lock().unwrap();
+        match reply {
+            Reply::Input(cell, bytes) => {
+                drop(listeners.inputs.get(&cell).map(|it| it.send(bytes.0)))
+            }
+            Reply::Clip(id, news) => drop(listeners.clips.get(&id).map(|it| it.send(news))),
+        }
+    }
+
+    /// If the host has gone, so will this guest in a moment.
+    pub fn send(&self, event: Event) {
+        let _ = job::send(&*self.port.lock().unwrap(), &event);
+    }
+
+    /// Only the last cell to ask has a standard input.
+    pub fn listen_to_input(&self, cell: usize) -> Receiver<Vec<u8>> {
+        let (sender, receiver) = channel();
+        self.listeners.lock().unwrap().inputs = BTreeMap::from([(cell, sender)]);
+        receiver
+    }
+
+    /// The news of a new clip, until [`Self::forget_clip`].
+    pub fn listen_to_clip(&self) -> (ClipId, Receiver<News>) {
+        let (sender, receiver) = channel();
+        let mut listeners = self.listeners.lock().unwrap();
+        listeners.last_clip += 1;
+        let id = ClipId(listeners.last_clip);
+        listeners.clips.insert(id, sender);
+        (id, receiver)
+    }
+
+    pub fn forget_clip(&self, id: ClipId) {
+        self.listeners.lock().unwrap().clips.remove(&id);
+    }
+
+    /// QEMU drops what the host has not read by the time the guest ends. So the host ends it.
+    pub fn wait_until_read(&self) -> ! {
+        self.send(Event::GuestEnded);
+        loop {
+            thread::park();
+        }
+    }
+}

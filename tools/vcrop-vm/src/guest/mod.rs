@@ -1,0 +1,128 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The agent: the guest's first process. It stays in the initramfs, and needs no other program.
+
+mod cameras;
+mod command;
+pub mod ctl;
+mod journals;
+mod kernel;
+mod link;
+mod player;
+mod root;
+
+use std::fs::{self, File};
+use std::io::BufReader;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::Arc;
+
+use anyhow::{Context, Result};
+use nix::sys::reboot::{reboot, RebootMode};
+
+use crate::job::{self, Cell, Ending, Event, Job};
+use cameras::Cameras;
+use command::Console;
+use link::Link;
+
+pub fn init() -> Result<u8> {
+    if std::env::args().any(|it| it == job::TRIAL) {
+        println!("{}", job::TRIAL);
+    } else if let Err(error) = run_job() {
+        crate::say!("the guest's agent: {}", crate::describe(&error));
+    }
+    match reboot(RebootMode::RB_AUTOBOOT)? {}
+}
+
+/// The kernel looks for this program in the first root.
+pub fn modprobe() -> Result<u8> {
+    std::os::unix::fs::chroot(root::NEW)?;
+    let arguments = std::env::args_os().skip(1);
+    Err(Command::new("/sbin/modprobe").args(arguments).exec().into())
+}
+
+fn run_job() -> Result<()> {
+    let job: Job = job::receive(BufReader::new(File::open(job::JOB_FILE)?))?;
+    root::mount_kernel()?;
+    kernel::load_modules()?;
+    root::mount_host(&job)?;
+    kernel::finish_boot()?;
+    let link = Link::open()?;
+
+    let clean = kernel::State::now()?;
+    for cell in &job.cells {
+        fs::write(
+            "/dev/kmsg",
+            format!("<4>{}{}\n", job::CELL_MARK, cell.number),
+        )?;
+        link.send(Event::CellBegan(cell.number));
+        root::make(&job)?;
+        let status = run_cell(&job, cell, &link)?;
+        let is_last = job.cells.last().is_some_and(|it| it.number == cell.number);
+        let leaks = kernel::find_leaks()?;
+        let is_clean = leaks.is_empty()
+            && !is_last
+            && kernel::unload_driver().is_ok()
+            && root::remove().is_ok()
+            && kernel::State::now()? == clean;
+        link.send(Event::CellEnded(Ending {
+            status,
+            tainted: kernel::tainted()?,
+            leaks,
+        }));
+        if !is_clean {
+            break;
+        }
+    }
+    nix::unistd::sync();
+    link.wait_until_read()
+}
+
+/// Returns the status of the command.
+fn run_cell(job: &Job, cell: &Cell, link: &Arc<Link>) -> Result<u8> {
+    let console = Console::new(job, link)?;
+    let log = kernel::Log::from_now()?;
+    let cameras = match Cameras::load(job, cell, link) {
+        Ok(cameras) => cameras,
+        Err(error) => {
+            log.lines_with("vcrop").for_each(|line| console.tell(&line));
+            console.tell(&format!("vcrop: {}", crate::describe(&error)));
+            return Ok(job::BROKEN);
+        }
+    };
+    let server = ctl::Server::start(cameras)?;
+    let reader = job.is_audited.then(|| journals::Reader::start(link));
+
+    link.send(Event::CommandBegan);
+    let status = command::run(job, cell, console)?;
+    link.send(Event::CommandEnded);
+    drop(server);
+    if let Some(reader) = reader {
+        reader.finish();
+    }
+    Ok(status)
+}
+
+/// What a directory holds, in order.
+fn entries(directory: impl AsRef<Path>) -> Vec<PathBuf> {
+    let found = fs::read_dir(directory).into_iter().flatten().flatten();
+    let mut paths = Vec::from_iter(found.map(|it| it.path()));
+    paths.sort();
+    paths
+}
+
+fn name_of(path: &Path) -> String {
+    let name = path.file_name().unwrap_or_default();
+    name.to_string_lossy().into_owned()
+}
+
+/// The value of an attribute, which is empty if there is no such file.
+fn read(path: impl AsRef<Path>) -> String {
+    fs::read_to_string(path).unwrap_or_default().trim().into()
+}
+
+fn write(path: impl AsRef<Path>, value: impl ToString) -> Result<()> {
+    let (path, value) = (path.as_ref(), value.to_string());
+    fs::write(path, &value).with_context(|| format!("cannot write {value} to {}", path.display()))
+}

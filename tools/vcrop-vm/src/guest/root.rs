@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The file systems. Each cell gets a new root, whose changes stay in memory.
+
+use std::fs::{self, File};
+use std::io::Write;
+use std::os::unix::fs::{symlink, MetadataExt};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use nix::mount::{mount, umount2, MntFlags, MsFlags};
+
+use crate::job::{self, Job, Root};
+
+/// The root of the cell.
+pub const NEW: &str = "/new";
+/// The run's own directory on the host.
+pub const WORK: &str = "/work";
+/// The agent's files, in the root of the cell.
+pub const OWN: &str = "/run/vcrop";
+
+const LOWER: &str = "/lower";
+const CHANGES: &str = "/changes";
+
+/// Where the agent finds a `path` of the cell, which has no links in it.
+pub fn inside(path: impl AsRef<Path>) -> PathBuf {
+    under(NEW, path.as_ref())
+}
+
+fn under(root: impl AsRef<Path>, path: &Path) -> PathBuf {
+    root.as_ref().join(path.strip_prefix("/").unwrap_or(path))
+}
+
+fn attach(source: &Path, target: &Path, kind: &str, flags: MsFlags, options: &str) -> Result<()> {
+    let attempt = || -> Result<()> {
+        fs::create_dir_all(target)?;
+        Ok(mount(
+            Some(source),
+            target,
+            Some(kind),
+            flags,
+            Some(options),
+        )?)
+    };
+    attempt().with_context(|| format!("cannot mount {}", target.display()))
+}
+
+pub fn mount_new(kind: &str, target: impl AsRef<Path>, options: &str) -> Result<()> {
+    attach(
+        kind.as_ref(),
+        target.as_ref(),
+        kind,
+        MsFlags::empty(),
+        options,
+    )
+}
+
+fn bind(source: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<()> {
+    let flags = MsFlags::MS_BIND | MsFlags::MS_REC;
+    attach(source.as_ref(), &inside(target), "", flags, "")
+}
+
+pub fn mount_kernel() -> Result<()> {
+    mount_new("proc", "/proc", "")?;
+    mount_new("sysfs", "/sys", "")?;
+    mount_new("debugfs", "/sys/kernel/debug", "")?;
+    mount_new("devtmpfs", "/dev", "")?;
+    mount_new("devpts", "/dev/pts", "")?;
+    fs::create_dir("/dev/shm")?;
+    symlink("/proc/self/fd", "/dev/fd")?;
+    for (fd, name) in ["stdin", "stdout", "stderr"].iter().enumerate() {
+        symlink(format!("fd/{fd}"), format!("/dev/{name}"))?;
+    }
+    fs::create_dir("/sbin")?;
+    Ok(symlink("/init", "/sbin/modprobe")?)
+}
+
+/// What the guest cannot write, it may cache.
+pub fn mount_host(job: &Job) -> Result<()> {
+    let share = |tag: &str, target: &str, flags, cache: &str| {
+        let options = format!("trans=virtio,version=9p2000.L,msize=512000,{cache}");
+        attach(tag.as_ref(), target.as_ref(), "9p", flags, &options)
+    };
+    let fixed = |tag, target: &str| share(tag, target, MsFlags::MS_RDONLY, "cache=loose,noxattr");
+    fixed(job::ROOT_TAG, LOWER)?;
+    share(job::WORK_TAG, WORK, MsFlags::empty(), "cache=none")?;
+    job.shares.iter().try_for_each(|it| {
+        let target = format!("/{}", it.tag);
+        if it.is_writable {
+            share(&it.tag, &target, MsFlags::empty(), "cache=mmap")
+        } else {
+            fixed(&it.tag, &target)
+        }
+    })
+}
+
+pub fn make(job: &Job) -> Result<()> {
+    mount_new("tmpfs", CHANGES, "size=90%")?;
+    let [upper, work] = ["upper", "work"].map(|it| format!("{CHANGES}/{it}"));
+    fs::create_dir(&upper)?;
+    fs::create_dir(&work)?;
+    let layers = format!("lowerdir={LOWER},upperdir={upper},workdir={work},redirect_dir=on");
+    mount_new("overlay", NEW, &layers)?;
+
+    for directory in ["/proc", "/sys", "/dev"] {
+        bind(directory, directory)?;
+    }
+    mount_new("tmpfs", inside("/dev/shm"), "")?;
+    // On some hosts this is a link, which leads nowhere from here.
+    if let Ok(mut hosts) = File::options().append(true).open(inside("/etc/hosts")) {
+        hosts.write_all(b"\n127.0.0.1 localhost vcrop\n")?;
+    }
+    if let Root::Debian { modules, venv, .. } = &job.root {
+        let all = inside("/usr/lib/modules");
+        fs::create_dir_all(&all)?;
+        symlink(modules, all.join(super::name_of(modules)))?;
+        // The root's own has the packages of vcrop's tools, and perhaps of other jobs.
+        match venv {
+            Some(venv) => bind(inside(venv), "/opt/venv")?,
+            None => mount_new("tmpfs", inside("/opt/venv"), "")?,
+        }
+    }
+    for share in &job.shares {
+        bind(format!("/{}", share.tag), &share.path)?;
+    }
+
+    let own = inside(OWN);
+    mount_new("tmpfs", &own, "mode=755")?;
+    fs::create_dir(own.join("bin"))?;
+    for (file, name) in [(job::DRIVER_FILE, job::DRIVER_FILE), ("init", "vcrop-vm")] {
+        let (target, none) = (own.join(name), None::<&str>);
+        File::create(&target)?;
+        mount(Some(file), &target, none, MsFlags::MS_BIND, none)?;
+    }
+    Ok(symlink("../vcrop-vm", own.join("bin/vcrop-ctl"))?)
+}
+
+pub fn remove() -> Result<()> {
+    umount2(NEW, MntFlags::MNT_DETACH)?;
+    Ok(umount2(CHANGES, MntFlags::MNT_DETACH)?)
+}
+
+/// Where the host has the file at a `path` of the cell, unless it is only in the guest's memory.
+pub fn on_host(job: &Job, path: &Path) -> Option<PathBuf> {
+    if job.shares.iter().any(|it| path.starts_with(&it.path)) {
+        return Some(path.into());
+    }
+    let stamp = |path| {
+        fs::metadata(path)
+            .ok()
+            .map(|it| (it.len(), it.ctime(), it.ctime_nsec()))
+    };
+    (stamp(under(LOWER, path))? == stamp(inside(path))?).then(|| match &job.root {
+        Root::Host => path.into(),
+        Root::Debian { path: root, .. } => under(root, path),
+    })
+}

@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! One boot: serves the guest's wishes, keeps its time, and passes all else on.
+
+use std::collections::BTreeMap;
+use std::io::BufReader;
+use std::os::unix::net::UnixStream;
+use std::process::ExitStatus;
+use std::sync::mpsc::{channel, sync_channel, Receiver, RecvTimeoutError, Sender};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+
+use super::accelerator::Accelerator;
+use super::cleanup;
+use super::clips::Clips;
+use super::input::Input;
+use super::qemu::Machine;
+use crate::job::{self, Event, Job, Reply};
+
+/// For all that is not the command: booting, loading, and looking for leaks.
+pub const PATIENCE: Duration = Duration::from_secs(600);
+
+/// Why a guest has stopped.
+#[derive(Clone, Copy)]
+pub enum Stop {
+    Finished,
+    CommandLate(Duration),
+    GuestLate,
+    Exited(ExitStatus),
+}
+
+pub struct Boot<'a> {
+    pub machine: &'a Machine<'a>,
+    pub accelerator: Accelerator,
+    pub input: &'a Input,
+    /// For each run of the command.
+    pub timeout: Option<Duration>,
+}
+
+impl Boot<'_> {
+    pub fn run(&self, job: &Job, mut report: impl FnMut(Event) -> Result<()>) -> Result<Stop> {
+        let (mut qemu, port) = self.machine.boot(job, self.accelerator)?;
+        let (events, replies) = (listen(port.try_clone()?), speak(port));
+        let mut clips = Clips {
+            tools: self.machine.kit.tools.clone(),
+            shared: self.machine.shared(),
+            replies: replies.clone(),
+            decoders: BTreeMap::new(),
+        };
+
+        let allow = |time: Duration, stop| Some((Instant::now() + time, stop));
+        let mut limit = allow(PATIENCE, Stop::GuestLate);
+        let stop = loop {
+            let left = limit.map_or(PATIENCE, |it| {
+                it.0.saturating_duration_since(Instant::now())
+            });
+            if let Some((_, stop)) = limit.filter(|_| left.is_zero()) {
+                break stop;
+            }
+            match events.recv_timeout(left) {
+                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Disconnected) => break Stop::Exited(qemu.wait()?),
+                Ok(Event::GuestEnded) => break Stop::Finished,
+                Ok(Event::WantInput(cell, offset)) => self.input.ask(cell, offset, &replies),
+                Ok(Event::Clip(id, wish)) => clips.grant(id, wish),
+                Ok(event) => {
+                    match event {
+                        Event::CommandBegan => {
+                            limit = self.timeout.and_then(|it| allow(it, Stop::CommandLate(it)))
+                        }
+                        Event::CommandEnded | Event::CellBegan(_) => {
+                            limit = allow(PATIENCE, Stop::GuestLate)
+                        }
+                        _ => {}
+                    }
+                    report(event)?;
+                }
+            }
+        };
+        drop(qemu);
+        cleanup::hold().restore_terminal();
+        Ok(stop)
+    }
+}
+
+/// A reader that is slow holds the guest up.
+fn listen(port: UnixStream) -> Receiver<Event> {
+    let (sender, events) = sync_channel(16);
+    thread::spawn(move || {
+        let mut port = BufReader::new(port);
+        while job::receive(&mut port).is_ok_and(|event| sender.send(event).is_ok()) {}
+    });
+    events
+}
+
+fn speak(port: UnixStream) -> Sender<Reply> {
+    let (sender, replies) = channel();
+    thread::spawn(move || replies.iter().try_for_each(|it| job::send(&port, &it)));
+    sender
+}

@@ -1,0 +1,189 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Leaves nothing behind, however the program ends.
+//!
+//! After a signal that it can catch, it ends its children and removes its files. After any other, the
+//! kernel ends the children, and the next run removes the files.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
+use std::path::{Path, PathBuf};
+use std::process::{self, Command, ExitStatus};
+use std::sync::{Mutex, MutexGuard};
+use std::{env, thread};
+
+use anyhow::{anyhow, Context, Result};
+use nix::fcntl::{Flock, FlockArg};
+use nix::sys::signal::{kill, Signal};
+use nix::sys::termios::{tcgetattr, tcsetattr, SetArg, Termios};
+use nix::sys::wait::{waitid, waitpid, Id, WaitPidFlag, WaitStatus};
+use nix::unistd::{getuid, Pid};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+
+const PREFIX: &str = "vcrop-vm.";
+
+pub struct Leftovers {
+    /// Those that have not been reaped, with the signal that ends each.
+    children: BTreeMap<Pid, Signal>,
+    directory: Option<PathBuf>,
+    terminal: Option<Termios>,
+}
+
+static LEFTOVERS: Mutex<Leftovers> = Mutex::new(Leftovers {
+    children: BTreeMap::new(),
+    directory: None,
+    terminal: None,
+});
+
+/// No signal is acted on while this is held, and once one is, this never returns.
+pub fn hold() -> MutexGuard<'static, Leftovers> {
+    LEFTOVERS.lock().unwrap()
+}
+
+impl Leftovers {
+    pub fn clear(&mut self) {
+        for (pid, signal) in std::mem::take(&mut self.children) {
+            let _ = kill(pid, signal).and_then(|()| waitpid(pid, None));
+        }
+        if let Some(directory) = self.directory.take() {
+            let _ = fs::remove_dir_all(directory);
+        }
+        self.restore_terminal();
+    }
+
+    /// QEMU makes it raw, and is given no time to undo that.
+    pub fn save_terminal(&mut self) {
+        self.terminal = tcgetattr(io::stdin()).ok();
+    }
+
+    pub fn restore_terminal(&mut self) {
+        if let Some(settings) = self.terminal.take() {
+            let _ = tcsetattr(io::stdin(), SetArg::TCSANOW, &settings);
+        }
+    }
+}
+
+/// A signal that is ignored, as under `nohup`, stays so.
+pub fn catch_signals() -> Result<()> {
+    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|it| it.strip_prefix("SigIgn:"));
+    let ignored = mask
+        .and_then(|it| u64::from_str_radix(it.trim(), 16).ok())
+        .unwrap_or(0);
+    let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM]
+        .into_iter()
+        .filter(|it| ignored >> (it - 1) & 1 == 0);
+    let mut signals = signal_hook::iterator::Signals::new(wanted)?;
+    thread::spawn(move || {
+        if let Some(signal) = signals.forever().next() {
+            let mut leftovers = hold();
+            leftovers.clear();
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    });
+    Ok(())
+}
+
+/// Makes the run's own directory, and removes those of runs that were killed. Each is locked for as
+/// long as its run lives.
+pub fn work_directory() -> Result<(PathBuf, Flock<File>)> {
+    let lock =
+        |path: &Path| Flock::lock(File::open(path).ok()?, FlockArg::LockExclusiveNonblock).ok();
+    let parent = std::path::absolute(env::temp_dir())?;
+    for entry in fs::read_dir(&parent).into_iter().flatten().flatten() {
+        let is_own = entry
+            .metadata()
+            .is_ok_and(|it| it.is_dir() && it.uid() == getuid().as_raw());
+        if is_own && entry.file_name().to_string_lossy().starts_with(PREFIX) {
+            // A user's directory may have such a name too, but not this file.
+            let marker = entry.path().join(PREFIX);
+            if let Some(_lock) = lock(&marker) {
+                let _ = fs::remove_dir_all(entry.path());
+            }
+        }
+    }
+
+    let mut leftovers = hold();
+    let mut builder = tempfile::Builder::new();
+    builder
+        .prefix(PREFIX)
+        .permissions(fs::Permissions::from_mode(0o700));
+    let path = builder.tempdir_in(&parent).map_err(|error| {
+        anyhow!(
+            "cannot write to {}: {error}\nSet TMPDIR to a writable directory.",
+            parent.display()
+        )
+    })?;
+    let path = leftovers.directory.insert(path.into_path()).clone();
+    // It gets its name only once it is locked.
+    let unnamed = path.join("new");
+    File::create(&unnamed)?;
+    let held =
+        lock(&unnamed).context("cannot lock the run's directory\nSet TMPDIR to a local one.")?;
+    fs::rename(unnamed, path.join(PREFIX))?;
+    Ok((path, held))
+}
+
+/// A process that ends with this value, with the thread that has started it, or with the program.
+pub struct Child(pub process::Child);
+
+impl Child {
+    pub fn start(mut command: Command, signal: Signal) -> Result<Self> {
+        crate::sys::die_with_parent(&mut command, signal);
+        let mut leftovers = hold();
+        let name = command.get_program().to_string_lossy().into_owned();
+        let this = Self(
+            command
+                .spawn()
+                .with_context(|| format!("cannot run {name}"))?,
+        );
+        leftovers.children.insert(this.pid(), signal);
+        Ok(this)
+    }
+
+    fn pid(&self) -> Pid {
+        Pid::from_raw(self.0.id() as i32)
+    }
+
+    pub fn has_ended(&self) -> bool {
+        let flags = WaitPidFlag::WEXITED | WaitPidFlag::WNOWAIT | WaitPidFlag::WNOHANG;
+        waitid(Id::Pid(self.pid()), flags) != Ok(WaitStatus::StillAlive)
+    }
+
+    pub fn wait(&mut self) -> Result<ExitStatus> {
+        // Its ID must leave the list before another process can get it.
+        let _ = waitid(
+            Id::Pid(self.pid()),
+            WaitPidFlag::WEXITED | WaitPidFlag::WNOWAIT,
+        );
+        let mut leftovers = hold();
+        leftovers.children.remove(&self.pid());
+        Ok(self.0.wait()?)
+    }
+
+    /// What it has printed to its pipe, if it succeeds.
+    pub fn output(mut self) -> Result<Option<String>> {
+        let mut bytes = Vec::new();
+        self.0
+            .stdout
+            .take()
+            .context("there is no pipe")?
+            .read_to_end(&mut bytes)?;
+        Ok(self
+            .wait()?
+            .success()
+            .then(|| String::from_utf8_lossy(&bytes).into()))
+    }
+}
+
+impl Drop for Child {
+    fn drop(&mut self) {
+        let signal = hold().children.get(&self.pid()).copied();
+        if let Some(signal) = signal {
+            let _ = kill(self.pid(), signal);
+            let _ = self.wait();
+        }
+    }
+}

@@ -1,0 +1,217 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Decodes each clip while it plays, a ring of frames ahead of the guest.
+//!
+//! A clip that fits into its ring is decoded once. Any other is decoded again for each loop.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read, Seek};
+use std::os::unix::fs::FileExt;
+use std::path::{Path, PathBuf};
+use std::process::{ChildStdout, Stdio};
+use std::sync::mpsc::{channel, Receiver, Sender};
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{anyhow, ensure, Context, Result};
+use nix::sys::signal::Signal;
+
+use super::cleanup::Child;
+use super::ffmpeg::Video;
+use super::tools::Tools;
+use crate::hardware::Profile;
+use crate::job::{ClipId, News, Reply, Ring, Source, Wish};
+use crate::say;
+
+const RING_SIZE: usize = 64 << 20;
+
+/// One run of ffmpeg through a clip.
+struct Pass {
+    ffmpeg: Child,
+    frames: BufReader<ChildStdout>,
+    errors: File,
+}
+
+impl Pass {
+    fn start(tools: &Tools, video: &Video, profile: Profile) -> Result<(Self, Ring)> {
+        let (mut ffmpeg, errors) = (video.decode(tools, profile), tempfile::tempfile()?);
+        ffmpeg
+            .stdin(Stdio::null())
+            .stdout(Stdio::piped())
+            .stderr(errors.try_clone()?);
+        let mut ffmpeg = Child::start(ffmpeg, Signal::SIGKILL)?;
+        let frames = BufReader::new(ffmpeg.0.stdout.take().context("there is no pipe")?);
+        let mut this = Self {
+            ffmpeg,
+            frames,
+            errors,
+        };
+
+        let mut header = String::new();
+        this.frames.read_line(&mut header)?;
+        match ring_for(&header).filter(|_| this.frames.fill_buf().is_ok_and(|it| !it.is_empty())) {
+            Some(ring) => Ok((this, ring)),
+            None => Err(this.complaint()),
+        }
+    }
+
+    /// Returns `false` at the end of the clip.
+    fn read(&mut self, frame: &mut [u8]) -> Result<bool> {
+        if self.frames.skip_until(b'\n')? != 0 && self.frames.read_exact(frame).is_ok() {
+            return Ok(true);
+        }
+        if self.ffmpeg.wait()?.success() {
+            return Ok(false);
+        }
+        Err(self.complaint())
+    }
+
+    fn complaint(&mut self) -> anyhow::Error {
+        let mut line = String::new();
+        let _ = self
+            .errors
+            .rewind()
+            .and_then(|()| BufReader::new(&self.errors).read_line(&mut line));
+        anyhow!(
+            "{}",
+            Some(line.trim())
+                .filter(|it| !it.is_empty())
+                .unwrap_or("it has no frames")
+        )
+    }
+}
+
+fn ring_for(header: &str) -> Option<Ring> {
+    let field = |letter| header.split(' ').find_map(|it| it.strip_prefix(letter));
+    let (frames, seconds) = field('F')?.split_once(':')?;
+    let mut ring = Ring {
+        width: field('W')?.parse().ok()?,
+        height: field('H')?.parse().ok()?,
+        period: Duration::from_secs(seconds.parse().ok()?).checked_div(frames.parse().ok()?)?,
+        slots: 0,
+    };
+    ring.slots = RING_SIZE.checked_div(ring.frame_size())? as u64;
+    Some(ring)
+}
+
+fn cannot_decode(name: &str, error: anyhow::Error) -> anyhow::Error {
+    anyhow!("ffmpeg cannot decode {name}: {error:#}\nCheck that it plays with: ffmpeg -i {name} -f null -")
+}
+
+/// Fails unless a file gives a frame.
+pub fn check(tools: &Tools, path: &Path) -> Result<()> {
+    let name = path.display().to_string();
+    let video = Video::probe(tools, path, &name)?;
+    let pass = Pass::start(tools, &video, Profile::default());
+    pass.map(drop).map_err(|error| cannot_decode(&name, error))
+}
+
+/// The decoders of one boot. Each ends once it is dropped from here.
+pub struct Clips {
+    pub tools: Tools,
+    /// The directory that the guest shares.
+    pub shared: PathBuf,
+    pub replies: Sender<Reply>,
+    pub decoders: BTreeMap<ClipId, Sender<u64>>,
+}
+
+impl Clips {
+    pub fn grant(&mut self, id: ClipId, wish: Wish) {
+        match wish {
+            Wish::Open(source, profile) => {
+                let (sender, used) = channel();
+                self.decoders.insert(id, sender);
+                let decoder = Decoder {
+                    id,
+                    tools: self.tools.clone(),
+                    ring: self.shared.join(id.ring_name()),
+                    replies: self.replies.clone(),
+                    used,
+                    count: 0,
+                };
+                let path = self.shared.join(&source.path);
+                thread::spawn(move || decoder.serve(&Source { path, ..source }, profile));
+            }
+            Wish::Used(count) => drop(self.decoders.get(&id).map(|it| it.send(count))),
+            Wish::Close => {
+                self.decoders.remove(&id);
+                let _ = fs::remove_file(self.shared.join(id.ring_name()));
+            }
+        }
+    }
+}
+
+impl Drop for Clips {
+    fn drop(&mut self) {
+        for id in Vec::from_iter(self.decoders.keys().copied()) {
+            self.grant(id, Wish::Close);
+        }
+    }
+}
+
+struct Decoder {
+    id: ClipId,
+    tools: Tools,
+    ring: PathBuf,
+    replies: Sender<Reply>,
+    /// The guest's counts of the frames that it has no more use for.
+    used: Receiver<u64>,
+    /// That of the frames so far.
+    count: u64,
+}
+
+impl Decoder {
+    fn tell(&self, news: News) {
+        let _ = self.replies.send(Reply::Clip(self.id, news));
+    }
+
+    fn serve(mut self, Source { path, name }: &Source, profile: Profile) {
+        let result = Video::probe(&self.tools, path, name).and_then(|video| {
+            self.fill(&video, profile)
+                .map_err(|error| cannot_decode(name, error))
+        });
+        match result {
+            Err(error) if self.count == 0 => self.tell(News::Failed(format!("{error:#}"))),
+            Err(error) => say!(
+                "the camera keeps its last frame after this {}",
+                crate::describe(&error)
+            ),
+            Ok(()) => {}
+        }
+    }
+
+    fn fill(&mut self, video: &Video, profile: Profile) -> Result<()> {
+        let (mut pass, ring) = Pass::start(&self.tools, video, profile)?;
+        let (file, mut frame) = (File::create(&self.ring)?, vec![0; ring.frame_size()]);
+        let mut used = 0;
+        loop {
+            while pass.read(&mut frame)? {
+                while self.count >= used + ring.slots {
+                    let Ok(count) = self.used.recv() else {
+                        return Ok(());
+                    };
+                    used = count;
+                }
+                file.write_all_at(&frame, ring.offset(self.count))?;
+                self.count += 1;
+                self.tell(if self.count == 1 {
+                    News::Ready(ring)
+                } else {
+                    News::Decoded(self.count)
+                });
+            }
+            ensure!(self.count > 0, "it has no frames");
+            if self.count <= ring.slots {
+                self.tell(News::Whole(self.count));
+                return Ok(());
+            }
+            let (next, same) = Pass::start(&self.tools, video, profile)?;
+            ensure!(
+                (same.width, same.height) == (ring.width, ring.height),
+                "it has changed"
+            );
+            pass = next;
+        }
+    }
+}

@@ -1,0 +1,121 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! `vcrop-vm` on the host: from the options to a job, through as many boots as that takes, to a status.
+
+mod accelerator;
+mod audit;
+mod boot;
+mod cleanup;
+mod clips;
+mod ffmpeg;
+mod initramfs;
+mod input;
+mod junit;
+mod kit;
+mod options;
+mod plan;
+mod qemu;
+mod report;
+mod table;
+mod tools;
+mod verdict;
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::time::Duration;
+
+use anyhow::{ensure, Context, Result};
+
+use audit::Audit;
+use boot::Boot;
+use input::Input;
+use junit::Junit;
+use kit::Home;
+use options::Options;
+use qemu::Machine;
+use report::{Follower, Reporter};
+
+pub fn main() -> Result<u8> {
+    let options = Options::from_arguments()?;
+    if options.manual {
+        return Options::print_manual().map(|()| 0);
+    }
+    if let Some(path) = &options.judge {
+        let journals =
+            fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
+        let (text, is_good) = Audit::of_text(&journals).finish();
+        io::stdout().write_all(text.as_bytes())?;
+        return Ok((!is_good).into());
+    }
+    cleanup::catch_signals()?;
+    let status = run(&options);
+    cleanup::hold().clear();
+    status
+}
+
+fn run(options: &Options) -> Result<u8> {
+    // All that can be refused at once is, before a set-up that may take minutes.
+    let mut home = Home::find()?;
+    let on_host = options.host || matches!(home, Home::Archive(_));
+    let hardware = options.hardware(on_host)?;
+    ensure!(
+        !on_host || options.package.is_empty(),
+        "--package is for the Debian guest\nOn the host's own files, install the package on the host."
+    );
+    plan::directories(options, on_host)?;
+    options
+        .video
+        .iter()
+        .try_for_each(|it| ffmpeg::first_bytes(it, &it.to_string_lossy()).map(drop))?;
+    let junit = options.junit.as_deref().map(Junit::create).transpose()?;
+    let (work, _lock) = cleanup::work_directory()?;
+
+    home.make_writable()?;
+    let kit = home.prepare(options)?;
+    kit.tools.check(&tools::QEMU)?;
+    options
+        .video
+        .iter()
+        .try_for_each(|it| clips::check(&kit.tools, it))?;
+
+    let mut job = plan::job(options, &hardware, &home, &kit, on_host)?;
+    let machine = Machine {
+        kit: &kit,
+        work: &work,
+        mebibytes: options.memory.unwrap_or(if on_host { 2048 } else { 1024 }),
+        devices: &options.device,
+    };
+    let seconds = options
+        .timeout
+        .or((!options.command.is_empty()).then_some(900));
+    let boot = Boot {
+        machine: &machine,
+        accelerator: accelerator::choose(&machine, &job)?,
+        input: &Input::new(job.cells.len() > 1)?,
+        timeout: seconds
+            .filter(|&it| it > 0)
+            .map(|it| Duration::from_secs(it.into())),
+    };
+    let mut reporter = Reporter {
+        is_matrix: hardware.columns.is_some(),
+        junit,
+        log: match &home {
+            Home::Sources(top) => Some(File::create(top.join("build/console.log"))?),
+            Home::Archive(_) => None,
+        },
+        verdicts: Vec::new(),
+    };
+    while !job.cells.is_empty() {
+        let mut follower = Follower::new(&mut reporter, &machine, &job);
+        let stop = boot.run(&job, |event| follower.follow(event))?;
+        follower.finish(stop)?;
+        job.cells = hardware.cells[reporter.verdicts.len()..].into();
+    }
+
+    reporter.junit.map(Junit::finish).transpose()?;
+    let Some(columns) = &hardware.columns else {
+        return Ok(reporter.verdicts[0].status);
+    };
+    io::stdout().write_all(table::table(columns, &reporter.verdicts).as_bytes())?;
+    Ok(reporter.verdicts.iter().any(|it| it.status != 0).into())
+}

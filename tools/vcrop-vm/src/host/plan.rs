@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! From the options to a job: what the guest sees of the host, and who runs what in it.
+
+use std::collections::BTreeMap;
+use std::env;
+use std::ffi::{OsStr, OsString};
+use std::io::{self, IsTerminal, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use anyhow::{anyhow, ensure, Context, Result};
+use nix::sys::resource::{getrlimit, Resource};
+use nix::sys::stat::{umask, Mode};
+use nix::unistd::{getegid, geteuid, getgroups};
+
+use super::kit::{self, Home, Kit};
+use super::options::{Hardware, Options};
+use crate::job::{Job, Root, Share, Task, User};
+
+/// The directories that the user wants to write to. The first is the current one.
+pub fn directories(options: &Options, on_host: bool) -> Result<Vec<PathBuf>> {
+    let here = env::current_dir().context("cannot find the current directory")?;
+    let check = |wanted: &PathBuf| {
+        let path = wanted.canonicalize().ok().filter(|it| it.is_dir());
+        let path = path.ok_or_else(|| {
+            anyhow!(
+                "{} is no directory\nGive --share one that exists.",
+                wanted.display()
+            )
+        })?;
+        let is_kernels = ["/proc", "/sys", "/dev"]
+            .iter()
+            .any(|it| path.starts_with(it))
+            && !path.starts_with("/dev/shm");
+        let is_debians = !on_host
+            && ["/usr", "/etc", "/var"]
+                .iter()
+                .any(|it| path == Path::new(it));
+        ensure!(
+            path.parent().is_some() && !is_kernels && !is_debians,
+            "{} cannot be shared with the guest\nRun this from a project's directory.",
+            path.display()
+        );
+        Ok(path)
+    };
+    [here].iter().chain(&options.share).map(check).collect()
+}
+
+/// A job with all the cells.
+pub fn job(
+    options: &Options,
+    hardware: &Hardware,
+    home: &Home,
+    kit: &Kit,
+    on_host: bool,
+) -> Result<Job> {
+    let mut writable = directories(options, on_host)?;
+    let directory = writable[0].clone();
+    let (root, mut environment, user, fixed) = match home {
+        Home::Sources(top) if !on_host => {
+            let cache = kit::cache()?;
+            writable.push(top.clone());
+            let root = debian_root(&cache.join("root"), kit, &writable)?;
+            (root, debian_environment(top, kit), superuser(), Some(cache))
+        }
+        _ => (Root::Host, env::vars_os().collect(), caller()?, None),
+    };
+    for text in &options.env {
+        let mut parts = text
+            .as_bytes()
+            .splitn(2, |&it| it == b'=')
+            .map(OsStr::from_bytes);
+        let name = parts.next().filter(|it| !it.is_empty());
+        let name = name.context("--env needs a name\nWrite it as NAME or NAME=VALUE.")?;
+        let value = parts
+            .next()
+            .map(OsString::from)
+            .or_else(|| env::var_os(name));
+        environment.extend(value.map(|it| (name.into(), it)));
+    }
+    let shell = if on_host {
+        env::var_os("SHELL").unwrap_or("/bin/sh".into())
+    } else {
+        "bash".into()
+    };
+    Ok(Job {
+        cells: hardware.cells.clone(),
+        root,
+        shares: shares(writable, fixed),
+        task: task(options, shell)?,
+        directory,
+        environment,
+        user,
+        parameters: hardware.parameters.clone(),
+        videos: options
+            .video
+            .iter()
+            .map(std::path::absolute)
+            .collect::<Result<_, _>>()?,
+        is_audited: options.audit,
+    })
+}
+
+fn debian_root(path: &Path, kit: &Kit, shared: &[PathBuf]) -> Result<Root> {
+    for directory in shared {
+        let inside = path.join(directory.strip_prefix("/")?);
+        ensure!(
+            !inside
+                .ancestors()
+                .take_while(|&it| it != path)
+                .any(Path::is_symlink),
+            "{} clashes with a file of the Debian root\nUse another directory, or --host.",
+            directory.display()
+        );
+    }
+    Ok(Root::Debian {
+        path: path.into(),
+        modules: kit.directory.join("all-modules").canonicalize()?,
+        venv: kit.venv.clone(),
+    })
+}
+
+fn debian_environment(top: &Path, kit: &Kit) -> BTreeMap<OsString, OsString> {
+    let fixed = [
+        ("PATH", "/opt/venv/bin:/usr/local/bin:/usr/sbin:/usr/bin"),
+        ("HOME", "/root"),
+        ("LANG", "C.UTF-8"),
+        ("GST_REGISTRY", "/var/cache/gstreamer.bin"),
+        ("VCROP_KERNEL", if kit.is_debug { "debug" } else { "stock" }),
+    ];
+    let mut environment = BTreeMap::from(fixed.map(|(name, value)| (name.into(), value.into())));
+    environment.insert("VCROP_TOP".into(), top.into());
+    environment.insert("TERM".into(), env::var_os("TERM").unwrap_or("linux".into()));
+    environment.extend(env::current_dir().ok().map(|it| ("PWD".into(), it.into())));
+    environment
+}
+
+fn superuser() -> User {
+    User {
+        uid: 0,
+        gid: 0,
+        groups: Vec::new(),
+        umask: 0o022,
+        open_files: None,
+    }
+}
+
+fn caller() -> Result<User> {
+    let mask = umask(Mode::S_IRWXO);
+    umask(mask);
+    Ok(User {
+        uid: geteuid().as_raw(),
+        gid: getegid().as_raw(),
+        groups: getgroups()?.iter().map(|it| it.as_raw()).collect(),
+        umask: mask.bits(),
+        open_files: getrlimit(Resource::RLIMIT_NOFILE).ok(),
+    })
+}
+
+/// Leaves out each directory that lies in a writable one.
+fn shares(mut writable: Vec<PathBuf>, fixed: Option<PathBuf>) -> Vec<Share> {
+    writable.sort();
+    writable.dedup_by(|inner, outer| inner.starts_with(outer));
+    let fixed = fixed.filter(|path| !writable.iter().any(|it| path.starts_with(it)));
+    let all = fixed
+        .map(|it| (it, false))
+        .into_iter()
+        .chain(writable.into_iter().map(|it| (it, true)));
+    let share = |(index, (path, is_writable))| Share {
+        tag: format!("share{index}"),
+        path,
+        is_writable,
+    };
+    all.enumerate().map(share).collect()
+}
+
+fn task(options: &Options, shell: OsString) -> Result<Task> {
+    if !options.command.is_empty() {
+        return Ok(Task::Command(options.command.clone()));
+    }
+    if io::stdin().is_terminal() {
+        return Ok(Task::Terminal(shell));
+    }
+    let mut script = Vec::new();
+    io::stdin().read_to_end(&mut script)?;
+    Ok(Task::Script(shell, script))
+}

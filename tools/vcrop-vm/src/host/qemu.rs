@@ -1,0 +1,193 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The virtual machine.
+
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::os::fd::AsRawFd;
+use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::os::unix::net::UnixStream;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+
+use anyhow::Result;
+use nix::sys::signal::Signal;
+
+use super::accelerator::Accelerator;
+use super::cleanup::{self, Child};
+use super::initramfs;
+use super::kit::Kit;
+use super::tools::QEMU;
+use crate::job::{self, Job, Root, Task};
+use crate::sys;
+
+pub struct Machine<'a> {
+    pub kit: &'a Kit,
+    /// The run's own directory.
+    pub work: &'a Path,
+    pub mebibytes: u32,
+    pub devices: &'a [String],
+}
+
+/// An option of QEMU's that ends in a path.
+fn with_path(option: &str, path: &Path) -> OsString {
+    let parts = Vec::from_iter(path.as_os_str().as_bytes().split(|&it| it == b','));
+    OsString::from_vec([option.as_bytes(), &parts.join(&b",,"[..])].concat())
+}
+
+impl Machine<'_> {
+    /// The directory that the guest has as its own.
+    pub fn shared(&self) -> PathBuf {
+        self.work.join("shared")
+    }
+
+    /// What the kernel has printed in this boot.
+    pub fn console(&self) -> String {
+        let bytes = fs::read(self.work.join("console")).unwrap_or_default();
+        String::from_utf8_lossy(&bytes).replace('\r', "")
+    }
+
+    /// QEMU's emulation can abort if one CPU does I/O while another moves a PCI device in the memory
+    /// map. So the guest starts its second CPU after it has set those up.
+    fn command(&self, job: &Job, accelerator: Accelerator, arguments: &str) -> Result<Command> {
+        let (initramfs, console) = (self.work.join("initramfs"), self.work.join("console"));
+        initramfs::write(&initramfs, &self.kit.directory, job)?;
+        File::create(&console)?;
+        fs::create_dir_all(self.shared())?;
+
+        let mut line =
+            String::from("console=ttyS0 loglevel=5 panic=-1 oops=panic hostname=vcrop maxcpus=1");
+        // A guest for tests has no secrets, and no use for tasks that tune its memory.
+        line += " mitigations=off transparent_hugepage=never damon_stat.enabled=0";
+        if self.kit.is_debug {
+            // It ticks slowly, and its grace periods should not wait for that.
+            line += " rcupdate.rcu_expedited=1";
+        }
+        let mut qemu = self.kit.tools.command(&QEMU);
+        match accelerator {
+            Accelerator::Kvm => qemu.args(["-accel", "kvm", "-cpu", "host"]),
+            Accelerator::Tcg => {
+                // The emulated TSCs are one counter, so they need no watchdog. With no lpj, the second
+                // CPU can take minutes to time its delay loop.
+                line += " tsc=reliable lpj=10000000 cryptomgr.notests";
+                // Without ERMS and FSRM, the kernel's memcpy is no emulated "rep movsb".
+                qemu.args(["-accel", "tcg", "-cpu", "max,-erms,-fsrm,-la57"])
+            }
+        };
+        qemu.args([
+            "-name",
+            "vcrop,process=qemu-vcrop",
+            "-nodefaults",
+            "-no-user-config",
+        ]);
+        qemu.args([
+            "-display",
+            "none",
+            "-no-reboot",
+            "-smp",
+            "2",
+            "-m",
+            &self.mebibytes.to_string(),
+        ]);
+        qemu.arg("-kernel").arg(self.kit.directory.join("kernel"));
+        qemu.arg("-initrd")
+            .arg(initramfs)
+            .args(["-append", &(line + arguments)]);
+        qemu.arg("-chardev")
+            .arg(with_path("file,id=console,path=", &console));
+        qemu.args(["-serial", "chardev:console"]);
+        Ok(qemu)
+    }
+
+    /// Boots only as far as the agent's first line. QEMU's own messages go to `errors`.
+    pub fn try_kvm(&self, job: &Job, errors: File) -> Result<Child> {
+        let mut qemu = self.command(job, Accelerator::Kvm, &format!(" -- {}", job::TRIAL))?;
+        qemu.stdin(Stdio::null())
+            .stdout(Stdio::null())
+            .stderr(errors);
+        Child::start(qemu, Signal::SIGKILL)
+    }
+
+    /// Returns QEMU, and the host's end of the agent's port.
+    pub fn boot(&self, job: &Job, accelerator: Accelerator) -> Result<(Child, UnixStream)> {
+        let mut qemu = self.command(job, accelerator, "")?;
+        for device in self
+            .devices
+            .iter()
+            .map(String::as_str)
+            .chain(["virtio-serial-pci"])
+        {
+            qemu.args(["-device", device]);
+        }
+        let mut share = |tag: &str, path: &Path, is_writable| {
+            let access = if is_writable { "" } else { "readonly=on," };
+            let option =
+                format!("local,mount_tag={tag},security_model=none,multidevs=remap,{access}path=");
+            qemu.arg("-virtfs").arg(with_path(&option, path));
+        };
+        match &job.root {
+            Root::Host => share(job::ROOT_TAG, "/".as_ref(), false),
+            Root::Debian { path, .. } => share(job::ROOT_TAG, path, false),
+        }
+        share(job::WORK_TAG, &self.shared(), true);
+        job.shares
+            .iter()
+            .for_each(|it| share(&it.tag, &it.path, it.is_writable));
+
+        let (port, theirs) = UnixStream::pair()?;
+        qemu.args([
+            "-chardev",
+            &format!("socket,id=port,fd={}", theirs.as_raw_fd()),
+        ]);
+        qemu.args([
+            "-device",
+            &format!("virtserialport,chardev=port,name={}", job::PORT),
+        ]);
+        let is_terminal = matches!(job.task, Task::Terminal(_));
+        if is_terminal {
+            cleanup::hold().save_terminal();
+            qemu.args([
+                "-chardev",
+                "stdio,id=shell,signal=off",
+                "-device",
+                "virtconsole,chardev=shell",
+            ]);
+        }
+
+        if job.user.uid != nix::unistd::geteuid().as_raw() {
+            qemu = as_superuser(&qemu);
+        }
+        if !is_terminal {
+            qemu.stdin(Stdio::null());
+        }
+        sys::pass_on(&mut qemu, theirs.into());
+        // A batch thread does not preempt its waker. Otherwise the host may stop one CPU of the guest
+        // for the other, which then spins on a lock that the first one holds.
+        sys::run_as_batch(&mut qemu);
+        Ok((Child::start(qemu, Signal::SIGKILL)?, port))
+    }
+}
+
+/// Makes the caller's files look like root's, to a command that runs as that.
+fn as_superuser(inner: &Command) -> Command {
+    let mut outer = Command::new("bwrap");
+    outer.args([
+        "--die-with-parent",
+        "--unshare-user",
+        "--uid",
+        "0",
+        "--gid",
+        "0",
+        "--dev-bind",
+        "/",
+        "/",
+    ]);
+    outer.arg(inner.get_program()).args(inner.get_args());
+    for (name, value) in inner.get_envs() {
+        match value {
+            Some(value) => outer.env(name, value),
+            None => outer.env_remove(name),
+        };
+    }
+    outer
+}

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Hands each event to the record of its cell, and each verdict to those who print it.
+
+use std::fs::File;
+use std::io::{self, Write};
+
+use anyhow::{Context, Result};
+
+use super::boot::Stop;
+use super::junit::Junit;
+use super::qemu::Machine;
+use super::verdict::{self, Record, Verdict};
+use crate::job::{Cell, Event, Job, Stream};
+use crate::say;
+
+pub struct Reporter {
+    pub is_matrix: bool,
+    pub junit: Option<Junit>,
+    /// For all that the kernel says.
+    pub log: Option<File>,
+    /// In the order of the cells.
+    pub verdicts: Vec<Verdict>,
+}
+
+/// The cells of one boot, on their way to a [`Reporter`].
+pub struct Follower<'a> {
+    reporter: &'a mut Reporter,
+    machine: &'a Machine<'a>,
+    job: &'a Job,
+    /// The first cell answers for the boot too.
+    record: Record,
+}
+
+impl<'a> Follower<'a> {
+    pub fn new(reporter: &'a mut Reporter, machine: &'a Machine<'a>, job: &'a Job) -> Self {
+        let record = Record::new(&job.cells[0], job.is_audited);
+        Self {
+            reporter,
+            machine,
+            job,
+            record,
+        }
+    }
+
+    pub fn follow(&mut self, event: Event) -> Result<()> {
+        match &event {
+            Event::CellBegan(number) => {
+                let cell = self
+                    .job
+                    .cells
+                    .iter()
+                    .find(|it| it.number == *number)
+                    .context("there is no such cell")?;
+                if self.record.ending.is_some() {
+                    let last =
+                        std::mem::replace(&mut self.record, Record::new(cell, self.job.is_audited));
+                    self.reporter.add(
+                        last,
+                        &self.machine.console(),
+                        &self.job.cells[0],
+                        Stop::Finished,
+                    )?;
+                }
+                if self.reporter.is_matrix {
+                    say!("{}", verdict::title(cell));
+                }
+            }
+            Event::Output(Stream::Out, piece) => {
+                let mut stdout = io::stdout();
+                stdout
+                    .write_all(&piece.0)
+                    .and_then(|()| stdout.flush())
+                    .context("cannot pass the output on")?;
+            }
+            Event::Output(Stream::Err, piece) => drop(io::stderr().write_all(&piece.0)),
+            _ => {}
+        }
+        self.record.follow(event);
+        Ok(())
+    }
+
+    pub fn finish(self, stop: Stop) -> Result<()> {
+        self.reporter.add(
+            self.record,
+            &self.machine.console(),
+            &self.job.cells[0],
+            stop,
+        )
+    }
+}
+
+impl Reporter {
+    fn add(&mut self, record: Record, console: &str, first: &Cell, stop: Stop) -> Result<()> {
+        let console = verdict::part_of(console, &record.cell, first);
+        let label = if self.is_matrix {
+            verdict::title(&record.cell) + ": "
+        } else {
+            String::new()
+        };
+        let verdict = record.judge(&console, stop, &label);
+
+        let _ = io::stderr().write_all(verdict.report.as_bytes());
+        if let Some(log) = &mut self.log {
+            log.write_all(verdict.log.as_bytes())?;
+        }
+        if let Some(junit) = &mut self.junit {
+            junit.add(&verdict)?;
+        }
+        self.verdicts.push(verdict);
+        Ok(())
+    }
+}

@@ -1,0 +1,114 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! QEMU and ffmpeg, from the host or from the Debian root.
+
+use std::path::PathBuf;
+use std::process::{Command, Stdio};
+
+use anyhow::{bail, Result};
+
+pub struct Tool {
+    program: &'static str,
+    oldest: (u32, u32),
+    /// Those of Debian and Ubuntu, and of Fedora.
+    packages: [&'static str; 2],
+}
+
+pub const QEMU: Tool = Tool {
+    program: "qemu-system-x86_64",
+    oldest: (6, 2),
+    packages: ["qemu-system-x86", "qemu-system-x86-core"],
+};
+
+pub const FFMPEG: Tool = Tool {
+    program: "ffmpeg",
+    oldest: (5, 1),
+    packages: ["ffmpeg", "ffmpeg-free"],
+};
+
+pub const FFPROBE: Tool = Tool {
+    program: "ffprobe",
+    ..FFMPEG
+};
+
+#[derive(Clone)]
+pub enum Tools {
+    Host,
+    /// The root's programs run through its own loader, so that they see the host's files as they are.
+    Debian(PathBuf),
+}
+
+impl Tools {
+    pub fn command(&self, tool: &Tool) -> Command {
+        let Self::Debian(root) = self else {
+            return Command::new(tool.program);
+        };
+        let libraries = root.join("usr/lib/x86_64-linux-gnu");
+        // The links to some lead through /etc, which is the host's here.
+        let path =
+            ["blas", "lapack", "pulseaudio", ""].map(|it| libraries.join(it).into_os_string());
+        let mut command = Command::new(libraries.join("ld-linux-x86-64.so.2"));
+        command
+            .args(["--inhibit-cache", "--library-path"])
+            .arg(path.join(":".as_ref()));
+        command.arg(root.join("usr/bin").join(tool.program));
+        command.env_remove("LD_PRELOAD").env("LC_ALL", "C");
+        if tool.program == QEMU.program {
+            command.env("QEMU_MODULE_DIR", libraries.join("qemu"));
+            for firmware in ["usr/share/qemu", "usr/share/seabios"] {
+                command.arg("-L").arg(root.join(firmware));
+            }
+        }
+        command
+    }
+
+    /// Says what to install if the host's is missing or too old.
+    pub fn check(&self, tool: &Tool) -> Result<()> {
+        let Self::Host = self else {
+            return Ok(());
+        };
+        let Tool {
+            program,
+            oldest: (major, minor),
+            packages: [debian, fedora],
+        } = *tool;
+        let cure = format!("Install version {major}.{minor} or later: apt-get install {debian}, or dnf install {fedora}");
+        let Ok(output) = self
+            .command(tool)
+            .arg("-version")
+            .stdin(Stdio::null())
+            .output()
+        else {
+            bail!("{program} is missing\n{cure}");
+        };
+        match version_in(&String::from_utf8_lossy(&output.stdout)) {
+            Some((a, b)) if (a, b) < tool.oldest => bail!("{program} {a}.{b} is too old\n{cure}"),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A build from a repository has no such number.
+fn version_in(text: &str) -> Option<(u32, u32)> {
+    let word = text.split_once("version ")?.1.trim_start_matches('n');
+    let mut numbers = word.split(['.', '-', ' ', '\n']).map(str::parse);
+    Some((numbers.next()?.ok()?, numbers.next()?.ok()?))
+}
+
+#[test]
+fn versions_are_read_as_the_tools_print_them() {
+    for (text, version) in [
+        (
+            "QEMU emulator version 6.2.0 (Debian 1:6.2+dfsg-2ubuntu6)",
+            Some((6, 2)),
+        ),
+        (
+            "ffmpeg version 4.4.2-0ubuntu0.22.04.1 Copyright",
+            Some((4, 4)),
+        ),
+        ("ffmpeg version n7.1 Copyright", Some((7, 1))),
+        ("ffmpeg version N-117043-g8707c8660d", None),
+    ] {
+        assert_eq!(version_in(text), version);
+    }
+}

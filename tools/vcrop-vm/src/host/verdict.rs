@@ -1,0 +1,171 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What became of a cell, from its events and the kernel's console.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use super::audit::Audit;
+use super::boot::{Stop, PATIENCE};
+use crate::job::{Cell, Ending, Event, BROKEN, CELL_MARK};
+
+pub const MISTAKE: u8 = 123;
+pub const LATE: u8 = 124;
+
+/// Readers of XML refuse much longer texts.
+const MAX_KEPT: usize = 1 << 20;
+
+const TROUBLE: [&str; 8] = [
+    "WARNING:",
+    "BUG:",
+    "kernel BUG",
+    "Oops",
+    "Kernel panic",
+    "panicked at",
+    "blocked for more than",
+    "detected stall",
+];
+
+/// These flags outlast a quiet console: bad page, oops, warning and soft lockup.
+const BAD_TAINTS: u64 = 1 << 5 | 1 << 7 | 1 << 9 | 1 << 14;
+
+/// The end of a stream.
+#[derive(Default)]
+pub struct Tail {
+    pub bytes: VecDeque<u8>,
+    pub is_cut: bool,
+}
+
+/// The events of a cell so far.
+pub struct Record {
+    pub cell: Cell,
+    start: Instant,
+    output: [Tail; 2],
+    audit: Option<Audit>,
+    pub ending: Option<Ending>,
+}
+
+pub struct Verdict {
+    pub cell: Cell,
+    pub status: u8,
+    pub time: Duration,
+    /// The standard output, and the standard error.
+    pub output: [Tail; 2],
+    /// What the kernel has said.
+    pub log: String,
+    /// What this program has to say.
+    pub report: String,
+}
+
+pub fn title(cell: &Cell) -> String {
+    match &cell.standard {
+        Some(standard) => format!("{}, {standard}", cell.profile.name()),
+        None => cell.profile.name().into(),
+    }
+}
+
+impl Record {
+    pub fn new(cell: &Cell, is_audited: bool) -> Self {
+        Self {
+            cell: cell.clone(),
+            start: Instant::now(),
+            output: Default::default(),
+            audit: is_audited.then(Audit::default),
+            ending: None,
+        }
+    }
+
+    pub fn follow(&mut self, event: Event) {
+        match (event, &mut self.audit) {
+            (Event::CellBegan(_), _) => self.start = Instant::now(),
+            (Event::Output(stream, piece), _) => {
+                let tail = &mut self.output[stream as usize];
+                tail.bytes.extend(&piece.0);
+                let excess = tail.bytes.len().saturating_sub(MAX_KEPT);
+                tail.is_cut |= tail.bytes.drain(..excess).len() > 0;
+            }
+            (Event::Journal { device, lines }, Some(audit)) => audit.follow(&device, &lines),
+            (Event::JournalLost { device }, Some(audit)) => audit.lose(&device),
+            (Event::CellEnded(ending), _) => self.ending = Some(ending),
+            _ => {}
+        }
+    }
+
+    /// `console` has what the kernel printed for this cell, and `stop` is how the guest ended, if it
+    /// has. A `label` goes before each message.
+    pub fn judge(self, console: &str, stop: Stop, label: &str) -> Verdict {
+        let ending = self.ending.as_ref();
+        let log = format!("{console}{}", ending.map_or("", |it| &it.leaks));
+        let (status, report) = match outcome(console, ending, stop) {
+            Err((status, cause)) => {
+                let lines = Vec::from_iter(log.split_inclusive('\n'));
+                let shown = lines[lines.len().saturating_sub(150)..].concat();
+                (status, format!("{shown}vcrop: error: {label}{cause}\n"))
+            }
+            Ok(status) => match self.audit.map(Audit::finish) {
+                Some((text, false)) if status == 0 => {
+                    (MISTAKE, format!("vcrop: {label}audit\n{text}"))
+                }
+                Some((text, _)) => (status, format!("vcrop: {label}audit\n{text}")),
+                None => (status, String::new()),
+            },
+        };
+        Verdict {
+            cell: self.cell,
+            status,
+            time: self.start.elapsed(),
+            output: self.output,
+            log,
+            report,
+        }
+    }
+}
+
+/// The status of the command, or another with its cause.
+fn outcome(console: &str, ending: Option<&Ending>, stop: Stop) -> Result<u8, (u8, String)> {
+    if let Some(line) = console
+        .lines()
+        .find(|line| TROUBLE.iter().any(|it| line.contains(it)))
+    {
+        return Err((BROKEN, format!("the kernel reported: {line}")));
+    }
+    Err(match (ending, stop) {
+        (Some(it), _) if !it.leaks.is_empty() => (BROKEN, "kmemleak found a leak".into()),
+        (Some(Ending { tainted, .. }), _) if tainted & BAD_TAINTS != 0 => (
+            BROKEN,
+            format!("the kernel reported a fault, and is tainted with {tainted}"),
+        ),
+        (Some(it), _) => return Ok(it.status),
+        (_, Stop::CommandLate(time)) => (
+            LATE,
+            format!(
+                "the command timed out after {} s. Give it longer with --timeout.",
+                time.as_secs()
+            ),
+        ),
+        (_, Stop::GuestLate) => (
+            LATE,
+            format!(
+                "the guest timed out after {} s, outside of its command",
+                PATIENCE.as_secs()
+            ),
+        ),
+        (_, Stop::Exited(status)) if !status.success() => {
+            (BROKEN, format!("QEMU failed with {status}"))
+        }
+        _ => (BROKEN, "the guest stopped before its command did".into()),
+    })
+}
+
+/// The part of the `console` of a boot that belongs to a cell. The `first` also has the boot's own.
+pub fn part_of(console: &str, cell: &Cell, first: &Cell) -> String {
+    let mut number = first.number;
+    let is_its = |line: &&str| {
+        let marked = line
+            .split_once(CELL_MARK)
+            .and_then(|it| it.1.trim().parse().ok());
+        number = marked.unwrap_or(number);
+        number == cell.number
+    };
+    console.split_inclusive('\n').filter(is_its).collect()
+}

@@ -1,0 +1,246 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! All that the host and the guest share: the job, and the messages while it runs.
+//!
+//! Both sides are one build of one program, so none of this is a stored format.
+
+use std::collections::BTreeMap;
+use std::ffi::OsString;
+use std::fmt;
+use std::io::{Read, Write};
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::Result;
+use serde::de::{DeserializeOwned, Visitor};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use crate::hardware::Profile;
+
+/// The name of the virtio port that the messages take.
+pub const PORT: &str = "vcrop";
+/// The 9p tags of what the guest's root is made from, and of the run's own directory.
+pub const ROOT_TAG: &str = "root";
+pub const WORK_TAG: &str = "work";
+/// The kernel's log has this and the cell's number, as each cell begins.
+pub const CELL_MARK: &str = "vcrop-vm: cell ";
+/// Given this as its argument, the agent only prints it.
+pub const TRIAL: &str = "the-guest-works";
+
+/// The files of the initramfs, beside the agent. Modules are loaded in the order of their names.
+pub const JOB_FILE: &str = "job";
+pub const DRIVER_FILE: &str = "vcrop.ko";
+pub const MODULES_DIRECTORY: &str = "modules";
+
+/// The status of a cell whose kernel or module has failed.
+pub const BROKEN: u8 = 125;
+
+/// What one boot is to do.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Job {
+    /// The runs of the command that are left. The guest stops after one that leaves a mess.
+    pub cells: Vec<Cell>,
+    pub root: Root,
+    /// Each comes after any that it lies in.
+    pub shares: Vec<Share>,
+    pub task: Task,
+    pub directory: PathBuf,
+    pub environment: BTreeMap<OsString, OsString>,
+    pub user: User,
+    /// The module's, but for `profile`.
+    pub parameters: BTreeMap<String, String>,
+    /// On the host, for the first cameras in turn.
+    pub videos: Vec<PathBuf>,
+    pub is_audited: bool,
+}
+
+/// One run of the command, on fresh devices.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Cell {
+    pub number: usize,
+    pub profile: Profile,
+    pub standard: Option<String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Root {
+    Host,
+    Debian {
+        /// On the host.
+        path: PathBuf,
+        /// All the kernel's, in a share.
+        modules: PathBuf,
+        /// Within the root: the Python environment that has the job's pip packages.
+        venv: Option<PathBuf>,
+    },
+}
+
+/// A directory of the host, at the same path in the guest.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Share {
+    pub tag: String,
+    pub path: PathBuf,
+    pub is_writable: bool,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub enum Task {
+    Command(Vec<OsString>),
+    /// This shell, on the virtio console.
+    Terminal(OsString),
+    /// This shell, with this text for its script.
+    Script(OsString, Vec<u8>),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct User {
+    pub uid: u32,
+    pub gid: u32,
+    pub groups: Vec<u32>,
+    pub umask: u32,
+    /// The soft and the hard limit, unless they are the kernel's own.
+    pub open_files: Option<(u64, u64)>,
+}
+
+/// From the guest. Each belongs to the cell that began last.
+#[derive(Serialize, Deserialize)]
+pub enum Event {
+    CellBegan(usize),
+    /// The cameras are ready, and the command's time runs.
+    CommandBegan,
+    Output(Stream, Bytes),
+    /// The command of this cell has room for its standard input from this offset on.
+    WantInput(usize, u64),
+    CommandEnded,
+    /// Whole lines of the journal of a device.
+    Journal {
+        device: String,
+        lines: String,
+    },
+    /// The device has gone, perhaps with lines that were not read.
+    JournalLost {
+        device: String,
+    },
+    Clip(ClipId, Wish),
+    CellEnded(Ending),
+    /// No other cell will begin in this boot.
+    GuestEnded,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub enum Stream {
+    Out,
+    Err,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Ending {
+    pub status: u8,
+    /// The kernel's flags.
+    pub tainted: u64,
+    /// What kmemleak has found.
+    pub leaks: String,
+}
+
+/// From the host.
+#[derive(Serialize, Deserialize)]
+pub enum Reply {
+    /// Standard input for a cell. No bytes are its end.
+    Input(usize, Bytes),
+    Clip(ClipId, News),
+}
+
+/// A clip's frames go round a file in the run's directory, in limited-range BT.601 YU12.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct ClipId(pub u32);
+
+impl ClipId {
+    pub fn ring_name(self) -> String {
+        format!("ring-{}", self.0)
+    }
+}
+
+/// What a player asks of the host's decoder.
+#[derive(Serialize, Deserialize)]
+pub enum Wish {
+    Open(Source, Profile),
+    /// It has no more use for so many frames.
+    Used(u64),
+    Close,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Source {
+    /// On the host. A relative one is in the run's directory.
+    pub path: PathBuf,
+    /// What the user knows it as.
+    pub name: String,
+}
+
+/// What the decoder answers.
+#[derive(Serialize, Deserialize)]
+pub enum News {
+    /// The first frame is there.
+    Ready(Ring),
+    /// So many are. At the clip's end they go on from its start.
+    Decoded(u64),
+    /// The whole clip is there, with so many frames, and will stay.
+    Whole(u64),
+    Failed(String),
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Ring {
+    pub width: u32,
+    pub height: u32,
+    pub period: Duration,
+    pub slots: u64,
+}
+
+impl Ring {
+    /// Both sides of a frame are even.
+    pub fn frame_size(&self) -> usize {
+        self.width as usize * self.height as usize * 3 / 2
+    }
+
+    pub fn offset(&self, frame: u64) -> u64 {
+        frame % self.slots * self.frame_size() as u64
+    }
+}
+
+pub fn send(mut to: impl Write, message: &impl Serialize) -> Result<()> {
+    Ok(to.write_all(&bincode::serialize(message)?)?)
+}
+
+pub fn receive<T: DeserializeOwned>(from: impl Read) -> Result<T> {
+    Ok(bincode::deserialize_from(from)?)
+}
+
+/// Bytes that travel in one piece. Serde would take those of a `Vec` one by one.
+pub struct Bytes(pub Vec<u8>);
+
+impl Serialize for Bytes {
+    fn serialize<S: Serializer>(&self, to: S) -> Result<S::Ok, S::Error> {
+        to.serialize_bytes(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for Bytes {
+    fn deserialize<D: Deserializer<'de>>(from: D) -> Result<Self, D::Error> {
+        struct Whole;
+
+        impl Visitor<'_> for Whole {
+            type Value = Bytes;
+
+            fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str("bytes")
+            }
+
+            fn visit_byte_buf<E>(self, bytes: Vec<u8>) -> Result<Bytes, E> {
+                Ok(Bytes(bytes))
+            }
+        }
+
+        from.deserialize_byte_buf(Whole)
+    }
+}

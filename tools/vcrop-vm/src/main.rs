@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! One static program for both sides of a test. The name that it is called by says which part runs.
+//!
+//! The [`host`] makes a [`job::Job`] and boots a kernel whose first process is the [`guest`]'s agent.
+//! That carries the job out, and reports [`job::Event`]s for the host to judge.
+
+// The names of the profiles and the standards come from the driver, which has much else.
+#[allow(dead_code, unused_imports)]
+#[path = "../../../drivers/media/test-drivers/vcrop/config.rs"]
+mod config;
+#[allow(dead_code, unused_imports)]
+#[path = "../../../drivers/media/test-drivers/vcrop/geometry/mod.rs"]
+mod geometry;
+#[path = "../../../drivers/media/test-drivers/vcrop/configfs/names.rs"]
+mod names;
+#[allow(dead_code, unused_imports)]
+#[path = "../../../drivers/media/test-drivers/vcrop/picture/mod.rs"]
+mod picture;
+#[allow(dead_code)]
+#[path = "../../../drivers/media/test-drivers/vcrop/configfs/text.rs"]
+mod text;
+
+mod guest;
+mod hardware;
+mod host;
+mod job;
+#[allow(unsafe_code)]
+mod sys;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+/// Prints a line of the program's own. A reader that has gone is no reason to stop.
+macro_rules! say {
+    ($($text:tt)*) => {{
+        use std::io::Write as _;
+        let _ = writeln!(std::io::stderr(), "vcrop: {}", format_args!($($text)*));
+    }};
+}
+pub(crate) use say;
+
+/// An error is its cause, and then the cure on lines of its own.
+fn describe(error: &anyhow::Error) -> String {
+    format!("error: {error:#}").replace('\n', "\n       ")
+}
+
+fn main() -> ExitCode {
+    // The others would wait for a thread that has panicked.
+    std::panic::set_hook(Box::new(|panic| {
+        say!("{panic}");
+        std::process::abort();
+    }));
+    let called = PathBuf::from(std::env::args_os().next().unwrap_or_default());
+    let result = match called.file_name().and_then(|it| it.to_str()) {
+        Some("init") if std::process::id() == 1 => guest::init(),
+        Some("modprobe") => guest::modprobe(),
+        Some("vcrop-ctl") => guest::ctl::main(),
+        _ => host::main(),
+    };
+    ExitCode::from(result.unwrap_or_else(|error| {
+        say!("{}", describe(&error));
+        1
+    }))
+}

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! All of the program's `unsafe`: a few ioctls, and what a child does before it runs its program.
+
+use std::ffi::CString;
+use std::fs::File;
+use std::io;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::ffi::OsStrExt;
+use std::os::unix::net::UnixDatagram;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+use std::process::Command;
+
+use nix::errno::Errno;
+use nix::fcntl::{fcntl, FcntlArg, FdFlag};
+use nix::libc;
+use nix::mount::{mount, MsFlags};
+use nix::sched::{unshare, CloneFlags};
+use nix::sys::resource::{setrlimit, Resource};
+use nix::sys::signal::Signal;
+use nix::sys::{prctl, stat};
+use nix::unistd::{self, Gid, Uid};
+
+use crate::job::User;
+
+/// Has the child get `signal` when the thread that starts it ends, however that comes about.
+pub fn die_with_parent(command: &mut Command, signal: Signal) {
+    let parent = unistd::getpid();
+    let setup = move || {
+        prctl::set_pdeathsig(signal)?;
+        let is_alive = unistd::getppid() == parent;
+        is_alive.then_some(()).ok_or(Errno::ESRCH.into())
+    };
+    // SAFETY: The closure only makes system calls.
+    unsafe { command.pre_exec(setup) };
+}
+
+/// Leaves `fd` open in the child, under the same number.
+pub fn pass_on(command: &mut Command, fd: OwnedFd) {
+    let setup = move || Ok(fcntl(fd.as_raw_fd(), FcntlArg::F_SETFD(FdFlag::empty())).map(drop)?);
+    // SAFETY: The closure only makes a system call.
+    unsafe { command.pre_exec(setup) };
+}
+
+/// Gives the child the policy `SCHED_BATCH`, where that is allowed.
+pub fn run_as_batch(command: &mut Command) {
+    // SAFETY: The closure only makes a system call, which reads the one structure.
+    unsafe {
+        command.pre_exec(|| {
+            let parameters = libc::sched_param { sched_priority: 0 };
+            libc::sched_setscheduler(0, libc::SCHED_BATCH, &parameters);
+            Ok(())
+        })
+    };
+}
+
+/// Makes the calling thread more urgent than the command, if it may.
+pub fn hurry() {
+    // SAFETY: The call takes only numbers.
+    unsafe { libc::setpriority(libc::PRIO_PROCESS, 0, -10) };
+}
+
+/// Has the child start a session as `user`, in a `directory` of a new `root`. If its standard input
+/// is a terminal, that becomes the session's.
+pub fn enter(command: &mut Command, root: &Path, directory: &Path, user: &User) -> io::Result<()> {
+    const NONE: Option<&str> = None;
+
+    let [root, directory] = [root, directory].map(|it| CString::new(it.as_os_str().as_bytes()));
+    let (root, directory, user) = (root?, directory?, user.clone());
+    let groups = Vec::from_iter(user.groups.iter().copied().map(Gid::from_raw));
+    let setup = move || {
+        // After a plain chroot, the kernel would refuse the user namespaces that sandboxes need.
+        unshare(CloneFlags::CLONE_NEWNS)?;
+        unistd::chdir(&*root)?;
+        mount(Some("."), "/", NONE, MsFlags::MS_MOVE, NONE)?;
+        unistd::chroot(".")?;
+        unistd::chdir(&*directory)?;
+        unistd::setsid()?;
+        // SAFETY: This request takes a number.
+        unsafe { libc::ioctl(0, libc::TIOCSCTTY, 0) };
+        stat::umask(stat::Mode::from_bits_truncate(user.umask));
+        if let Some((soft, hard)) = user.open_files {
+            // The guest's ceiling may be lower than the host's.
+            let _ = setrlimit(Resource::RLIMIT_NOFILE, soft, hard);
+        }
+        unistd::setgroups(&groups)?;
+        unistd::setgid(Gid::from_raw(user.gid))?;
+        Ok(unistd::setuid(Uid::from_raw(user.uid))?)
+    };
+    // SAFETY: The closure only makes system calls, on strings that need no allocation.
+    unsafe { command.pre_exec(setup) };
+    Ok(())
+}
+
+pub fn raise_loopback() -> io::Result<()> {
+    // A `struct ifreq`: the name, and then the flags.
+    let mut request = [0u16; 20];
+    request[0] = u16::from_ne_bytes(*b"lo");
+    request[8] = libc::IFF_UP as u16;
+    let socket = UnixDatagram::unbound()?;
+    // SAFETY: The request reads 40 bytes, which hold no pointer.
+    Errno::result(unsafe { libc::ioctl(socket.as_raw_fd(), libc::SIOCSIFFLAGS, &request) })?;
+    Ok(())
+}
+
+/// `VIDIOC_S_FMT` on an output, with the words that `struct v4l2_pix_format` and its multi-planar
+/// twin start with: the width, the height, the pixel format and the field order.
+///
+/// It declares SMPTE 170M, and returns those words of the answer.
+pub fn set_output_format(node: &File, wanted: [u32; 4]) -> io::Result<[u32; 4]> {
+    const S_FMT: libc::Ioctl = 0xc0d0_5605;
+    const SMPTE170M: u32 = 1;
+
+    let set = |kind: u32, colorspace_at: usize| {
+        let mut format = [0; 52];
+        format[0] = kind;
+        format[2..6].copy_from_slice(&wanted);
+        format[colorspace_at] = SMPTE170M;
+        // SAFETY: The request reads and writes 208 bytes, which for these types hold no pointer.
+        Errno::result(unsafe { libc::ioctl(node.as_raw_fd(), S_FMT, &mut format) })?;
+        Ok([format[2], format[3], format[4], format[5]])
+    };
+    match set(2, 8) {
+        Err(Errno::EINVAL) => Ok(set(10, 6)?),
+        result => Ok(result?),
+    }
+}
+
+/// Whether `VIDIOC_G_STD` works.
+pub fn has_standard(node: &File) -> bool {
+    const G_STD: libc::Ioctl = 0x8008_5617;
+
+    // SAFETY: The request writes eight bytes.
+    unsafe { libc::ioctl(node.as_raw_fd(), G_STD, &mut 0u64) == 0 }
+}
