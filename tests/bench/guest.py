@@ -89,7 +89,14 @@ def video():
     # vivid converts nothing, so its plain loop stands in.
     converted = (("YU12", 1280, 720), ("RGB3", 640, 480), (yuyv, yuyv))
     loops("output=1", [*alike, converted])
-    loops("output=2", [alike[1], converted])
+    loops("output=2", [alike[1], converted, (("YU12/601", 1280, 720), *converted[1:])])
+
+
+def webcam():
+    vga, hd, plain = (640, 480), (1280, 720), (("YUYV", *PAL),) * 2
+    rows = [("YU12", vga, vga)]
+    rows += [(name, hd, size) for size in (hd, (320, 240)) for name in ("YU12", "YU12/601")]
+    loops("output=2 profile=9", [((it, *a), ("YUYV", *b), plain) for it, a, b in rows])
 
 
 def crop():
@@ -133,6 +140,6 @@ def growth():
     compare("10 times the area", tenfold, partial(usual, vcrop[0]))
 
 
-for part in (still, pan, video, crop, many, period, growth):
+for part in (still, pan, video, webcam, crop, many, period, growth):
     if part.__name__ in sys.argv or len(sys.argv) == 1:
         part()

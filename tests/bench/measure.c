@@ -9,6 +9,8 @@
  * measure drops NODE...                                frames that were lost or late
  * measure period SECONDS NODE                          nanoseconds from frame to frame
  * measure memory FOURCC WIDTH HEIGHT NODE...           KiB that streaming takes
+ *
+ * With "/601" after it, the output's FOURCC is declared to be BT.601.
  */
 
 #include "../selftests/lib/stream.h"
@@ -31,13 +33,19 @@ static void mark(int frame, int streams)
 	fflush(stdout);
 }
 
-static int open_pal(const char *path, const char *fourcc, int width, int height, bool cropped)
+static int open_capture(const char *path, const char *fourcc, int width, int height, bool cropped)
 {
 	int fd = open(path, O_RDWR);
 	struct v4l2_rect crop;
 	struct v4l2_pix_format pix;
 
-	MUST(fd >= 0 && !set_std(fd, V4L2_STD_PAL));
+	MUST(fd >= 0);
+	/* The webcam has no standard, and its crop follows its image. */
+	if (set_std(fd, V4L2_STD_PAL)) {
+		MUST(!set_format(fd, width, height, *(const uint32_t *)fourcc, V4L2_FIELD_NONE));
+		MUST(get_format(fd).width == width && get_format(fd).height == height);
+		return fd;
+	}
 	crop = cropped ? RECT(0, 0, 640, 512) : cropcap(fd).defrect;
 	pix = (struct v4l2_pix_format){ width, height, 0, V4L2_FIELD_INTERLACED };
 	memcpy(&pix.pixelformat, fourcc, 4);
@@ -54,7 +62,7 @@ static void start_all(char **paths, int count, char **format, bool cropped)
 {
 	MUST(count >= 1 && count <= MAX_NODES);
 	for (int i = 0; i < count; i++) {
-		int fd = open_pal(paths[i], format[0], atoi(format[1]), atoi(format[2]), cropped);
+		int fd = open_capture(paths[i], format[0], atoi(format[1]), atoi(format[2]), cropped);
 
 		streams[i] = map_buffers(fd, BUFFERS);
 		for (int buffer = 0; buffer < BUFFERS; buffer++)
@@ -107,6 +115,8 @@ static void run_loop(char **args)
 	set_std(fd, V4L2_STD_PAL);
 	pix.field = get_format(fd).field;
 	memcpy(&pix.pixelformat, args[0], 4);
+	if (strstr(args[0], "/601"))
+		pix.colorspace = V4L2_COLORSPACE_SMPTE170M;
 	MUST(!set_pix(fd, pix));
 	MUST(!memcmp(&pix, (struct v4l2_pix_format[]){ get_format(fd) }, 3 * sizeof(uint32_t)));
 	source = map_buffers(fd, BUFFERS);
@@ -132,7 +142,7 @@ static void print_crop_costs(char **paths)
 	int64_t spent[2] = {};
 
 	for (int node = 0; node < 2; node++)
-		fds[node] = open_pal(paths[node], "YUYV", 720, 576, false);
+		fds[node] = open_capture(paths[node], "YUYV", 720, 576, false);
 	for (int burst = -2; burst < 2 * bursts; burst++) {
 		int64_t start = now();
 		int node = burst & 1;

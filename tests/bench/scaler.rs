@@ -37,9 +37,10 @@ mod picture {
             .take(frames as usize)
         {
             let mut target = Plane::new(&mut result[..], 0, strides[1]);
+            let map = scale::Map::between(from, to);
             scaler
-                .map(from, to)
-                .run(&Plane::new(frame, 0, strides[0]), &mut target, to.rows());
+                .map(&map, to)
+                .run(&Plane::new(frame, 0, strides[0]), &mut target);
             std::hint::black_box(&mut result);
         }
         start.elapsed().as_micros() / u128::from(frames)

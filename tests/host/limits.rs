@@ -7,8 +7,8 @@ use std::fmt::Debug;
 use crate::arbitrary::cases;
 use crate::geometry::*;
 use crate::model::Axis;
-use crate::support::{pal, table};
 use crate::support::first_geometry;
+use crate::support::{pal, table};
 use crate::text::{self, Label, Text};
 
 fn read<T: Text>(bytes: &[u8]) -> Option<T> {

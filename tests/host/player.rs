@@ -73,6 +73,57 @@ fn the_granted_height_decides_the_field_order() {
     }
 }
 
+#[test]
+fn a_clip_of_the_captured_size_arrives_unchanged_on_the_webcam() {
+    cases(1, |random| {
+        for (width, height) in [
+            (320, 240),
+            (640, 360),
+            (640, 480),
+            (1280, 720),
+            (1920, 1080),
+        ] {
+            for fourcc in [YUYV, *b"NV12", *b"YU12"] {
+                let (size, mut capture) = (Size::new(width, height), load("webcam"));
+                capture.set_format(&request(size, fourcc, None));
+                let source = player(&capture, size, fourcc);
+                let noise = random.bytes(source.layout().frame_size());
+                let frame = render(
+                    &scene(capture, Pattern::TestCard),
+                    0,
+                    Some((&source, &noise)),
+                );
+                assert!(frame == noise, "{size} {fourcc:?}");
+            }
+        }
+    });
+}
+
+#[test]
+fn a_zoom_shows_the_own_pixels_of_a_larger_clip() {
+    cases(1, |random| {
+        let mut capture = load("scaler");
+        let mut source = player(&capture, Size::new(2160, 1728), GREY);
+        source
+            .change(|it| it.set_crop(Rect::new(0, 0, 720, 576), None))
+            .unwrap();
+        capture
+            .change(|it| it.set_crop(Rect::new(100, 50, 20, 16), None))
+            .unwrap();
+        capture.set_format(&request(Size::new(60, 48), YUYV, None));
+
+        let noise = random.bytes(2160 * 1728);
+        let frame = render(
+            &scene(capture, Pattern::TestCard),
+            0,
+            Some((&source, &noise)),
+        );
+        for (at, pixel) in frame.chunks(2).enumerate() {
+            assert_eq!(pixel, [noise[(150 + at / 60) * 2160 + 300 + at % 60], 128]);
+        }
+    });
+}
+
 /// A frame of one colour, from a `sample` of 16 by 16 pixels in the same format.
 fn flat(mode: &Mode, sample: &[u8]) -> Vec<u8> {
     let (size, sampling) = (mode.layout().size(), mode.layout().format().sampling());

@@ -3,11 +3,12 @@
 //! The pixels. Every frame takes one path:
 //!
 //! ```text
-//! source --> crop and scale --> adjust --> pack --> frame
+//! pattern ----> crop and scale --+--> adjust --> pack --> frame
+//! fed frame --> unpack, scale ---+
 //! ```
 //!
 //! The stages hand each other YUYV pictures, and one that would change nothing does not run. The
-//! source and the frame are kept, and only the rows that have changed are made again.
+//! pattern and the frame are kept, and only the rows that have changed are made again.
 //!
 //! This module uses `core` alone, so that the host tests can build it.
 
@@ -22,9 +23,9 @@ mod swar;
 
 use core::ops::Range;
 
-use crate::geometry::{Field, Parity};
-use plane::Area;
-use scale::Scaler;
+use crate::geometry::Parity;
+use plane::{hull, Area};
+use scale::{Map, Scaler};
 use source::Signal;
 
 pub(crate) use adjust::{Adjustment, Colour, Encoding};
@@ -50,8 +51,19 @@ pub(crate) struct Renderer<M: Memory> {
     /// The image in YUYV, on its way to any other format.
     canvas: Bytes<M>,
     frame: Bytes<M>,
-    /// How the frame was made from the signal, if it was.
-    made_with: Option<(Plan, Adjustment)>,
+    /// How the frame was made, if it was, and the serial number of the fed frame in it.
+    made_with: Option<Recipe>,
+    serial: Option<u64>,
+}
+
+/// All that a frame depends on but its sources' pixels.
+#[derive(PartialEq)]
+struct Recipe {
+    plan: Plan,
+    adjustment: Adjustment,
+    fed: Option<(Area, Layout, Colour)>,
+    /// Whether black takes the pattern's place.
+    is_black: bool,
 }
 
 impl<M: Memory> Renderer<M> {
@@ -67,6 +79,7 @@ impl<M: Memory> Renderer<M> {
             canvas: Bytes::new(canvas.map_or(0, |it| it.frame_size()))?,
             frame: Bytes::new(layout.frame_size())?,
             made_with: None,
+            serial: None,
         })
     }
 
@@ -90,63 +103,91 @@ impl<M: Memory> Renderer<M> {
         }
         let mut fed = fed.filter(|it| it.plan.view.window.extent() == plan.view.window.extent());
 
-        // Video that no stage would change is never unpacked, which also keeps its precision.
-        let unchanged = fed
+        let verbatim = fed
             .as_ref()
-            .and_then(|it| it.unchanged_in(plan))
-            .filter(|_| is_neutral);
-        if let Some(video) = &unchanged {
-            if let Some(frame) = video
-                .as_frame()
-                .filter(|_| plan.view.field != Field::Alternate)
-            {
-                return Some(frame);
-            }
-            if video.fills_frame() {
-                video.copy_to(&mut self.frame);
-                self.made_with = None;
-                return Some(&self.frame);
-            }
+            .filter(|_| is_neutral)
+            .and_then(|it| it.verbatim(plan));
+        let is_filled = verbatim.as_ref().is_some_and(|it| it.fills_image);
+        let is_same = |it: &&Fed<'_, M>| is_filled && it.plan.layout.is_tight_like(&plan.layout);
+        if let Some(fed) = fed.as_ref().filter(is_same) {
+            return Some(fed.frame);
         }
 
-        let lines = self.signal.update(scene, sequence, fed.as_mut());
-        let is_kept =
-            self.made_with.replace((*plan, scene.adjustment)) == Some((*plan, scene.adjustment));
-        if !is_kept || !lines.is_empty() {
-            for &part in plan.layout.parts() {
-                self.render_part(scene, part, is_kept.then_some(&lines));
-            }
-            if let Some(video) = unchanged {
-                video.copy_to(&mut self.frame);
-            }
+        let is_black = is_filled || fed.as_ref().is_some_and(Fed::hides_pattern);
+        let lines = if is_black {
+            0..0
+        } else {
+            self.signal.update(scene, sequence)
+        };
+        let serial = fed.as_ref().map(|it| it.serial);
+        let is_new = core::mem::replace(&mut self.serial, serial) != serial;
+        let recipe = Some(Recipe {
+            plan: *plan,
+            adjustment: scene.adjustment,
+            fed: fed
+                .as_ref()
+                .map(|it| (it.plan.crop(), it.plan.layout, it.colour)),
+            is_black,
+        });
+        let stale = match self.made_with == recipe {
+            true if lines.is_empty() && !is_new => return Some(&self.frame),
+            true => Some((lines, is_new)),
+            false => None,
+        };
+        self.made_with = recipe;
+
+        for &part in plan.layout.parts().iter().filter(|_| !is_filled) {
+            let drawn = fed.as_mut().filter(|_| verbatim.is_none());
+            self.render_part(scene, part, stale.clone(), is_black, drawn);
+        }
+        if let Some((fed, verbatim)) = fed.zip(verbatim) {
+            fed.copy(&verbatim, &plan.layout, &mut self.frame);
         }
         Some(&self.frame)
     }
 
-    /// Makes the rows of a field, or of a whole frame, that depend on some `lines` of the signal.
-    /// With none given, it makes them all.
+    /// Makes the rows of a field, or of a whole frame, that are `stale`: those that show some lines of
+    /// the pattern and, if the flag says so, the fed frame. With none given, it makes them all.
     #[inline(never)]
-    fn render_part(&mut self, scene: &Scene, part: Option<Parity>, lines: Option<&Range<usize>>) {
-        let (plan, layout) = (&scene.plan, scene.plan.layout);
+    fn render_part(
+        &mut self,
+        scene: &Scene,
+        part: Option<Parity>,
+        stale: Option<(Range<usize>, bool)>,
+        is_black: bool,
+        fed: Option<&mut Fed<'_, M>>,
+    ) {
+        let (plan, layout) = (&scene.plan, &scene.plan.layout);
         let (source, crop) = self.signal.picture().field_of(plan.crop(), part);
         let (image, place) = (Area::all(layout.part_size(part)), plan.compose(part));
-        let scaling = self.scaler.map(crop, place);
-        let rows = lines.map_or(place.rows(), |it| {
-            scaling.rows_of(plan.crop().rows_in(part, it))
-        });
-        let packed = if lines.is_some() {
-            rows.clone()
-        } else {
-            image.rows()
+        let (map, landing) = (
+            Map::between(crop, place),
+            fed.as_ref().map(|it| it.landing(plan, part)),
+        );
+        let (rows, packed) = match &stale {
+            None => (place.rows(), image.rows()),
+            Some((lines, fed)) => {
+                let shown = landing
+                    .as_ref()
+                    .filter(|_| *fed)
+                    .map_or(0..0, |it| it.touched.rows());
+                let rows = hull(
+                    map.down
+                        .outputs_of(plan.crop().rows_in(part, lines), place.rows()),
+                    shown,
+                );
+                (rows.clone(), rows)
+            }
         };
 
         let yuyv = layout.as_yuyv();
-        let (is_packed, is_adjusted) = (yuyv != layout, scene.adjustment != Adjustment::NEUTRAL);
-        if is_packed && !is_adjusted && place == image && scaling.changes_nothing() {
+        let (is_packed, is_adjusted) = (yuyv != *layout, scene.adjustment != Adjustment::NEUTRAL);
+        let is_plain = !is_adjusted && !is_black && landing.is_none();
+        if is_packed && is_plain && place == image && map.changes_nothing() {
             return format::pack(
                 &source.starting_at(crop),
                 packed,
-                &layout,
+                layout,
                 &mut self.frame,
                 part,
             );
@@ -158,20 +199,28 @@ impl<M: Memory> Renderer<M> {
             &mut self.frame
         };
         let mut canvas = yuyv.plane(&mut bytes[..], part, 0);
-        if lines.is_none() && place != image {
+        let area = Area::new(place.columns(), rows.clone()).in_pairs();
+        if stale.is_none() && place != image {
             format::blacken(&mut canvas, image);
         }
-        scaling.run(&source, &mut canvas, rows.clone());
+        for seen in area.around(landing.as_ref().map_or(Area::NONE, |it| it.filled)) {
+            if is_black {
+                format::blacken(&mut canvas, seen);
+            } else {
+                self.scaler.map(&map, seen).run(&source, &mut canvas);
+            }
+        }
+        if let Some((fed, landing)) = fed.zip(landing.as_ref()) {
+            fed.draw(landing, &mut self.scaler, &mut canvas, (place.right, rows));
+        }
         if is_adjusted {
-            scene
-                .adjustment
-                .apply(&mut canvas, Area::new(place.columns(), rows));
+            scene.adjustment.apply(&mut canvas, area);
         }
         if is_packed {
             format::pack(
                 &yuyv.plane(&self.canvas[..], part, 0),
                 packed,
-                &layout,
+                layout,
                 &mut self.frame,
                 part,
             );

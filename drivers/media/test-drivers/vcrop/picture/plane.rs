@@ -16,6 +16,8 @@ pub(super) struct Area {
 }
 
 impl Area {
+    pub(super) const NONE: Self = Self::new(0..0, 0..0);
+
     pub(super) const fn new(columns: Range<usize>, rows: Range<usize>) -> Self {
         Self {
             left: columns.start,
@@ -54,6 +56,44 @@ impl Area {
 
     pub(super) fn moved(self, x: usize, y: usize) -> Self {
         Self::new(self.left + x..self.right + x, self.top + y..self.bottom + y)
+    }
+
+    pub(super) fn is_empty(self) -> bool {
+        self.columns().is_empty() || self.rows().is_empty()
+    }
+
+    /// With no columns it has no rows either.
+    pub(super) fn or_nothing(self) -> Self {
+        if self.is_empty() {
+            Self::NONE
+        } else {
+            self
+        }
+    }
+
+    /// With the rest of each pair that it touches.
+    pub(super) fn in_pairs(self) -> Self {
+        Self::new(
+            self.left / 2 * 2..self.right.next_multiple_of(2),
+            self.rows(),
+        )
+    }
+
+    /// The part that lies in `outer`.
+    pub(super) fn meet(self, outer: Self) -> Self {
+        self.within(outer).moved(outer.left, outer.top)
+    }
+
+    /// What is left above, beside and below a `hole`.
+    pub(super) fn around(self, hole: Self) -> impl Iterator<Item = Self> {
+        let hole = hole.meet(self);
+        let sides = [
+            Self::new(self.columns(), self.top..hole.top),
+            Self::new(self.left..hole.left, hole.rows()),
+            Self::new(hole.right..self.right, hole.rows()),
+            Self::new(self.columns(), hole.bottom..self.bottom),
+        ];
+        sides.into_iter().filter(|it| !it.is_empty())
     }
 
     /// The part that lies in `outer`, counted from the corner of `outer`.

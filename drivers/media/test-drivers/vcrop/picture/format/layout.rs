@@ -170,6 +170,14 @@ impl Layout {
         }
     }
 
+    /// That of all the lines of a frame, with a lone field standing for both.
+    pub(in crate::picture) fn woven_size(&self) -> Size {
+        Size::new(
+            self.size.width,
+            self.size.height * self.field.lines_per_row(),
+        )
+    }
+
     pub(in crate::picture) fn part_size(&self, part: Option<Parity>) -> Size {
         Size::new(self.size.width, self.rows(part, 0) as u32)
     }
@@ -212,10 +220,14 @@ impl Layout {
     }
 
     /// Whether the rows of one are where those of the other are, and there is nothing between them.
+    /// Fields that alternate are captured at two times, so they never are.
     pub(in crate::picture) fn is_tight_like(&self, other: &Self) -> bool {
         let key = |it: &Self| (it.size, it.strides, it.lens);
         let same_order =
             self.field == other.field || (self.field.is_woven() && other.field.is_woven());
-        same_order && key(self) == key(other) && key(self) == key(&self.tight())
+        self.field != Field::Alternate
+            && same_order
+            && key(self) == key(other)
+            && key(self) == key(&self.tight())
     }
 }

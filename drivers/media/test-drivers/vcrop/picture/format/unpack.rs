@@ -2,39 +2,62 @@
 
 //! The readers: from any pixel format to YUYV.
 
-use core::ops::Range;
-
 use super::colour::from_rgb;
 use super::groups::{map_row, YUYV};
 use super::{Coding, Layout};
-use crate::geometry::Parity;
+use crate::geometry::{Field, Parity};
 use crate::picture::plane::{Area, Plane};
-use crate::picture::swar::{load, spread, store, swap_pairs, Word, BYTE_IN_32, PAIR_IN_32};
+use crate::picture::swar::{
+    load, spread, store, swap_pairs, Word, BYTE_IN_16, BYTE_IN_32, PAIR_IN_32,
+};
 
-/// Unpacks some `rows` of a `part` of a `frame` into the same rows of a YUYV `picture`.
+/// Unpacks an `area` of one `field` of a `frame`, or of all its lines in order, into the same area of a
+/// YUYV `picture`. The area has whole pairs.
 pub(in crate::picture) fn unpack(
     layout: &Layout,
     frame: &[u8],
-    part: Option<Parity>,
-    rows: Range<usize>,
+    field: Option<Parity>,
+    area: Area,
     picture: &mut Plane<&mut [u8]>,
 ) {
-    let (format, all) = (layout.format(), Area::all(layout.part_size(part)));
-    let planes = [0, 1, 2].map(|index| {
-        let index = index.min(format.planes().count() - 1);
-        (layout.plane(frame, part, index), format.plane(index))
-    });
-    for y in rows {
-        let inputs = planes
-            .each_ref()
-            .map(|(plane, shape)| plane.row(y / shape.rows, 0..shape.span(all.right)));
-        unpack_row(format.coding, inputs, picture.row_mut(y, all.bytes()));
+    let (format, right) = (
+        layout.format(),
+        area.right.min(layout.size().width as usize),
+    );
+    let own = [field];
+    let parts = field.map_or(layout.parts(), |_| &own);
+    let step = if field.is_none() && layout.field() != Field::Progressive {
+        2
+    } else {
+        1
+    };
+    for first in 0..step {
+        let planes = [0, 1, 2].map(|index| {
+            let index = index.min(format.planes().count() - 1);
+            (
+                layout.plane(frame, parts[first % parts.len()], index),
+                format.plane(index),
+            )
+        });
+        for y in area.rows().filter(|y| y % step == first) {
+            let inputs = planes.each_ref().map(|(plane, shape)| {
+                plane.row(
+                    y / step / shape.rows,
+                    shape.span(area.left)..shape.span(right),
+                )
+            });
+            unpack_row(format.coding, inputs, picture.row_mut(y, area.bytes()));
+        }
     }
 }
 
 fn unpack_row(coding: Coding, [first, second, third]: [&[u8]; 3], row: &mut [u8]) {
     let byte = |pixels: Word, index: u32| (pixels >> (8 * index)) & BYTE_IN_32;
-    let pairs = |cb: &[u8], cr: &[u8]| spread(load::<4>(cb, 0)) | (spread(load::<4>(cr, 0)) << 8);
+    // Cb, Cb, Cr, Cr become Cb, Cr, Cb, Cr.
+    let pairs = |cb: &[u8], cr: &[u8], half: usize| {
+        let both = load::<2>(cb, 2 * half) | (load::<2>(cr, 2 * half) << 16);
+        (both | (both << 24)) & BYTE_IN_16
+    };
 
     match coding {
         Coding::Yuyv => row.copy_from_slice(first),
@@ -44,15 +67,15 @@ fn unpack_row(coding: Coding, [first, second, third]: [&[u8]; 3], row: &mut [u8]
                 store::<8>(output, 8, swap_pairs(load::<8>(input, 8)));
             })
         }
-        Coding::Grey => planar::<8>([first; 3], row, |_, _| 0x8080_8080_8080_8080),
+        Coding::Grey => planar::<8>([first; 3], row, |_, _, _| 0x0080_0080_0080_0080),
         Coding::SemiPlanar(it) if it.is_cr_first => {
-            planar::<8>([first, second, second], row, |both, _| {
-                swap_pairs(load::<8>(both, 0))
+            planar::<8>([first, second, second], row, |both, _, half| {
+                spread(swap_pairs(load::<4>(both, 4 * half)))
             })
         }
-        Coding::SemiPlanar(_) => {
-            planar::<8>([first, second, second], row, |both, _| load::<8>(both, 0))
-        }
+        Coding::SemiPlanar(_) => planar::<8>([first, second, second], row, |both, _, half| {
+            spread(load::<4>(both, 4 * half))
+        }),
         Coding::Planar(it) if it.is_cr_first => planar::<4>([first, third, second], row, pairs),
         Coding::Planar(_) => planar::<4>([first, second, third], row, pairs),
         Coding::Rgb16 {
@@ -83,16 +106,17 @@ fn unpack_row(coding: Coding, [first, second, third]: [&[u8]; 3], row: &mut [u8]
     }
 }
 
-/// Weaves luma with the four pairs of Cb and Cr that `chroma` finds in `N` bytes of two more rows.
+/// Weaves luma with the chroma in `N` bytes of two more rows. `chroma` spreads that of half a group.
 fn planar<const N: usize>(
     inputs: [&[u8]; 3],
     row: &mut [u8],
-    chroma: impl Fn(&[u8], &[u8]) -> Word,
+    chroma: impl Fn(&[u8], &[u8], usize) -> Word,
 ) {
     map_row::<8, N, N, YUYV>(inputs, row, |[luma, second, third], output| {
-        let (luma, chroma) = (load::<8>(luma, 0), chroma(second, third));
-        store::<8>(output, 0, spread(luma) | (spread(chroma) << 8));
-        store::<8>(output, 8, spread(luma >> 32) | (spread(chroma >> 32) << 8));
+        for half in 0..2 {
+            let word = spread(load::<4>(luma, 4 * half)) | (chroma(second, third, half) << 8);
+            store::<8>(output, 8 * half, word);
+        }
     });
 }
 

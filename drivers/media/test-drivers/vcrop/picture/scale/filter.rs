@@ -3,7 +3,7 @@
 //! Resampling along one axis: which inputs make each output, and with what weights.
 //!
 //! Shrinking averages by area. Enlarging interpolates between the two nearest inputs. Either way,
-//! the edges of the first and the last sample stay where they are.
+//! the first and the last input stand for all that lies beyond them.
 
 use core::ops::Range;
 
@@ -25,101 +25,143 @@ pub(super) enum Reach {
     Many(Word),
 }
 
-/// The map from one row of samples to another, both laid along one ruler.
+/// The map from one row of samples to another, both laid along one ruler of whole numbers.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct Filter {
-    /// The length of an input, and of an output.
+pub(in crate::picture) struct Filter {
+    /// The length of an input and of an output, and the distance from one output to the next.
     input: i64,
     output: i64,
-    /// Where the first output starts. The first input starts at zero.
+    spacing: i64,
+    /// Where output 0 starts. Input 0 starts at zero.
     phase: i64,
-    inputs: i64,
-    pub(super) reach: Reach,
+    /// The inputs that there are.
+    first: i64,
+    last: i64,
 }
 
 impl Filter {
-    /// For `from` samples that become `to`. Neither is zero.
-    pub(super) fn new(from: usize, to: usize) -> Self {
-        Self::on_ruler(to as i64, from as i64, 0, from as i64)
-    }
-
-    /// For the chroma of the pairs that some columns touch. Either end may start within a pair.
-    pub(super) fn for_pairs(from: Range<usize>, to: Range<usize>) -> Self {
-        let (input, output) = (to.len() as i64, from.len() as i64);
-        let phase = (from.start % 2) as i64 * input - (to.start % 2) as i64 * output;
-        let pairs = from.end.div_ceil(2) - from.start / 2;
-        Self::on_ruler(2 * input, 2 * output, phase, pairs as i64)
-    }
-
-    fn on_ruler(input: i64, output: i64, phase: i64, inputs: i64) -> Self {
-        // At worst, an output starts this near to the end of an input.
-        let overhang = gcd(
-            gcd(input as u32, output as u32),
-            phase.unsigned_abs() as u32,
-        );
-        let inner = ((input << SUM_BITS) / output) as Word;
-        let reach = match (output as u32 - overhang).div_ceil(input as u32) {
-            0 | 1 => Reach::Two,
-            2 => Reach::Three(inner),
-            _ => Reach::Many(inner),
-        };
+    /// For `inputs` that fill a `place` in the signal, whose `crop` fills the `outputs`. None is empty.
+    pub(in crate::picture) fn new([inputs, place, crop, outputs]: [Range<usize>; 4]) -> Self {
+        let ends = |it: Range<usize>| (it.start as i64, it.len() as i64);
+        let [inputs, place, crop, outputs] = [inputs, place, crop, outputs].map(ends);
+        let (input, output) = (place.1 * outputs.1, crop.1 * inputs.1);
+        let offset = (crop.0 - place.0) * inputs.1 * outputs.1;
         Self {
             input,
             output,
-            phase,
-            inputs,
-            reach,
+            spacing: output,
+            phase: inputs.0 * input + offset - outputs.0 * output,
+            first: inputs.0,
+            last: inputs.0 + inputs.1 - 1,
         }
     }
 
-    pub(super) fn is_identity(self) -> bool {
-        self.input == self.output && self.phase == 0
+    /// For `inputs` that are the crop.
+    pub(in crate::picture) fn between(inputs: Range<usize>, outputs: Range<usize>) -> Self {
+        Self::new([inputs.clone(), inputs.clone(), inputs, outputs])
     }
 
-    pub(super) fn tap(self, index: usize) -> Tap {
-        let Self { input, output, .. } = self;
-        let start = self.phase + index as i64 * output;
+    /// The same for the chroma of pairs.
+    pub(super) fn for_pairs(self) -> Self {
+        Self {
+            input: 2 * self.input,
+            output: 2 * self.output,
+            spacing: 2 * self.spacing,
+            first: self.first / 2,
+            last: self.last / 2,
+            ..self
+        }
+    }
+
+    /// The same for every other output, from the `first` on.
+    pub(in crate::picture) fn every_other(mut self, first: usize) -> Self {
+        (self.phase, self.spacing) = (self.start(first), 2 * self.spacing);
+        self
+    }
+
+    fn start(&self, index: usize) -> i64 {
+        self.phase + index as i64 * self.spacing
+    }
+
+    pub(super) fn reach(&self) -> Reach {
+        // At worst, an output starts this near to the end of an input.
+        let step = gcd(self.input as u32, self.spacing as u32);
+        let overhang = gcd(step, self.phase.rem_euclid(self.input) as u32);
+        let inner = ((self.input << SUM_BITS) / self.output) as Word;
+        match (self.output - i64::from(overhang) + self.input - 1) / self.input {
+            ..=1 => Reach::Two,
+            2 => Reach::Three(inner),
+            _ => Reach::Many(inner),
+        }
+    }
+
+    /// Whether each output is just one input.
+    pub(in crate::picture) fn is_identity(&self) -> bool {
+        self.input == self.output && self.phase % self.input == 0
+    }
+
+    pub(super) fn tap(&self, reach: Reach, index: usize) -> Tap {
+        let (input, output, start) = (self.input, self.output, self.start(index));
+        let inside = |index: i64| index.clamp(self.first, self.last);
         // The first and last input, and the share of the first as a fraction.
         let (first, last, share, whole) = if output >= input {
-            let first = start.max(0) / input;
-            (
-                first,
-                (start + output - 1) / input,
-                (first + 1) * input - start,
-                output,
-            )
+            let first = inside(start.div_euclid(input));
+            let last = (start + output - 1).div_euclid(input);
+            (first, last, (first + 1) * input - start, output)
         } else {
-            let centre = (2 * start + output - input).max(0);
-            let first = centre / (2 * input);
-            (
-                first,
-                first + 1,
-                2 * input - centre % (2 * input),
-                2 * input,
-            )
+            let (centre, whole) = (2 * start + output - input, 2 * input);
+            let first = centre.div_euclid(whole);
+            (first, first + 1, whole - centre.rem_euclid(whole), whole)
         };
-        let weight = match self.reach {
-            Reach::Two => ((share.min(whole) << BLEND_BITS) + whole / 2) / whole,
-            _ => (share.min(whole) << SUM_BITS) / whole,
+        let weight = match reach {
+            Reach::Two => ((share.clamp(0, whole) << BLEND_BITS) + whole / 2) / whole,
+            _ => (share.clamp(0, whole) << SUM_BITS) / whole,
         };
-        let inside = |index: i64| index.min(self.inputs - 1) as usize;
-        Tap((weight as u64) << 32).with_inputs(inside(first), inside(last))
+        Tap((weight as u64) << 32).with_inputs(inside(first) as usize, inside(last) as usize)
     }
 
     /// The inputs that some `outputs`, and not none, depend on.
-    pub(super) fn inputs_of(self, outputs: &Range<usize>) -> Range<usize> {
-        self.tap(outputs.start).first()..self.tap(outputs.end - 1).last() + 1
+    pub(in crate::picture) fn inputs_of(&self, outputs: Range<usize>) -> Range<usize> {
+        self.tap(Reach::Two, outputs.start).first()
+            ..self.tap(Reach::Two, outputs.end - 1).last() + 1
     }
 
-    /// The outputs that depend on some `inputs`, and perhaps a few more. There is no phase.
-    pub(super) fn outputs_of(self, inputs: Range<usize>) -> Range<usize> {
-        if inputs.is_empty() {
+    /// Those of some `outputs` that start after `from` and before `to`.
+    fn starting(&self, from: i64, to: i64, outputs: Range<usize>) -> Range<usize> {
+        let after = |at: i64| ((at - self.phase).div_euclid(self.spacing) + 1).max(0) as usize;
+        let start = after(from).clamp(outputs.start, outputs.end);
+        start..after(to - 1).clamp(start, outputs.end)
+    }
+
+    /// Those of some `outputs` that depend on some `inputs`, and perhaps a few more.
+    pub(in crate::picture) fn outputs_of(
+        &self,
+        inputs: Range<usize>,
+        outputs: Range<usize>,
+    ) -> Range<usize> {
+        let [from, to] = [inputs.start, inputs.end].map(|it| it as i64 * self.input);
+        let margin = self.input.max(self.output);
+        if from == to {
             return 0..0;
         }
-        let (from, to) = (self.output as usize, self.input as usize);
-        let margin = usize::from(to > from);
-        inputs.start.saturating_sub(margin) * to / from
-            ..((inputs.end + margin) * to).div_ceil(from).min(to)
+        self.starting(from - margin, to + margin - self.output, outputs)
+    }
+
+    /// Those of some `outputs` that the inputs reach into, and those that they fill.
+    pub(in crate::picture) fn covered(&self, outputs: Range<usize>) -> [Range<usize>; 2] {
+        let (from, to) = (self.first * self.input, (self.last + 1) * self.input);
+        let touched = self.starting(from - self.output, to, outputs);
+        [
+            touched.clone(),
+            self.starting(from - 1, to - self.output + 1, touched),
+        ]
+    }
+
+    /// How much of an output the inputs fill, as a weight for [`swar::blend`].
+    pub(in crate::picture) fn coverage(&self, index: usize) -> Word {
+        let inside = |at: i64| at.clamp(self.first * self.input, (self.last + 1) * self.input);
+        let len = inside(self.start(index) + self.output) - inside(self.start(index));
+        (((len << BLEND_BITS) + self.output / 2) / self.output) as Word
     }
 }
 

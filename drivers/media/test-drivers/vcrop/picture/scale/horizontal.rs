@@ -14,10 +14,10 @@ use crate::picture::Memory;
 const MAX_SAMPLES: usize = MAX_BLOCKS * LANES;
 
 pub(super) struct Horizontal<M: Memory> {
-    /// The columns that the taps are for.
-    columns: Option<(Range<usize>, Range<usize>)>,
+    /// The filter and the pairs of the output that the taps are for.
+    made_for: Option<(Filter, Range<usize>)>,
     /// Of luma, and of chroma.
-    filters: [Filter; 2],
+    reaches: [Reach; 2],
     /// One for each sample of the output, a block at a time.
     taps: M::Array<[Tap; LANES]>,
 }
@@ -25,46 +25,29 @@ pub(super) struct Horizontal<M: Memory> {
 impl<M: Memory> Horizontal<M> {
     pub(super) fn new() -> Result<Self, M::Error> {
         Ok(Self {
-            columns: None,
-            filters: [Filter::new(1, 1); 2],
+            made_for: None,
+            reaches: [Reach::Two; 2],
             taps: M::array(Default::default(), MAX_BLOCKS)?,
         })
     }
 
-    /// Maps some columns to others. Strips hold all the pairs that those touch.
-    pub(super) fn set_columns(&mut self, from: Range<usize>, to: Range<usize>) {
-        let columns = Some((
-            from.start % 2..from.start % 2 + from.len(),
-            to.start % 2..to.start % 2 + to.len(),
-        ));
-        if self.columns == columns {
+    /// Prepares for some pairs of `outputs`, from strips that start with the pair `first`.
+    pub(super) fn prepare(&mut self, luma: &Filter, outputs: Range<usize>, first: usize) {
+        let wanted = Some((*luma, outputs.clone()));
+        if self.made_for == wanted {
             return;
         }
-        let [luma, chroma] = [
-            Filter::new(from.len(), to.len()),
-            Filter::for_pairs(from.clone(), to.clone()),
-        ];
-        let pairs = to.end.div_ceil(2) - to.start / 2;
-        for (at, slot) in self.taps.as_flattened_mut()[..4 * pairs]
-            .iter_mut()
-            .enumerate()
-        {
-            let (tap, spacing, offset) = if at % 2 == 0 {
-                let column = (at / 2).saturating_sub(to.start % 2).min(to.len() - 1);
-                (luma.tap(column), 2, from.start % 2 * 2)
-            } else {
-                (chroma.tap(at / 4), 4, at % 4)
+        let chroma = luma.for_pairs();
+        (self.made_for, self.reaches) = (wanted, [luma.reach(), chroma.reach()]);
+        let samples = 4 * outputs.start..4 * outputs.end;
+        for (at, slot) in samples.zip(self.taps.as_flattened_mut()) {
+            let (tap, spacing, offset) = match at % 4 {
+                0 | 2 => (luma.tap(self.reaches[0], at / 2), 2, 0),
+                offset => (chroma.tap(self.reaches[1], at / 4), 4, offset),
             };
-            *slot = tap.with_inputs(
-                tap.first() * spacing + offset,
-                tap.last() * spacing + offset,
-            );
+            let in_strip = |input: usize| input * spacing + offset - 4 * first;
+            *slot = tap.with_inputs(in_strip(tap.first()), in_strip(tap.last()));
         }
-        (self.columns, self.filters) = (columns, [luma, chroma]);
-    }
-
-    pub(super) fn is_identity(&self) -> bool {
-        self.filters.iter().all(|filter| filter.is_identity())
     }
 
     /// Fills `output` from the first `len` blocks of `input`, which it spoils.
@@ -77,9 +60,9 @@ impl<M: Memory> Horizontal<M> {
         };
         let sample = |at: usize| samples[at % MAX_SAMPLES];
 
-        for (lane, filter) in self.filters.into_iter().enumerate() {
+        for (lane, reach) in self.reaches.into_iter().enumerate() {
             let spacing = 2 << lane;
-            match filter.reach {
+            match reach {
                 Reach::Two => self.mix(output, lane, |tap| {
                     tap.two(sample(tap.first()), sample(tap.last()))
                 }),

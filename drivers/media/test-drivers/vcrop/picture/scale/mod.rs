@@ -6,20 +6,40 @@ mod filter;
 mod horizontal;
 mod vertical;
 
-use core::ops::Range;
-
-use super::plane::{Area, Plane};
+use super::plane::{hull, Area, Plane};
 use super::swar::{store, Block};
 use super::Memory;
 use crate::geometry::MAX_SIZE;
-use filter::Filter;
 use horizontal::Horizontal;
+
+pub(super) use filter::Filter;
 
 /// The rows in a strip, and the samples in a word.
 const LANES: usize = 8;
 
 /// The blocks in the widest strip.
 const MAX_BLOCKS: usize = 2 * MAX_SIZE as usize / LANES;
+
+/// From the pixels of one picture to those of another.
+pub(super) struct Map {
+    pub(super) across: Filter,
+    pub(super) down: Filter,
+}
+
+impl Map {
+    /// For one area that fills another. Neither is empty.
+    pub(super) fn between(from: Area, to: Area) -> Self {
+        Self {
+            across: Filter::between(from.columns(), to.columns()),
+            down: Filter::between(from.rows(), to.rows()),
+        }
+    }
+
+    /// Whether each pair of the result is just one of the source.
+    pub(super) fn changes_nothing(&self) -> bool {
+        self.across.for_pairs().is_identity() && self.down.is_identity()
+    }
+}
 
 /// The working memory for scaling from any size to any size.
 pub(super) struct Scaler<M: Memory> {
@@ -37,13 +57,19 @@ impl<M: Memory> Scaler<M> {
         })
     }
 
-    /// Maps an area at the top of one picture to an area of another. Neither is empty, and both lie
-    /// within [`MAX_SIZE`] columns.
-    pub(super) fn map(&mut self, from: Area, to: Area) -> Scaling<'_, M> {
-        self.horizontal.set_columns(from.columns(), to.columns());
+    /// Sets out to make the pairs that an `area` of the result touches. It is not empty, and both
+    /// pictures lie within [`MAX_SIZE`] columns.
+    pub(super) fn map<'a>(&'a mut self, map: &'a Map, area: Area) -> Scaling<'a, M> {
+        let to = area.in_pairs();
+        let pairs = map.across.for_pairs().inputs_of(to.left / 2..to.right / 2);
+        let columns = hull(
+            map.across.inputs_of(to.columns()),
+            2 * pairs.start..2 * pairs.end,
+        );
+        let from = Area::new(columns, map.down.inputs_of(to.rows())).in_pairs();
         Scaling {
             scaler: self,
-            vertical: Filter::new(from.rows().len(), to.rows().len()),
+            map,
             from,
             to,
         }
@@ -52,41 +78,24 @@ impl<M: Memory> Scaler<M> {
 
 pub(super) struct Scaling<'a, M: Memory> {
     scaler: &'a mut Scaler<M>,
-    vertical: Filter,
+    map: &'a Map,
     from: Area,
     to: Area,
 }
 
 impl<M: Memory> Scaling<'_, M> {
-    pub(super) fn changes_nothing(&self) -> bool {
-        self.vertical.is_identity() && self.scaler.horizontal.is_identity()
+    /// The whole pairs of the source that it reads.
+    pub(super) fn inputs(&self) -> Area {
+        self.from
     }
 
-    /// The rows of the result that depend on some `rows` of the source.
-    pub(super) fn rows_of(&self, rows: Range<usize>) -> Range<usize> {
-        let rows = self.vertical.outputs_of(rows);
-        rows.start + self.to.top..rows.end + self.to.top
-    }
-
-    /// The rows of the source that some `rows` of the result, and not none, depend on.
-    pub(super) fn rows_for(&self, rows: &Range<usize>) -> Range<usize> {
-        self.vertical
-            .inputs_of(&(rows.start - self.to.top..rows.end - self.to.top))
-    }
-
-    /// Makes some `rows` of the result. A pixel that only shares a pair with them keeps its luma.
-    pub(super) fn run(
-        self,
-        source: &Plane<&[u8]>,
-        result: &mut Plane<&mut [u8]>,
-        rows: Range<usize>,
-    ) {
-        let (from, to) = (self.from, self.to);
-        if self.changes_nothing() {
-            for y in rows {
-                write_row(result, to, y, |row| {
-                    row.copy_from_slice(source.row(y - to.top, from.bytes()))
-                });
+    #[inline(never)]
+    pub(super) fn run(self, source: &Plane<&[u8]>, result: &mut Plane<&mut [u8]>) {
+        let (Map { across, down }, from, to) = (self.map, self.from, self.to);
+        if self.map.changes_nothing() {
+            for y in to.rows() {
+                let row = source.row(down.inputs_of(y..y + 1).start, from.bytes());
+                result.row_mut(y, to.bytes()).copy_from_slice(row);
             }
             return;
         }
@@ -95,42 +104,32 @@ impl<M: Memory> Scaling<'_, M> {
             strips: [before, after],
         } = self.scaler;
         let [inputs, outputs] = [from, to].map(|area| area.bytes().len().div_ceil(8));
+        let (reach, keeps_columns) = (down.reach(), across.for_pairs().is_identity());
+        if !keeps_columns {
+            horizontal.prepare(across, to.left / 2..to.right / 2, from.left / 2);
+        }
 
-        for top in rows.clone().step_by(LANES) {
-            let rows = (top..rows.end).take(LANES).enumerate();
+        for top in to.rows().step_by(LANES) {
+            let rows = (top..to.bottom).take(LANES).enumerate();
             for (lane, y) in rows.clone() {
                 vertical::run(
-                    self.vertical,
+                    (down, reach),
                     source,
                     &from.bytes(),
-                    y - to.top,
+                    y,
                     (&mut before[..inputs], lane),
                 );
             }
-            let strip = if horizontal.is_identity() {
+            let strip = if keeps_columns {
                 &before[..]
             } else {
                 horizontal.run(before, inputs, &mut after[..outputs]);
                 &after[..]
             };
             for (lane, y) in rows {
-                write_row(result, to, y, |row| copy_lane(strip, lane, row));
+                copy_lane(strip, lane, result.row_mut(y, to.bytes()));
             }
         }
-    }
-}
-
-/// Has `write` fill the pairs of row `y` that an `area` touches, and restores the luma outside it.
-fn write_row(picture: &mut Plane<&mut [u8]>, area: Area, y: usize, write: impl FnOnce(&mut [u8])) {
-    let row = picture.row_mut(y, area.bytes());
-    let last = row.len() - 2;
-    let beside = [row[0], row[last]];
-    write(row);
-    if area.left % 2 == 1 {
-        row[0] = beside[0];
-    }
-    if area.right % 2 == 1 {
-        row[last] = beside[1];
     }
 }
 

@@ -11,20 +11,20 @@ use crate::picture::swar::{load, Block, Word};
 
 /// Makes output row `y` from some `bytes` of the rows of `source`, as one `lane` of a `strip`.
 pub(super) fn run(
-    filter: Filter,
+    (filter, reach): (&Filter, Reach),
     source: &Plane<&[u8]>,
     bytes: &Range<usize>,
     y: usize,
     (strip, lane): (&mut [Block], usize),
 ) {
-    let (tap, lane) = (filter.tap(y), lane % LANES);
+    let (tap, lane) = (filter.tap(reach, y), lane % LANES);
     let row = |y| source.row(y, bytes.clone());
     let rows = [
         row(tap.first()),
         row(tap.last().min(tap.first() + 1)),
         row(tap.last()),
     ];
-    match filter.reach {
+    match reach {
         Reach::Two if filter.is_identity() => mix(strip, lane, rows, |[first, ..]| first),
         Reach::Two => mix(strip, lane, rows, |[first, _, last]| tap.two(first, last)),
         Reach::Three(inner) => mix(strip, lane, rows, |[a, b, c]| tap.three(inner, a, b, c)),

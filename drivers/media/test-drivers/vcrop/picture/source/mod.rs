@@ -1,14 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The source: the video signal, which is a pattern with perhaps a fed frame over it.
+//! The sources: the video signal, which holds a pattern, and a fed frame.
 
 mod fed;
 mod pattern;
-mod unchanged;
 
 use core::ops::Range;
 
-use super::plane::{hull, Area, Plane};
+use super::plane::{Area, Plane};
 use super::{Bytes, Memory, Scene};
 use crate::geometry::View;
 use pattern::Painting;
@@ -21,8 +20,6 @@ pub(super) struct Signal<M: Memory> {
     bytes: Bytes<M>,
     all: Area,
     painting: Option<Painting>,
-    /// The place and the serial number of the fed frame.
-    inserted: Option<(Area, u64)>,
 }
 
 impl<M: Memory> Signal<M> {
@@ -32,7 +29,6 @@ impl<M: Memory> Signal<M> {
             bytes: Bytes::new(all.bytes().len() * all.bottom)?,
             all,
             painting: None,
-            inserted: None,
         })
     }
 
@@ -42,38 +38,17 @@ impl<M: Memory> Signal<M> {
 
     /// Brings the picture up to date, and returns the lines that have changed.
     #[inline(never)]
-    pub(super) fn update(
-        &mut self,
-        scene: &Scene,
-        sequence: u32,
-        fed: Option<&mut Fed<'_, M>>,
-    ) -> Range<usize> {
-        let view = &scene.plan.view;
-        let is_hidden = fed.as_ref().is_some_and(|it| it.hides_pattern());
-        let pattern = if is_hidden {
-            Pattern::Black
-        } else {
-            scene.pattern
-        };
-        let painting = Painting::new(pattern, view, sequence);
-        let inserted = fed.as_ref().map(|it| (it.plan.crop(), it.serial));
-
-        let has_moved = inserted.map(|it| it.0) != self.inserted.map(|it| it.0);
-        let difference = self.painting.and_then(|old| painting.difference(&old));
-        let mut lines = difference.filter(|_| !has_moved).unwrap_or(self.all.rows());
-        let stride = self.all.bytes().len();
+    pub(super) fn update(&mut self, scene: &Scene, sequence: u32) -> Range<usize> {
+        let painting = Painting::new(scene.pattern, &scene.plan.view, sequence);
+        let difference = self
+            .painting
+            .replace(painting)
+            .and_then(|old| painting.difference(&old));
+        let lines = difference.unwrap_or(self.all.rows());
         painting.paint(
-            &mut Plane::new(&mut self.bytes, 0, stride),
+            &mut Plane::new(&mut self.bytes, 0, self.all.bytes().len()),
             Area::new(self.all.columns(), lines.clone()),
         );
-
-        if let Some(fed) = fed {
-            if inserted != self.inserted {
-                lines = hull(lines, fed.plan.crop().rows());
-            }
-            fed.draw(&mut self.bytes, stride, &lines);
-        }
-        (self.painting, self.inserted) = (Some(painting), inserted);
         lines
     }
 }

@@ -15,8 +15,6 @@ pub(crate) enum Pattern {
     Coordinates,
     /// The plain blue that stands in for a lost signal.
     NoSignal,
-    /// What lies around a fed frame that is alone.
-    Black,
 }
 
 const WHITE: Yuv = [235, 128, 128];
@@ -90,7 +88,6 @@ impl Painting {
                 Pattern::ColourBars => self.bands(&mut line, BARS.len(), |i| BARS[i]),
                 Pattern::Coordinates => line.coordinates(y),
                 Pattern::NoSignal => line.fill(inside.columns(), BLUE),
-                Pattern::Black => line.fill(inside.columns(), BLACK),
             }
         }
     }
