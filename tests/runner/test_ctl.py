@@ -3,6 +3,7 @@
 
 import fcntl
 import os
+import random
 import struct
 import subprocess
 import tempfile
@@ -22,11 +23,16 @@ def ctl(*words, status=0):
     return done.stderr if status else done.stdout
 
 
-def colour(node, x=WIDTH // 2):
-    """That of a pixel in the middle row of the first frame of a new stream."""
+def capture(node, width, height, fourcc):
+    """The first frame of a new stream."""
     with open(node, "r+b", buffering=0) as camera:
-        fcntl.ioctl(camera, S_FMT, struct.pack("I4xII4sI184x", 1, WIDTH, HEIGHT, b"RGB3", 1))
-        return camera.read(3 * WIDTH * HEIGHT)[3 * (HEIGHT // 2 * WIDTH + x) :][:3]
+        fcntl.ioctl(camera, S_FMT, struct.pack("I4xII4sI184x", 1, width, height, fourcc, 1))
+        return camera.read(3 * width * height)
+
+
+def colour(node, x=WIDTH // 2):
+    """That of a pixel in the middle row."""
+    return capture(node, WIDTH, HEIGHT, b"RGB3")[3 * (HEIGHT // 2 * WIDTH + x) :][:3]
 
 
 class Control(unittest.TestCase):
@@ -73,6 +79,17 @@ class Control(unittest.TestCase):
                 path.write_bytes(f"P6 {side} {side} 255\n".encode() + bytes(expected) * side**2)
                 ctl("play", FIRST, path)
                 self.assert_shows(FIRST, expected)
+
+    def test_a_picture_arrives_as_it_was_played(self):
+        noise = random.Random(1).randbytes(3 * 720 * 576)
+        Path("noise.ppm").write_bytes(b"P6 720 576 255\n" + noise)
+        ctl("play", FIRST, "noise.ppm")
+        self.assertTrue(capture(FIRST, 720, 576, b"RGB3") == noise)
+
+        webcam, noise = ctl("add", "webcam").strip(), noise[: 640 * 480 * 3 // 2]
+        Path("noise.y4m").write_bytes(b"YUV4MPEG2 W640 H480 F30:1 C420jpeg\nFRAME\n" + noise)
+        ctl("play", webcam, "noise.y4m")
+        self.assertTrue(capture(webcam, 640, 480, b"YU12") == noise)
 
     def test_what_is_transparent_lies_on_white(self):
         ctl("play", FIRST, "code.png")

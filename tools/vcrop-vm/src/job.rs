@@ -150,7 +150,7 @@ pub enum Reply {
     Clip(ClipId, News),
 }
 
-/// A clip's frames go round a file in the run's directory, in limited-range BT.601 YU12.
+/// A clip's frames go round a file in the run's directory. Y'CbCr is limited-range BT.601.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct ClipId(pub u32);
 
@@ -193,14 +193,26 @@ pub enum News {
 pub struct Ring {
     pub width: u32,
     pub height: u32,
+    pub pixels: Pixels,
     pub period: Duration,
     pub slots: u64,
 }
 
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Pixels {
+    Yuv420,
+    Yuv422,
+    Rgb,
+}
+
 impl Ring {
-    /// Both sides of a frame are even.
     pub fn frame_size(&self) -> usize {
-        self.width as usize * self.height as usize * 3 / 2
+        let (width, height) = (self.width as usize, self.height as usize);
+        match self.pixels {
+            Pixels::Yuv420 => width * height + 2 * width.div_ceil(2) * height.div_ceil(2),
+            Pixels::Yuv422 => (width + 2 * width.div_ceil(2)) * height,
+            Pixels::Rgb => 3 * width * height,
+        }
     }
 
     pub fn offset(&self, frame: u64) -> u64 {

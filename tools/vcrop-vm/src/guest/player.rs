@@ -15,7 +15,7 @@ use anyhow::{bail, ensure, Context, Result};
 
 use super::{root, Link};
 use crate::hardware::Profile;
-use crate::job::{ClipId, Event, News, Ring, Source, Wish};
+use crate::job::{ClipId, Event, News, Pixels, Ring, Source, Wish};
 use crate::sys;
 
 /// The host decodes a clip until this is dropped, which also ends its news.
@@ -127,27 +127,41 @@ impl Frames {
     }
 }
 
-/// An output node that is set up for frames of one size.
+/// An output node that is set up for frames of one format.
 struct Output {
     node: File,
-    size: (u32, u32),
+    format: [u32; 4],
+}
+
+/// As [`sys::set_output_format`] takes it.
+fn format_of(ring: &Ring) -> [u32; 4] {
+    const PROGRESSIVE: u32 = 1;
+
+    let fourcc = match ring.pixels {
+        Pixels::Yuv420 => b"YU12",
+        Pixels::Yuv422 => b"422P",
+        Pixels::Rgb => b"RGB3",
+    };
+    [
+        ring.width,
+        ring.height,
+        u32::from_le_bytes(*fourcc),
+        PROGRESSIVE,
+    ]
 }
 
 impl Output {
-    fn open(path: &Path, size: (u32, u32)) -> Result<Self> {
-        const PROGRESSIVE: u32 = 1;
-
+    fn open(path: &Path, format: [u32; 4]) -> Result<Self> {
         let node = File::options().write(true).open(path)?;
         ensure!(
             !sys::has_standard(&node),
             "it is the analogue output, and no player"
         );
-        let format = [size.0, size.1, u32::from_le_bytes(*b"YU12"), PROGRESSIVE];
         ensure!(
             sys::set_output_format(&node, format)? == format,
             "it refuses the clip's format"
         );
-        Ok(Self { node, size })
+        Ok(Self { node, format })
     }
 }
 
@@ -155,18 +169,18 @@ impl Output {
 pub struct Player(Option<(Subscription, JoinHandle<Output>)>);
 
 impl Player {
-    /// Returns once the first frame shows. One of the same size follows the `last` with no gap.
+    /// Returns once the first frame shows. One of the same format follows the `last` with no gap.
     pub fn start(clip: Clip, node: &Path, last: Option<Self>) -> Result<Self> {
         let Clip {
             subscription,
             mut frames,
         } = clip;
-        let size = (frames.ring.width, frames.ring.height);
+        let format = format_of(&frames.ring);
         let kept = last
             .and_then(|mut it| it.stop())
-            .filter(|it| it.size == size);
+            .filter(|it| it.format == format);
         let begin = || {
-            let output = kept.map_or_else(|| Output::open(node, size), Ok)?;
+            let output = kept.map_or_else(|| Output::open(node, format), Ok)?;
             // The player has two buffers, so the third write waits until the first is on show.
             (0..3).try_for_each(|_| frames.show(0, &output.node))?;
             anyhow::Ok(output)

@@ -45,6 +45,7 @@ impl Boot<'_> {
         let (events, replies) = (listen(port.try_clone()?), speak(port));
         let mut clips = Clips {
             tools: self.machine.kit.tools.clone(),
+            accelerator: self.accelerator,
             shared: self.machine.shared(),
             replies: replies.clone(),
             decoders: BTreeMap::new(),

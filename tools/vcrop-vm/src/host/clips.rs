@@ -17,14 +17,25 @@ use std::time::Duration;
 use anyhow::{anyhow, ensure, Context, Result};
 use nix::sys::signal::Signal;
 
+use super::accelerator::Accelerator;
 use super::cleanup::Child;
 use super::ffmpeg::Video;
 use super::tools::Tools;
-use crate::hardware::Profile;
-use crate::job::{ClipId, News, Reply, Ring, Source, Wish};
+use crate::hardware::{Kind, Profile};
+use crate::job::{ClipId, News, Pixels, Reply, Ring, Source, Wish};
 use crate::say;
 
 const RING_SIZE: usize = 64 << 20;
+
+/// The largest frames that a guest can show at their rate. A zoom could show more of any clip.
+fn most_pixels(profile: Profile, accelerator: Accelerator) -> u32 {
+    match (accelerator, profile.kind()) {
+        (Accelerator::Kvm, _) => 3840 * 2160,
+        // It can capture these as they are.
+        (Accelerator::Tcg, Kind::Camera) => 1920 * 1080,
+        (Accelerator::Tcg, _) => 1280 * 720,
+    }
+}
 
 /// One run of ffmpeg through a clip.
 struct Pass {
@@ -34,8 +45,8 @@ struct Pass {
 }
 
 impl Pass {
-    fn start(tools: &Tools, video: &Video, profile: Profile) -> Result<(Self, Ring)> {
-        let (mut ffmpeg, errors) = (video.decode(tools, profile), tempfile::tempfile()?);
+    fn start(tools: &Tools, video: &Video, most: u32) -> Result<(Self, Ring)> {
+        let (mut ffmpeg, errors) = (video.decode(tools, most), tempfile::tempfile()?);
         ffmpeg
             .stdin(Stdio::null())
             .stdout(Stdio::piped())
@@ -50,7 +61,13 @@ impl Pass {
 
         let mut header = String::new();
         this.frames.read_line(&mut header)?;
-        match ring_for(&header).filter(|_| this.frames.fill_buf().is_ok_and(|it| !it.is_empty())) {
+        // The last line of a PPM header stands where the other kind has one for each frame.
+        if video.pixels() == Pixels::Rgb {
+            this.frames.read_line(&mut header)?;
+        }
+        match ring_for(&header, video.pixels())
+            .filter(|_| this.frames.fill_buf().is_ok_and(|it| !it.is_empty()))
+        {
             Some(ring) => Ok((this, ring)),
             None => Err(this.complaint()),
         }
@@ -82,12 +99,18 @@ impl Pass {
     }
 }
 
-fn ring_for(header: &str) -> Option<Ring> {
-    let field = |letter| header.split(' ').find_map(|it| it.strip_prefix(letter));
-    let (frames, seconds) = field('F')?.split_once(':')?;
+fn ring_for(header: &str, pixels: Pixels) -> Option<Ring> {
+    let words = Vec::from_iter(header.split_whitespace());
+    let field = |letter| words.iter().find_map(|it| it.strip_prefix(letter));
+    let (width, height, rate) = match words[..] {
+        ["P6", width, height] => (width, height, "1:1"),
+        _ => (field('W')?, field('H')?, field('F')?),
+    };
+    let (frames, seconds) = rate.split_once(':')?;
     let mut ring = Ring {
-        width: field('W')?.parse().ok()?,
-        height: field('H')?.parse().ok()?,
+        width: width.parse().ok()?,
+        height: height.parse().ok()?,
+        pixels,
         period: Duration::from_secs(seconds.parse().ok()?).checked_div(frames.parse().ok()?)?,
         slots: 0,
     };
@@ -103,13 +126,14 @@ fn cannot_decode(name: &str, error: anyhow::Error) -> anyhow::Error {
 pub fn check(tools: &Tools, path: &Path) -> Result<()> {
     let name = path.display().to_string();
     let video = Video::probe(tools, path, &name)?;
-    let pass = Pass::start(tools, &video, Profile::default());
+    let pass = Pass::start(tools, &video, 64);
     pass.map(drop).map_err(|error| cannot_decode(&name, error))
 }
 
 /// The decoders of one boot. Each ends once it is dropped from here.
 pub struct Clips {
     pub tools: Tools,
+    pub accelerator: Accelerator,
     /// The directory that the guest shares.
     pub shared: PathBuf,
     pub replies: Sender<Reply>,
@@ -130,8 +154,9 @@ impl Clips {
                     used,
                     count: 0,
                 };
+                let most = most_pixels(profile, self.accelerator);
                 let path = self.shared.join(&source.path);
-                thread::spawn(move || decoder.serve(&Source { path, ..source }, profile));
+                thread::spawn(move || decoder.serve(&Source { path, ..source }, most));
             }
             Wish::Used(count) => drop(self.decoders.get(&id).map(|it| it.send(count))),
             Wish::Close => {
@@ -166,9 +191,9 @@ impl Decoder {
         let _ = self.replies.send(Reply::Clip(self.id, news));
     }
 
-    fn serve(mut self, Source { path, name }: &Source, profile: Profile) {
+    fn serve(mut self, Source { path, name }: &Source, most: u32) {
         let result = Video::probe(&self.tools, path, name).and_then(|video| {
-            self.fill(&video, profile)
+            self.fill(&video, most)
                 .map_err(|error| cannot_decode(name, error))
         });
         match result {
@@ -181,8 +206,8 @@ impl Decoder {
         }
     }
 
-    fn fill(&mut self, video: &Video, profile: Profile) -> Result<()> {
-        let (mut pass, ring) = Pass::start(&self.tools, video, profile)?;
+    fn fill(&mut self, video: &Video, most: u32) -> Result<()> {
+        let (mut pass, ring) = Pass::start(&self.tools, video, most)?;
         let (file, mut frame) = (File::create(&self.ring)?, vec![0; ring.frame_size()]);
         let mut used = 0;
         loop {
@@ -206,7 +231,7 @@ impl Decoder {
                 self.tell(News::Whole(self.count));
                 return Ok(());
             }
-            let (next, same) = Pass::start(&self.tools, video, profile)?;
+            let (next, same) = Pass::start(&self.tools, video, most)?;
             ensure!(
                 (same.width, same.height) == (ring.width, ring.height),
                 "it has changed"

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What ffmpeg has to do to a file, to give frames that an emulated guest can play: upright,
-//! progressive, opaque, in BT.601, with square pixels and at up to 30 frames a second.
+//! What ffmpeg has to do to a file, to give frames that the guest can play: upright, progressive,
+//! opaque, in BT.601, with square pixels and at up to 30 frames a second. Where it can, a frame keeps
+//! its size and its kind of samples.
 
 use std::collections::BTreeMap;
 use std::ffi::OsString;
@@ -15,7 +16,8 @@ use nix::sys::signal::Signal;
 
 use super::cleanup::Child;
 use super::tools::{Tools, FFMPEG, FFPROBE};
-use crate::hardware::{Kind, Profile};
+use crate::geometry::MAX_SIZE;
+use crate::job::Pixels;
 
 /// A file that has a picture, and ffprobe's facts about that.
 pub struct Video {
@@ -32,7 +34,7 @@ impl Video {
             .try_for_each(|it| tools.check(it))?;
 
         let input = OsString::from_iter(["file:".as_ref(), path.as_os_str()]);
-        let entries = "stream=codec_name,width,height,pix_fmt,field_order,color_space,color_transfer:stream_tags";
+        let entries = "stream=codec_name,width,height,pix_fmt,field_order,color_space,color_transfer:stream_tags:format=format_name";
         let mut ffprobe = tools.command(&FFPROBE);
         ffprobe.args([
             "-v",
@@ -89,8 +91,23 @@ impl Video {
             || self.decoder_for_alpha().is_some()
     }
 
-    /// The frames are no larger than a TV picture, or for a camera have the size of its sensor.
-    fn filters(&self, profile: Profile) -> String {
+    fn is_still(&self) -> bool {
+        self.fact("format_name") == "image2" || self.fact("format_name").ends_with("_pipe")
+    }
+
+    pub fn pixels(&self) -> Pixels {
+        let is = |parts: &[&str]| parts.iter().any(|it| self.fact("pix_fmt").contains(it));
+        if is(&["420", "nv12", "nv21", "p010"]) {
+            Pixels::Yuv420
+        } else if self.is_still() && !is(&["yuv"]) {
+            Pixels::Rgb
+        } else {
+            Pixels::Yuv422
+        }
+    }
+
+    /// A clip is shrunk to `most` pixels. A still picture is only scaled when the crop moves.
+    fn filters(&self, most: u32) -> String {
         let mut filters = Vec::<String>::new();
         if matches!(self.fact("field_order"), "tt" | "bb" | "tb" | "bt") {
             filters.push("yadif".into());
@@ -103,14 +120,14 @@ impl Video {
             ));
         }
 
-        let is_camera = profile.kind() == Kind::Camera;
-        let width = if is_camera {
-            "min(1920,1080*dar)"
+        let most = if self.is_still() {
+            MAX_SIZE * MAX_SIZE
         } else {
-            "min(iw*sar,min(788,576*dar))"
+            most
         };
+        let factor = format!("min(min(1,sqrt({most}/(iw*sar*ih))),{MAX_SIZE}/max(iw*sar,ih))");
         let mut scale =
-            format!("scale='max(2,2*round({width}/2))':'max(2,2*round({width}/dar/2))'");
+            format!("scale='max(2,round(iw*sar*{factor}))':'max(2,round(ih*{factor}))'");
         let is_hd = self.number("width") >= 1280 || self.number("height") > 576;
         if is_hd && matches!(self.fact("color_space"), "" | "unknown") {
             scale += ":in_color_matrix=bt709";
@@ -123,13 +140,16 @@ impl Video {
             ));
             scale = "scale=iw:ih".into();
         }
-        filters.push(scale + ":out_color_matrix=bt601:out_range=limited,format=yuv420p");
-        filters.extend(is_camera.then(|| "pad=1920:1080:-1:-1".into()));
+        filters.push(match self.pixels() {
+            Pixels::Yuv420 => scale + ":out_color_matrix=bt601:out_range=limited,format=yuv420p",
+            Pixels::Yuv422 => scale + ":out_color_matrix=bt601:out_range=limited,format=yuv422p",
+            Pixels::Rgb => scale + ",format=rgb24",
+        });
         filters.join(",")
     }
 
-    /// Prints the clip once, as YUV4MPEG.
-    pub fn decode(&self, tools: &Tools, profile: Profile) -> Command {
+    /// Prints the clip once, as YUV4MPEG, or a picture in R'G'B' as a PPM file.
+    pub fn decode(&self, tools: &Tools, most: u32) -> Command {
         let mut ffmpeg = tools.command(&FFMPEG);
         // Each thread holds frames of its own.
         ffmpeg.args([
@@ -145,8 +165,12 @@ impl Video {
         ffmpeg
             .arg("-i")
             .arg(&self.input)
-            .args(["-map", "0:v:0", "-vf", &self.filters(profile)]);
-        ffmpeg.args(["-fps_mode", "passthrough", "-f", "yuv4mpegpipe", "-"]);
+            .args(["-map", "0:v:0", "-vf", &self.filters(most)]);
+        match self.pixels() {
+            Pixels::Rgb => ffmpeg.args(["-frames:v", "1", "-c:v", "ppm", "-f", "image2pipe"]),
+            _ => ffmpeg.args(["-f", "yuv4mpegpipe"]),
+        };
+        ffmpeg.args(["-fps_mode", "passthrough", "-"]);
         ffmpeg
     }
 }
