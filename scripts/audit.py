@@ -15,4 +15,4 @@ if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
     runner = IN_GUEST if IN_GUEST.exists() else Path(__file__).resolve().with_name("vm")
-    os.execv(runner, [runner, f"--judge={sys.argv[1]}"])
+    os.execv(runner, [str(runner), f"--judge={sys.argv[1]}"])

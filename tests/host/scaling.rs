@@ -66,7 +66,7 @@ fn reference(source: &Mode, noise: &[u8], capture: &Mode, ground: &[u8]) -> Vec<
         for (at, byte) in row.iter_mut().enumerate() {
             let (ruler, spacing) = [(across, 2), (Ruler(across.0 / 2.0, across.1), 4)][at % 2];
             let (x, len) = (at / spacing, (2 * width).div_ceil(spacing));
-            let covered = [at / 2, at / 2 ^ at % 2].map(|x| across.coverage(x, width));
+            let covered = [at / 2, (at / 2) ^ (at % 2)].map(|x| across.coverage(x, width));
             let weight = (covered[0] + covered[1]) / 2.0 * down.coverage(y / fields, height);
             if weight > 0.0 && compose.contains(Rect::new(at as i32 / 2, y as i32, 1, 1)) {
                 let value = down.sample(y / fields, height, |line| {

@@ -70,8 +70,9 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		const char *name = entry->d_name;
 		char *value;
 
-		if (name[0] == '.' || strstr(name, "_node") || !strcmp(name, "live") ||
-		    !strcmp(name, "journal") || !strcmp(name, "journal_position"))
+		if (name[0] == '.' || !strcmp(name, "capture_node") || !strcmp(name, "output_node") ||
+		    !strcmp(name, "live") || !strcmp(name, "journal") ||
+		    !strcmp(name, "journal_position"))
 			continue;
 		value = strdup(attribute(name));
 		EXPECT_EQ(0, set_attribute(name, value));

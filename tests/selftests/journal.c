@@ -97,7 +97,7 @@ TEST(a_complete_one_has_refusals_and_outlasts_a_replug)
 		int fd = plug(is_complete ? "journal_size=9;journal_complete=1" : "journal_size=9"), first;
 
 		ASSERT_EQ(EINVAL, set_input(fd, 7));
-		EXPECT_EQ(is_complete, !!strstr(drain(&first), "1 refused EINVAL S_INPUT 7\t"));
+		EXPECT_EQ(is_complete, !!strstr(drain(&first), "1 refused 22 S_INPUT 7\t"));
 		get_crop(fd);
 		ASSERT_EQ(0, set_attribute("live", "0"));
 		ASSERT_EQ(0, set_attribute("live", "1"));

@@ -104,7 +104,7 @@ keeps_pip_packages_apart() {
 
 	# shellcheck disable=SC2016 # the guest expands these
 	KEPT='a b' scripts/vm --package pip:six==1.17.0 --share "$shared" --env KEPT --env SET=c=d -- sh -ec '
-		! command -v ruff
+		[ ! -e /opt/venv/bin/ruff ]
 		python3 -c "import os, six; print(os.environ[\"KEPT\"], six.__version__, \"$SET\")" >"$0/out"' "$shared"
 	[ "$(cat "$shared/out" && rm -r "$shared")" = 'a b 1.17.0 c=d' ]
 	fails_with 127 'own programs with --host' scripts/vm -- /opt/venv/bin/python3

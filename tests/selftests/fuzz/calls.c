@@ -240,6 +240,8 @@ struct step random_call(struct device *device, const struct view views[2])
 	step.sets = kind < 2 && !(device->has_table && device->is_analogue);
 	if (device->has_negotiated) {
 		device->has_negotiated = step.sets = false;
+		step.node = CAPTURE_NODE;
+		fd = &device->files[step.node][0];
 		stream_through(&step, device);
 	} else if (step.node <= OUTPUT_NODE && kind >= 96 && !spares_streams) {
 		step.node = below(3) ? OUTPUT_NODE : CAPTURE_NODE;

@@ -142,6 +142,16 @@ pub struct Ending {
     pub leaks: String,
 }
 
+/// The flags of a tainted kernel.
+pub mod taint {
+    pub const BAD_PAGE: u64 = 1 << 5;
+    pub const OOPS: u64 = 1 << 7;
+    pub const WARNING: u64 = 1 << 9;
+    pub const OUT_OF_TREE: u64 = 1 << 12;
+    pub const UNSIGNED: u64 = 1 << 13;
+    pub const SOFT_LOCKUP: u64 = 1 << 14;
+}
+
 /// From the host.
 #[derive(Serialize, Deserialize)]
 pub enum Reply {

@@ -169,8 +169,7 @@ impl fmt::Display for Entry {
             self.deed.map_or(0, |it| it.0)
         )?;
         if let Some(error) = self.refusal {
-            let name = error.name().and_then(|it| it.to_str().ok());
-            write!(f, "refused {} ", name.unwrap_or("E?"))?;
+            write!(f, "refused {} ", -error.to_errno())?;
         }
         match self.deed.map(|it| it.1) {
             Some(Deed::Open) => f.write_str("open"),

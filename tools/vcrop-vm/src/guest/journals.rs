@@ -13,7 +13,7 @@ use std::time::Duration;
 use super::{cameras, entries, kernel, name_of, write, Link};
 use crate::job::Event;
 
-/// The most that the driver allows. It takes a fast program a twentieth of a second to fill them.
+/// The most that the driver allows.
 pub const SIZE: u32 = 65536;
 const PAUSE: Duration = Duration::from_millis(20);
 

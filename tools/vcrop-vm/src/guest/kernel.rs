@@ -14,7 +14,7 @@ use anyhow::{Context, Result};
 use nix::kmod::{delete_module, finit_module, DeleteModuleFlags, ModuleInitFlags};
 
 use super::{entries, read, root, write};
-use crate::job;
+use crate::job::{self, taint::*};
 
 pub const CONFIGFS: &str = "/sys/kernel/config/vcrop";
 pub const DRIVER: &str = "/sys/module/vcrop";
@@ -67,8 +67,8 @@ pub struct State {
 impl State {
     pub fn now() -> Result<Self> {
         Ok(Self {
-            // vcrop itself is out of tree, and unsigned.
-            tainted: tainted()? & !(1 << 12 | 1 << 13),
+            // vcrop itself sets these.
+            tainted: tainted()? & !(OUT_OF_TREE | UNSIGNED),
             files: ["/sys/module", "/dev"].map(entries),
             system_v_objects: entries("/proc/sysvipc").iter().map(read).collect(),
         })
@@ -80,7 +80,7 @@ pub fn find_leaks() -> Result<String> {
     const OBJECT: &str = "unreferenced object";
 
     // After a bad page or a warning the run has failed, and a scan takes long.
-    if !Path::new(KMEMLEAK).exists() || tainted()? & (1 << 5 | 1 << 9) != 0 {
+    if !Path::new(KMEMLEAK).exists() || tainted()? & (BAD_PAGE | WARNING) != 0 {
         return Ok(String::new());
     }
     let _ = unload_driver();

@@ -74,7 +74,7 @@ pub fn catch_signals() -> Result<()> {
         .unwrap_or(0);
     let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM]
         .into_iter()
-        .filter(|it| ignored >> (it - 1) & 1 == 0);
+        .filter(|it| (ignored >> (it - 1)) & 1 == 0);
     let mut signals = signal_hook::iterator::Signals::new(wanted)?;
     thread::spawn(move || {
         if let Some(signal) = signals.forever().next() {

@@ -10,7 +10,7 @@ use std::io::{BufRead, BufReader, Read, Seek};
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::process::{ChildStdout, Stdio};
-use std::sync::mpsc::{channel, Receiver, Sender};
+use std::sync::mpsc::{channel, Receiver, Sender, TryRecvError};
 use std::thread;
 use std::time::Duration;
 
@@ -144,14 +144,15 @@ impl Clips {
     pub fn grant(&mut self, id: ClipId, wish: Wish) {
         match wish {
             Wish::Open(source, profile) => {
-                let (sender, used) = channel();
+                let (sender, uses) = channel();
                 self.decoders.insert(id, sender);
                 let decoder = Decoder {
                     id,
                     tools: self.tools.clone(),
                     ring: self.shared.join(id.ring_name()),
                     replies: self.replies.clone(),
-                    used,
+                    uses,
+                    used: 0,
                     count: 0,
                 };
                 let most = most_pixels(profile, self.accelerator);
@@ -181,7 +182,8 @@ struct Decoder {
     ring: PathBuf,
     replies: Sender<Reply>,
     /// The guest's counts of the frames that it has no more use for.
-    used: Receiver<u64>,
+    uses: Receiver<u64>,
+    used: u64,
     /// That of the frames so far.
     count: u64,
 }
@@ -191,6 +193,17 @@ impl Decoder {
         let _ = self.replies.send(Reply::Clip(self.id, news));
     }
 
+    /// Takes the guest's counts, and waits until one is at least `wanted`. `None` once it is closed.
+    fn hear_of_use(&mut self, wanted: u64) -> Option<()> {
+        loop {
+            self.used = match self.uses.try_recv() {
+                Ok(count) => count,
+                Err(TryRecvError::Empty) if self.used >= wanted => return Some(()),
+                Err(_) => self.uses.recv().ok()?,
+            };
+        }
+    }
+
     fn serve(mut self, Source { path, name }: &Source, most: u32) {
         let result = Video::probe(&self.tools, path, name).and_then(|video| {
             self.fill(&video, most)
@@ -198,25 +211,27 @@ impl Decoder {
         });
         match result {
             Err(error) if self.count == 0 => self.tell(News::Failed(format!("{error:#}"))),
-            Err(error) => say!(
-                "the camera keeps its last frame after this {}",
-                crate::describe(&error)
-            ),
-            Ok(()) => {}
+            // One that was closed may have had its ffmpeg ended.
+            Err(error) if self.hear_of_use(0).is_some() => {
+                say!(
+                    "the camera keeps its last frame after this {}",
+                    crate::describe(&error)
+                )
+            }
+            _ => {}
         }
     }
 
     fn fill(&mut self, video: &Video, most: u32) -> Result<()> {
         let (mut pass, ring) = Pass::start(&self.tools, video, most)?;
         let (file, mut frame) = (File::create(&self.ring)?, vec![0; ring.frame_size()]);
-        let mut used = 0;
         loop {
             while pass.read(&mut frame)? {
-                while self.count >= used + ring.slots {
-                    let Ok(count) = self.used.recv() else {
-                        return Ok(());
-                    };
-                    used = count;
+                if self
+                    .hear_of_use((self.count + 1).saturating_sub(ring.slots))
+                    .is_none()
+                {
+                    return Ok(());
                 }
                 file.write_all_at(&frame, ring.offset(self.count))?;
                 self.count += 1;

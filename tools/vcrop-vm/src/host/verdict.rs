@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::audit::Audit;
 use super::boot::{Stop, PATIENCE};
-use crate::job::{Cell, Ending, Event, BROKEN, CELL_MARK};
+use crate::job::{taint, Cell, Ending, Event, BROKEN, CELL_MARK};
 
 pub const MISTAKE: u8 = 123;
 pub const LATE: u8 = 124;
@@ -26,8 +26,8 @@ const TROUBLE: [&str; 8] = [
     "detected stall",
 ];
 
-/// These flags outlast a quiet console: bad page, oops, warning and soft lockup.
-const BAD_TAINTS: u64 = 1 << 5 | 1 << 7 | 1 << 9 | 1 << 14;
+/// These flags outlast a quiet console.
+const BAD_TAINTS: u64 = taint::BAD_PAGE | taint::OOPS | taint::WARNING | taint::SOFT_LOCKUP;
 
 /// The end of a stream.
 #[derive(Default)]

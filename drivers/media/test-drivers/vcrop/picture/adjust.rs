@@ -89,6 +89,7 @@ impl Adjustment {
         hue: 0,
     };
 
+    #[inline(never)]
     pub(super) fn apply(self, picture: &mut Plane<&mut [u8]>, area: Area) {
         let [sin, cos] = [0, 90]
             .map(|phase| sine(i32::from(self.hue) + phase) * i32::from(self.saturation) / 128);

@@ -2,13 +2,15 @@
 
 //! A line of a journal.
 
+use nix::errno::Errno;
+
 /// A deed, and the state of the capture node after it.
 pub struct Entry {
     pub number: u64,
     pub pid: u32,
     pub file: u32,
     pub name: String,
-    pub refusal: Option<String>,
+    pub refusal: Option<Errno>,
     pub deed: String,
     pub request: String,
     pub input: String,
@@ -23,7 +25,8 @@ impl Entry {
         let [number, pid, file] = Vec::from_iter(numbers.split(' ')).try_into().ok()?;
         let mut refusal = None;
         if let Some(rest) = call.strip_prefix("refused ") {
-            (*refusal.insert(""), call) = rest.split_once(' ')?;
+            let (number, rest) = rest.split_once(' ')?;
+            (refusal, call) = (Some(Errno::from_raw(number.parse().ok()?)), rest);
         }
         let (deed, request) = call.split_once(' ').unwrap_or((call, ""));
         Some(Self {
@@ -31,7 +34,7 @@ impl Entry {
             pid: pid.parse().ok()?,
             file: file.parse().ok()?,
             name: name.into(),
-            refusal: refusal.map(String::from),
+            refusal,
             deed: deed.into(),
             request: request.into(),
             input: signal.split(' ').next()?.into(),

@@ -150,7 +150,7 @@ mod tests {
     fn a_refusal_is_shown_and_is_no_mistake() {
         let (text, is_good) = judge(&[
             (0, "open", "0,0 8x8"),
-            (1, "refused EBUSY S_CROP 1,1 2x2", "0,0 8x8"),
+            (1, "refused 16 S_CROP 1,1 2x2", "0,0 8x8"),
         ]);
         assert!(
             is_good && text.contains("S_CROP 1,1 2x2               -> refused with EBUSY"),

@@ -46,7 +46,7 @@ impl Process {
 
     pub fn follow(&mut self, before: &Entry, now: &Entry) {
         if let Some(error) = &now.refusal {
-            return self.tell(format!("{:<28} -> refused with {error}", now.call()));
+            return self.tell(format!("{:<28} -> refused with {error:?}", now.call()));
         }
         self.follow_crop(before, now);
         self.follow_format(before, now);

@@ -63,9 +63,12 @@ pub(in crate::picture) struct Landing {
     pub(in crate::picture) filled: Area,
 }
 
-/// The areas of a fed frame and of a captured one that have the same bytes, in each part.
+/// An area of a field, or of a whole frame.
+type Patch = (Option<Parity>, Area);
+
+/// The patches of a fed frame and of a captured one that have the same bytes, for each part.
 pub(in crate::picture) struct Verbatim {
-    parts: [Option<[(Option<Parity>, Area); 2]>; 2],
+    parts: [Option<[Patch; 2]>; 2],
     pub(in crate::picture) fills_image: bool,
 }
 
