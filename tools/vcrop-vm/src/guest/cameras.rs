@@ -3,14 +3,13 @@
 //! The cameras of a cell: loading them, and all that `vcrop-ctl` does to them.
 
 use std::collections::BTreeMap;
-use std::fs::{self, Permissions};
-use std::os::unix::fs::{symlink, PermissionsExt};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{anyhow, bail, ensure, Context, Result};
-use tempfile::TempPath;
 
+use super::camera::{node, number_in, remove_link, Camera, SPARE_NUMBERS};
 use super::player::{Clip, Player};
 use super::{entries, journals, kernel, name_of, read, root, write, Link};
 use crate::hardware::Profile;
@@ -18,9 +17,6 @@ use crate::job::{self, Cell, Job, Root, Source};
 
 const NODES: &str = "/sys/class/video4linux";
 const MAX_DEVICES: u32 = 64;
-
-/// A camera whose own number is still in use gets this much more, and a link under its name.
-const SPARE_NUMBERS: u32 = 128;
 
 /// A smaller file is copied for the host, so the test may change it as soon as it plays.
 const MAX_COPY: u64 = 32 << 20;
@@ -38,82 +34,12 @@ pub struct Cameras {
     link: Arc<Link>,
 }
 
-struct Camera {
-    /// In configfs. One that the module's parameters have made has none.
-    directory: Option<PathBuf>,
-    profile: Profile,
-    player: Option<Player>,
-    /// What it shows while it is plugged in, and the host's copy of that.
-    clip: Option<(Source, Option<TempPath>)>,
-}
-
-fn node(number: u32) -> PathBuf {
-    format!("/dev/video{number}").into()
-}
-
-fn number_in(name: &str) -> Option<u32> {
-    name.strip_prefix("video")?.parse().ok()
-}
-
 /// The numbers of vcrop's nodes in a directory of sysfs that have this `role`.
 fn nodes_in(directory: impl AsRef<Path>, role: &'static str) -> impl Iterator<Item = u32> {
     entries(directory).into_iter().filter_map(move |path| {
         let name = read(path.join("name"));
         number_in(&name_of(&path)).filter(|_| name.starts_with("vcrop.") && name.ends_with(role))
     })
-}
-
-impl Camera {
-    fn new(directory: Option<PathBuf>, profile: Profile) -> Self {
-        Self {
-            directory,
-            profile,
-            player: None,
-            clip: None,
-        }
-    }
-
-    /// The kernel's number for the camera that is known by this one, while it is plugged in.
-    fn live_number(&self, number: u32) -> Option<u32> {
-        match &self.directory {
-            Some(directory) => number_in(&read(directory.join("capture_node"))),
-            None => node(number).exists().then_some(number),
-        }
-    }
-
-    fn directory(&self) -> Result<&Path> {
-        self.directory.as_deref().context(
-            "the module's parameters have made that camera, so it stays until rmmod\n\
-             Run with --host, or get another from: vcrop-ctl add PROFILE",
-        )
-    }
-
-    /// A node's number stays taken for as long as any file is open on it, even after an unplug.
-    fn plug(&self, number: u32) -> Result<()> {
-        let directory = self.directory()?;
-        for wanted in [number, number + SPARE_NUMBERS] {
-            write(directory.join("live"), 0)?;
-            write(directory.join("first_node"), wanted)?;
-            write(directory.join("live"), 1)?;
-            if self.live_number(number) == Some(number) {
-                break;
-            }
-        }
-        // There is no udev to do this.
-        for path in entries("/dev") {
-            if ["video", "v4l-subdev", "media"]
-                .iter()
-                .any(|it| name_of(&path).starts_with(it))
-            {
-                let _ = fs::set_permissions(path, Permissions::from_mode(0o666));
-            }
-        }
-        match self.live_number(number) {
-            Some(live) if live != number => symlink(node(live), node(number))
-                .with_context(|| format!("another device has become {}", node(number).display())),
-            _ => Ok(()),
-        }
-    }
 }
 
 impl Cameras {
@@ -190,8 +116,8 @@ impl Cameras {
     }
 
     fn make(&mut self, profile: Profile, output: &str) -> Result<u32> {
-        let free = (0..).map(|id| Path::new(kernel::CONFIGFS).join(format!("vcrop.{id}")));
-        let directory = { free }
+        let mut free = (0..).map(|id| Path::new(kernel::CONFIGFS).join(format!("vcrop.{id}")));
+        let directory = free
             .find(|it| !it.exists())
             .context("there is no name left")?;
         fs::create_dir(&directory).context("cannot make a camera\nIs vcrop loaded?")?;
@@ -345,12 +271,6 @@ impl Cameras {
             )
         });
         lines.collect()
-    }
-}
-
-fn remove_link(number: u32) {
-    if node(number).is_symlink() {
-        let _ = fs::remove_file(node(number));
     }
 }
 

@@ -2,6 +2,7 @@
 
 //! The agent: the guest's first process. It stays in the initramfs, and needs no other program.
 
+mod camera;
 mod cameras;
 mod command;
 pub mod ctl;

@@ -185,7 +185,7 @@ impl Player {
             (0..3).try_for_each(|_| frames.show(0, &output.node))?;
             anyhow::Ok(output)
         };
-        let output = { begin }().with_context(|| format!("cannot play on {}", node.display()))?;
+        let output = begin().with_context(|| format!("cannot play on {}", node.display()))?;
 
         let (id, link) = (subscription.0, subscription.1.clone());
         let thread = thread::spawn(move || {

@@ -24,7 +24,7 @@ mod swar;
 use core::ops::Range;
 
 use crate::geometry::Parity;
-use plane::{hull, Area};
+use plane::{hull, Area, Plane};
 use scale::{Map, Scaler};
 use source::Signal;
 
@@ -203,13 +203,9 @@ impl<M: Memory> Renderer<M> {
         if stale.is_none() && place != image {
             format::blacken(&mut canvas, image);
         }
-        for seen in area.around(landing.as_ref().map_or(Area::NONE, |it| it.filled)) {
-            if is_black {
-                format::blacken(&mut canvas, seen);
-            } else {
-                self.scaler.map(&map, seen).run(&source, &mut canvas);
-            }
-        }
+        let hidden = landing.as_ref().map_or(Area::NONE, |it| it.filled);
+        let pattern = (!is_black).then_some((&source, &map));
+        draw_ground(&mut self.scaler, pattern, &mut canvas, area, hidden);
         if let Some((fed, landing)) = fed.zip(landing.as_ref()) {
             fed.draw(landing, &mut self.scaler, &mut canvas, (place.right, rows));
         }
@@ -224,6 +220,23 @@ impl<M: Memory> Renderer<M> {
                 &mut self.frame,
                 part,
             );
+        }
+    }
+}
+
+/// Draws the `pattern` through its map, or else black, on as much of an `area` as is not `hidden`.
+#[inline(never)]
+fn draw_ground<M: Memory>(
+    scaler: &mut Scaler<M>,
+    pattern: Option<(&Plane<&[u8]>, &Map)>,
+    canvas: &mut Plane<&mut [u8]>,
+    area: Area,
+    hidden: Area,
+) {
+    for seen in area.around(hidden) {
+        match pattern {
+            Some((source, map)) => scaler.map(map, seen).run(source, canvas),
+            None => format::blacken(canvas, seen),
         }
     }
 }
