@@ -93,7 +93,7 @@ fn ioctl(kept: &mut &'static u32, device: &Locked<'_, Counter>) {
 fn probe(registration: &Registration<Counter>) {
     // E0616
     #[cfg(misuse = "reach_the_state_without_the_lock")]
-    let device = &registration.0;
+    let device = &registration.key;
 
     // private fields
     #[cfg(misuse = "forge_the_proof_of_the_lock")]
