@@ -4,12 +4,13 @@
 //!
 //! C header: `include/media/v4l2-ctrls.h`
 
-use core::ptr::{self, NonNull};
+mod handler;
 
-use kernel::types::Opaque;
-use kernel::{error::to_result, prelude::*};
+use kernel::prelude::*;
 
 use crate::bindings;
+
+pub use handler::Handler;
 
 /// The ID of a control.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +25,22 @@ impl Id {
     pub const SATURATION: Self = Self(bindings::V4L2_CID_SATURATION);
     /// `V4L2_CID_HUE`
     pub const HUE: Self = Self(bindings::V4L2_CID_HUE);
+    /// `V4L2_CID_GAIN`
+    pub const GAIN: Self = Self(bindings::V4L2_CID_GAIN);
+    /// `V4L2_CID_POWER_LINE_FREQUENCY`
+    pub const POWER_LINE_FREQUENCY: Self = Self(bindings::V4L2_CID_POWER_LINE_FREQUENCY);
+    /// `V4L2_CID_AUTO_WHITE_BALANCE`
+    pub const AUTO_WHITE_BALANCE: Self = Self(bindings::V4L2_CID_AUTO_WHITE_BALANCE);
+    /// `V4L2_CID_WHITE_BALANCE_TEMPERATURE`
+    pub const WHITE_BALANCE_TEMPERATURE: Self = Self(bindings::V4L2_CID_WHITE_BALANCE_TEMPERATURE);
+    /// `V4L2_CID_EXPOSURE_AUTO`
+    pub const AUTO_EXPOSURE: Self = Self(bindings::V4L2_CID_EXPOSURE_AUTO);
+    /// `V4L2_CID_EXPOSURE_ABSOLUTE`
+    pub const EXPOSURE: Self = Self(bindings::V4L2_CID_EXPOSURE_ABSOLUTE);
+    /// `V4L2_CID_FOCUS_AUTO`
+    pub const AUTO_FOCUS: Self = Self(bindings::V4L2_CID_FOCUS_AUTO);
+    /// `V4L2_CID_FOCUS_ABSOLUTE`
+    pub const FOCUS: Self = Self(bindings::V4L2_CID_FOCUS_ABSOLUTE);
     /// `V4L2_CID_TEST_PATTERN`
     pub const TEST_PATTERN: Self = Self(bindings::V4L2_CID_TEST_PATTERN);
     /// `V4L2_CID_PAN_ABSOLUTE`
@@ -50,6 +67,8 @@ impl Id {
 ///     Control::integer(Id::BRIGHTNESS, 0, 255, 128),
 ///     Control::menu(Id::TEST_PATTERN, &[c"Off", c"Bars"]),
 ///     Control::boolean(Id::user(0x1000)).named(c"Night Mode"),
+///     Control::boolean(Id::AUTO_FOCUS).starting_at(1),
+///     Control::integer(Id::FOCUS, 0, 250, 0).in_steps_of(5).manual_at(0),
 /// ];
 /// ```
 #[derive(Clone, Copy)]
@@ -59,9 +78,13 @@ pub struct Control {
     kind: bindings::v4l2_ctrl_type,
     min: i32,
     max: i32,
+    step: u32,
     default: i32,
     items: &'static [&'static CStr],
     flags: u32,
+    has_hints: bool,
+    manual_at: Option<u8>,
+    reader: Option<fn(i32) -> i32>,
 }
 
 /// Marks the controls of [`Control::in_state`]. No standard control has both of these by itself.
@@ -71,8 +94,8 @@ const IN_STATE: u32 = bindings::V4L2_CTRL_FLAG_VOLATILE | bindings::V4L2_CTRL_FL
 ///
 /// `ctrl` must be a control of a live [`Handler`].
 pub(crate) unsafe fn is_in_state(ctrl: *const bindings::v4l2_ctrl) -> bool {
-    // SAFETY: By the caller's promise. Nothing here changes the flags of a control.
-    unsafe { (*ctrl).flags as u32 & IN_STATE == IN_STATE }
+    // SAFETY: By the caller's promise. The core may be changing another flag, but never these.
+    unsafe { (&raw const (*ctrl).flags).read_volatile() as u32 & IN_STATE == IN_STATE }
 }
 
 impl Control {
@@ -84,9 +107,13 @@ impl Control {
             kind: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER,
             min,
             max,
+            step: 1,
             default,
             items: &[],
             flags: 0,
+            has_hints: true,
+            manual_at: None,
+            reader: None,
         }
     }
 
@@ -98,11 +125,13 @@ impl Control {
         }
     }
 
-    /// A choice that starts at the first item. Its value is the index of the item.
+    /// A choice that starts at the first item. Its value is the index of the item. An item with
+    /// an empty name cannot be chosen.
     pub const fn menu(id: Id, items: &'static [&'static CStr]) -> Self {
         Self {
             kind: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU,
             items,
+            step: 0,
             ..Self::integer(id, 0, items.len() as i32 - 1, 0)
         }
     }
@@ -110,6 +139,41 @@ impl Control {
     /// Gives a name to a control that is not a standard one.
     pub const fn named(mut self, name: &'static CStr) -> Self {
         self.name = Some(name);
+        self
+    }
+
+    /// Gives it another default.
+    pub const fn starting_at(mut self, default: i32) -> Self {
+        self.default = default;
+        self
+    }
+
+    /// Has a number rounded to the least one plus a multiple of `step`.
+    pub const fn in_steps_of(mut self, step: u16) -> Self {
+        if self.items.is_empty() {
+            self.step = step as u32;
+        }
+        self
+    }
+
+    /// Makes it the manual side of the control just before it in the list, which is a switch or a menu.
+    ///
+    /// Unless that has this `value`, or gets it in the same call, this one is flagged as inactive, and
+    /// setting it gives `EACCES`. Neither can be [in the state](Self::in_state) or in another pair.
+    pub const fn manual_at(mut self, value: u8) -> Self {
+        self.manual_at = Some(value);
+        self
+    }
+
+    /// Leaves out the flags that only advise a user interface, such as `V4L2_CTRL_FLAG_SLIDER`.
+    pub const fn without_hints(mut self) -> Self {
+        self.has_hints = false;
+        self
+    }
+
+    /// Passes each value that is asked for through `reader`, before it is held to the range.
+    pub const fn read_by(mut self, reader: fn(i32) -> i32) -> Self {
+        self.reader = Some(reader);
         self
     }
 
@@ -150,118 +214,10 @@ impl Control {
             type_: self.kind,
             min: self.min.into(),
             max: self.max.into(),
-            step: (self.kind != bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU).into(),
+            step: self.step.into(),
             def: self.default.into(),
             flags: raw.flags | self.flags,
             ..raw
         })
-    }
-}
-
-/// The controls of a video node.
-///
-/// # Invariants
-///
-/// `raw` is initialised. Its controls come from a [`Control`], and their menus are in `menus`.
-#[pin_data(PinnedDrop)]
-pub struct Handler {
-    #[pin]
-    raw: Opaque<bindings::v4l2_ctrl_handler>,
-    menus: KVec<*const c_char>,
-}
-
-impl Handler {
-    /// The core passes `context` to `ops` as the `priv` of a control.
-    ///
-    /// # Safety
-    ///
-    /// The operations in `ops` must be safe to call with `context`, from [`Self::apply`] on.
-    pub(crate) unsafe fn new<'a>(
-        controls: &'a [Control],
-        ops: &'static bindings::v4l2_ctrl_ops,
-        context: *mut c_void,
-    ) -> impl PinInit<Self, Error> + 'a {
-        try_pin_init!(Self {
-            menus: {
-                let mut menus = KVec::new();
-                for control in controls {
-                    for item in control.items {
-                        menus.push(item.as_char_ptr(), GFP_KERNEL)?;
-                    }
-                    menus.push(ptr::null(), GFP_KERNEL)?;
-                }
-                menus
-            },
-            // SAFETY: `raw` is valid for writes and pinned. A failure leaves nothing to free.
-            raw <- Opaque::try_ffi_init(|raw: *mut bindings::v4l2_ctrl_handler| to_result(unsafe {
-                raw.write_bytes(0, 1);
-                bindings::v4l2_ctrl_handler_init(raw, controls.len() as u32)
-            })),
-        })
-        .pin_chain(move |this| {
-            let mut menus = this.menus.split_inclusive(|item| item.is_null());
-            for control in controls {
-                // The core would keep a second one out of its index, and then use it all the same.
-                // SAFETY: The handler is initialised, and the call locks it.
-                if !unsafe { bindings::v4l2_ctrl_find(this.as_raw(), control.id.0) }.is_null() {
-                    return Err(EINVAL);
-                }
-                let menu = menus.next().filter(|_| !control.items.is_empty());
-                let config = bindings::v4l2_ctrl_config {
-                    ops,
-                    qmenu: menu.map_or(ptr::null(), <[_]>::as_ptr),
-                    ..control.to_raw()?
-                };
-                // SAFETY: The handler is initialised. The name and the operations are static, and
-                // the menu has an item for each value and lives as long as the handler. The call
-                // checks the range, so a menu with no items is refused.
-                unsafe { bindings::v4l2_ctrl_new_custom(this.as_raw(), &config, context) };
-            }
-            // SAFETY: The handler is initialised, and nobody else has it yet.
-            to_result(unsafe { (*this.as_raw()).error })
-        })
-    }
-
-    pub(crate) fn as_raw(&self) -> *mut bindings::v4l2_ctrl_handler {
-        self.raw.get()
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        self.menus.is_empty()
-    }
-
-    /// Tells the driver the value of each control.
-    ///
-    /// # Safety
-    ///
-    /// The device's lock must be held, with no [`Locked`](crate::Locked) in use.
-    pub(crate) unsafe fn apply(&self) -> Result {
-        // SAFETY: The handler is initialised.
-        to_result(unsafe { bindings::v4l2_ctrl_handler_setup(self.as_raw()) })
-    }
-
-    /// Sets a control as user space would: the driver is told, and subscribers get an event.
-    pub fn set(&self, id: Id, value: i32) -> Result {
-        // SAFETY: The handler is initialised, and the call locks it.
-        let ctrl = unsafe { bindings::v4l2_ctrl_find(self.as_raw(), id.0) };
-        let ctrl = NonNull::new(ctrl).ok_or(EINVAL)?.as_ptr();
-        // SAFETY: A control lives as long as its handler, and its type never changes. All but the
-        // headings that the core adds hold a 32-bit value. Those in the state need the device's lock.
-        to_result(unsafe {
-            if (*ctrl).type_ == bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_CTRL_CLASS
-                || is_in_state(ctrl)
-            {
-                return Err(EINVAL);
-            }
-            bindings::v4l2_ctrl_s_ctrl(ctrl, value)
-        })
-    }
-}
-
-#[pinned_drop]
-impl PinnedDrop for Handler {
-    fn drop(self: Pin<&mut Self>) {
-        // SAFETY: The handler is initialised, and nothing uses it any more.
-        unsafe { bindings::v4l2_ctrl_handler_free(self.as_raw()) };
     }
 }

@@ -64,6 +64,20 @@ impl Fraction {
         }
     }
 
+    /// A simple fraction of a second near to so many `ticks` of 100 ns, in which USB counts intervals.
+    pub fn from_ticks(ticks: u32) -> Self {
+        let mut this = Self::new(ticks, 10_000_000);
+        // SAFETY: The call takes any numbers. Without memory it leaves them as they are.
+        unsafe { b::v4l2_simplify_fraction(&mut this.numerator, &mut this.denominator, 8, 333) };
+        this
+    }
+
+    /// Undoes [`Self::from_ticks`]. What is too long, or has no denominator, gives `u32::MAX`.
+    pub fn to_ticks(self) -> u32 {
+        // SAFETY: The call takes any numbers.
+        unsafe { b::v4l2_fraction_to_interval(self.numerator, self.denominator) }
+    }
+
     pub(crate) fn from_raw(raw: b::v4l2_fract) -> Self {
         Self::new(raw.numerator, raw.denominator)
     }

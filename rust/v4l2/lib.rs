@@ -7,7 +7,8 @@
 //! ioctls. A sub-device implements [`subdev::Operations`]. Dropping the registration unplugs the
 //! device, which is safe at any moment. `samples/ramp/` is a whole driver.
 //!
-//! Video nodes are single-planar or multi-planar, and their buffers are in `vmalloc` memory.
+//! Video nodes are single-planar, multi-planar or for metadata, and their buffers are in `vmalloc`
+//! memory.
 //!
 //! # Examples
 //!

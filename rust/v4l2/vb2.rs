@@ -34,11 +34,23 @@ pub enum Capture {}
 /// The direction of a node that user space writes to.
 pub enum Output {}
 
-/// [`Capture`] or [`Output`].
+/// The direction of a node that user space reads data about the images from.
+///
+/// Of its [`Format`], only the code and `size_image` count. It has no `read()`.
+pub enum Metadata {}
+
+/// [`Capture`], [`Output`] or [`Metadata`].
 pub trait Direction: sealed::Sealed + 'static {}
 
 impl Direction for Capture {}
 impl Direction for Output {}
+impl Direction for Metadata {}
+
+/// A direction in which the driver fills the buffers.
+pub trait Filled: Direction {}
+
+impl Filled for Capture {}
+impl Filled for Metadata {}
 
 pub(crate) mod sealed {
     use super::*;
@@ -47,6 +59,12 @@ pub(crate) mod sealed {
         const TYPE: u32;
         const MULTIPLANAR_TYPE: u32;
         const IS_OUTPUT: bool = Self::TYPE == Output::TYPE;
+        const IS_METADATA: bool = Self::TYPE == Metadata::TYPE;
+    }
+
+    impl Sealed for Metadata {
+        const TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_META_CAPTURE;
+        const MULTIPLANAR_TYPE: u32 = Self::TYPE;
     }
 
     impl Sealed for Capture {
@@ -122,8 +140,8 @@ pub trait Operations: Sized + 'static {
     /// The present format, which every driver must give. It should not change while
     /// [`Locked::has_buffers`].
     ///
-    /// Smaller buffers are refused, and a capture buffer's payload is all of `size_image`. With
-    /// alternating fields, `read()` and `write()` are refused.
+    /// Smaller buffers are refused, and a capture buffer's payload is all of `size_image` unless it is
+    /// [truncated](Buffer::truncate). With alternating fields, `read()` and `write()` are refused.
     fn full_format(device: &Locked<'_, Self::Driver>) -> Format {
         Self::format(device).into()
     }
@@ -133,6 +151,11 @@ pub trait Operations: Sized + 'static {
     /// Nothing else need differ: a format with one plane works through either API.
     fn is_multiplanar(_device: &Locked<'_, Self::Driver>) -> bool {
         false
+    }
+
+    /// Whether the node has `read()` or `write()`. This too is asked once.
+    fn has_file_io(_device: &Locked<'_, Self::Driver>) -> bool {
+        true
     }
 
     /// The most buffers that there may be in the present state, or why there may be none.

@@ -81,7 +81,8 @@ pub type Device<'a, N> = Locked<'a, <N as vb2::Operations>::Driver>;
 /// The ioctls of a video node. Those of a method that is left out give `ENOTTY`.
 ///
 /// The buffer type has been checked before a method is called. Every other value in a request is
-/// as user space gave it.
+/// as user space gave it. A [metadata](vb2::Metadata) node has no connectors, sizes, intervals or
+/// rectangles.
 #[vtable]
 pub trait Operations: vb2::Operations {
     /// What each open file remembers.
@@ -153,6 +154,11 @@ pub trait Operations: vb2::Operations {
         0
     }
 
+    /// Can refuse `VIDIOC_S_INPUT` or `VIDIOC_S_OUTPUT`, even for the connector that is selected.
+    fn check_connector_choice(_device: &Device<'_, Self>) -> Result {
+        Ok(())
+    }
+
     /// `VIDIOC_S_INPUT` or `VIDIOC_S_OUTPUT`, for a connector that exists and is not selected.
     fn select_connector(_device: &mut Device<'_, Self>, _index: u32) -> Result {
         Err(EINVAL)
@@ -214,6 +220,11 @@ pub trait Operations: vb2::Operations {
         _request: &selection::Request,
     ) -> Result<Rect> {
         build_error!(VTABLE_DEFAULT_ERROR)
+    }
+
+    /// Whether the node lacks those two ioctls all the same. This is asked once, as it is added.
+    fn has_fixed_selection(_device: &Device<'_, Self>) -> bool {
+        false
     }
 
     /// The height of a pixel over its width, for `VIDIOC_CROPCAP`. By default, it is square.

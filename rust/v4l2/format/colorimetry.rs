@@ -131,6 +131,12 @@ impl Colorimetry {
         Self { encoding, ..self }
     }
 
+    /// The same with the transfer function of another colour space.
+    pub fn with_transfer_of(self, colorspace: Colorspace) -> Self {
+        let [_, transfer, _] = colorspace.to_raw();
+        Self { transfer, ..self }
+    }
+
     /// The same with another range.
     pub fn with_quantization(self, quantization: Quantization) -> Self {
         Self {

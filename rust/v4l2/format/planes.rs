@@ -8,6 +8,8 @@ use crate::bindings as b;
 /// The most planes that a buffer has.
 pub const MAX_PLANES: usize = 3;
 
+const METADATA: u32 = b::v4l2_buf_type_V4L2_BUF_TYPE_META_CAPTURE;
+
 /// A part of a buffer that has memory of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Plane {
@@ -40,6 +42,16 @@ impl From<PixFormat> for Format {
 }
 
 impl Format {
+    /// That of a metadata node, whose buffers have so many bytes.
+    pub fn metadata(fourcc: FourCc, size_image: u32) -> Self {
+        Self::from(PixFormat {
+            fourcc,
+            size_image,
+            field: Field::None,
+            ..PixFormat::default()
+        })
+    }
+
     /// All the planes, of which there is at least one.
     pub fn planes(&self) -> impl Iterator<Item = Plane> {
         let first = Plane {
@@ -51,6 +63,11 @@ impl Format {
 
     /// The core has replaced any colour value that V4L2 does not define.
     pub(crate) fn from_raw(raw: &b::v4l2_format) -> Self {
+        if raw.type_ == METADATA {
+            // SAFETY: The member is plain numbers, and the core has filled the whole union.
+            let meta = unsafe { raw.fmt.meta };
+            return Self::metadata(FourCc::from_raw(meta.dataformat), meta.buffersize);
+        }
         // SAFETY: The members are plain numbers, and the core has filled the whole union.
         let (single, multi, encodings) = unsafe {
             let (single, multi) = (raw.fmt.pix, raw.fmt.pix_mp);
@@ -99,6 +116,14 @@ impl Format {
     /// Fills the member that the type of `raw` calls for.
     pub(crate) fn store(&self, raw: &mut b::v4l2_format) {
         let (pix, colour) = (self.pix, self.colorimetry.for_format(self.pix.fourcc));
+        if raw.type_ == METADATA {
+            raw.fmt.meta = b::v4l2_meta_format {
+                dataformat: pix.fourcc.to_raw(),
+                buffersize: pix.size_image,
+                ..Default::default()
+            };
+            return;
+        }
         if !is_multiplanar(raw.type_) {
             raw.fmt.pix = b::v4l2_pix_format {
                 width: pix.size.width,

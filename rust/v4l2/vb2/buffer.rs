@@ -8,7 +8,7 @@ use core::ptr::{self, NonNull};
 use kernel::prelude::*;
 
 use super::dmabuf::Import;
-use super::{Capture, Direction};
+use super::{Direction, Filled};
 use crate::bindings;
 use crate::format::{Field, MAX_PLANES};
 
@@ -101,14 +101,24 @@ impl<D: Direction> Buffer<'_, D> {
     }
 }
 
-impl Buffer<'_, Capture> {
+impl<D: Filled> Buffer<'_, D> {
     /// Copies `bytes` into the payload of a `plane` at `offset`. It is an error to pass its end.
     pub fn write_plane(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result {
         let start = self.locate(plane, offset, bytes.len())?;
-        // SAFETY: The range is mapped, and writable on a capture queue. No slice can overlap it, as
+        // SAFETY: The range is mapped, and writable in this direction. No slice can overlap it, as
         // none is ever made of a buffer.
         unsafe { start.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
         Ok(())
+    }
+
+    /// Shortens the payload of a `plane` to at most `len` bytes, as for a compressed image.
+    pub fn truncate(&mut self, plane: usize, len: usize) {
+        if len < self.payload(plane) {
+            self.payloads[plane] = ptr::slice_from_raw_parts_mut(self.payloads[plane].cast(), len);
+            // SAFETY: By the invariants, the driver owns this field. In this direction a payload starts
+            // where its plane does.
+            unsafe { (*self.raw.as_ptr()).vb2_buf.planes[plane].bytesused = len as u32 };
+        }
     }
 
     /// Says which field the buffer holds, if fields alternate.

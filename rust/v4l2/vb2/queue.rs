@@ -26,8 +26,8 @@ pub const MAX_BUFFERS: usize = bindings::VB2_MAX_FRAME as usize;
 /// The most bytes that the `MMAP` buffers of a queue take together.
 pub const MAX_MEMORY: usize = 256 << 20;
 
-/// One buffer to work on, and one for user space.
-const MIN_BUFFERS: u32 = 2;
+/// For file I/O: one buffer to work on, and one for user space.
+const FILE_BUFFERS: u32 = 2;
 
 /// A buffer that waits for the stream's thread.
 struct Waiting(NonNull<bindings::vb2_v4l2_buffer>);
@@ -68,6 +68,8 @@ pub(crate) struct Queue<N: Operations> {
     node: *mut bindings::video_device,
     controls: *const ctrl::Handler,
     on_start: OnStart<N::Driver>,
+    /// The number that `read()` and `write()` use, which is zero where there are no such calls.
+    pub(crate) file_buffers: u32,
 }
 
 // SAFETY: `waiting` has its own lock, `raw`, `imports` and `thread` are under the device's, and the
@@ -94,13 +96,15 @@ impl<N: Operations> Queue<N> {
         node: *mut bindings::video_device,
         controls: *const ctrl::Handler,
         kind: u32,
+        has_file_io: bool,
         on_start: OnStart<N::Driver>,
     ) -> impl PinInit<Self, Error> + '_ {
-        let io_mode = if N::Direction::IS_OUTPUT {
-            bindings::vb2_io_modes_VB2_WRITE
-        } else {
-            bindings::vb2_io_modes_VB2_READ
+        let io_mode = match (has_file_io, N::Direction::IS_OUTPUT) {
+            (false, _) => 0,
+            (true, false) => bindings::vb2_io_modes_VB2_READ,
+            (true, true) => bindings::vb2_io_modes_VB2_WRITE,
         };
+        let file_buffers = if has_file_io { FILE_BUFFERS } else { 0 };
         try_pin_init!(&this in Self {
             memory: imports::memory_operations(),
             // SAFETY: `raw` is valid for writes and pinned, and so is `memory`. All that the call demands is set.
@@ -116,7 +120,7 @@ impl<N: Operations> Queue<N> {
                 (*raw).ops = Self::OPS;
                 (*raw).mem_ops = &raw const (*this.as_ptr()).memory;
                 (*raw).timestamp_flags = bindings::V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
-                (*raw).min_reqbufs_allocation = MIN_BUFFERS;
+                (*raw).min_reqbufs_allocation = file_buffers;
                 (*raw).max_num_buffers = MAX_BUFFERS as u32;
                 bindings::vb2_queue_init(raw)
             })),
@@ -128,6 +132,7 @@ impl<N: Operations> Queue<N> {
             node,
             controls,
             on_start,
+            file_buffers,
         })
     }
 
@@ -165,11 +170,6 @@ impl<N: Operations> Queue<N> {
     pub(crate) unsafe fn tidy(&self) {
         // SAFETY: By the caller's promise.
         unsafe { self.imports.tidy(self.as_raw()) };
-    }
-
-    /// The number of buffers that `read()` and `write()` use.
-    pub(crate) const fn file_buffers() -> u32 {
-        MIN_BUFFERS
     }
 
     /// # Safety

@@ -261,6 +261,10 @@ impl<N: Operations> Node<N> {
         // SAFETY: By the caller's promise.
         let (this, handle) = unsafe { (Self::of(file), &*Handle::<N::File>::of(file)) };
         let fh = handle.raw.get().cast();
+        // This is what the core answers for a node with no such operation. videobuf2 would warn.
+        if this.queue.file_buffers == 0 {
+            return EINVAL.to_errno() as isize;
+        }
         // SAFETY: The queue is initialised, and its lock, which is the device's, is held whenever it
         // is touched. No `Locked` is in use during the transfer, which calls back.
         let result = this.device().enter_raw(|| unsafe {

@@ -13,7 +13,7 @@ use crate::format::{Format, FourCc, Fraction, PixFormat, Size};
 use crate::selection::{Constraint, Request, Target};
 use crate::standard::Standards;
 use crate::text;
-use crate::vb2::{sealed::Sealed as _, Queue};
+use crate::vb2::sealed::Sealed as _;
 
 /// Where a list of pixel formats ends even if the driver's does not, since it is searched.
 const MAX_FORMATS: u32 = 1024;
@@ -65,11 +65,13 @@ macro_rules! entry {
 
 impl<N: Operations> Node<N> {
     const OUT: bool = N::Direction::IS_OUTPUT;
+    const META: bool = N::Direction::IS_METADATA;
+    const IN: bool = !Self::OUT && !Self::META;
 
     pub(super) const SINGLE_PLANAR_IOCTLS: &'static b::v4l2_ioctl_ops = &b::v4l2_ioctl_ops {
-        vidioc_g_fmt_vid_cap: entry!(g_fmt(; arg: b::v4l2_format) if !Self::OUT),
-        vidioc_try_fmt_vid_cap: entry!(try_fmt(; arg: b::v4l2_format) if !Self::OUT),
-        vidioc_s_fmt_vid_cap: entry!(s_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_g_fmt_vid_cap: entry!(g_fmt(; arg: b::v4l2_format) if Self::IN),
+        vidioc_try_fmt_vid_cap: entry!(try_fmt(; arg: b::v4l2_format) if Self::IN),
+        vidioc_s_fmt_vid_cap: entry!(s_fmt(; arg: b::v4l2_format) if Self::IN),
         vidioc_g_fmt_vid_out: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUT),
         vidioc_try_fmt_vid_out: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUT),
         vidioc_s_fmt_vid_out: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUT),
@@ -77,9 +79,9 @@ impl<N: Operations> Node<N> {
     };
 
     pub(super) const MULTIPLANAR_IOCTLS: &'static b::v4l2_ioctl_ops = &b::v4l2_ioctl_ops {
-        vidioc_g_fmt_vid_cap_mplane: entry!(g_fmt(; arg: b::v4l2_format) if !Self::OUT),
-        vidioc_try_fmt_vid_cap_mplane: entry!(try_fmt(; arg: b::v4l2_format) if !Self::OUT),
-        vidioc_s_fmt_vid_cap_mplane: entry!(s_fmt(; arg: b::v4l2_format) if !Self::OUT),
+        vidioc_g_fmt_vid_cap_mplane: entry!(g_fmt(; arg: b::v4l2_format) if Self::IN),
+        vidioc_try_fmt_vid_cap_mplane: entry!(try_fmt(; arg: b::v4l2_format) if Self::IN),
+        vidioc_s_fmt_vid_cap_mplane: entry!(s_fmt(; arg: b::v4l2_format) if Self::IN),
         vidioc_g_fmt_vid_out_mplane: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUT),
         vidioc_try_fmt_vid_out_mplane: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUT),
         vidioc_s_fmt_vid_out_mplane: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUT),
@@ -90,16 +92,20 @@ impl<N: Operations> Node<N> {
         vidioc_querycap: entry!(querycap(; arg: b::v4l2_capability) if true),
         vidioc_log_status: entry!(log_status(;) if true),
 
-        vidioc_enum_fmt_vid_cap: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if !Self::OUT),
+        vidioc_enum_fmt_vid_cap: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::IN),
         vidioc_enum_fmt_vid_out: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::OUT),
+        vidioc_enum_fmt_meta_cap: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::META),
+        vidioc_g_fmt_meta_cap: entry!(g_fmt(; arg: b::v4l2_format) if Self::META),
+        vidioc_try_fmt_meta_cap: entry!(try_fmt(; arg: b::v4l2_format) if Self::META),
+        vidioc_s_fmt_meta_cap: entry!(s_fmt(; arg: b::v4l2_format) if Self::META),
         vidioc_enum_framesizes: entry!(enum_framesizes(; arg: b::v4l2_frmsizeenum) if true),
         vidioc_enum_frameintervals: entry!(enum_frameintervals(; arg: b::v4l2_frmivalenum) if true),
-        vidioc_g_parm: entry!(g_parm(; arg: b::v4l2_streamparm) if true),
-        vidioc_s_parm: entry!(s_parm(; arg: b::v4l2_streamparm) if true),
+        vidioc_g_parm: entry!(g_parm(; arg: b::v4l2_streamparm) if !Self::META),
+        vidioc_s_parm: entry!(s_parm(; arg: b::v4l2_streamparm) if !Self::META),
 
-        vidioc_enum_input: entry!(enum_input(; arg: b::v4l2_input) if !Self::OUT),
-        vidioc_g_input: entry!(g_connector(; index: c_uint) if !Self::OUT),
-        vidioc_s_input: entry!(s_connector(index: c_uint;) if !Self::OUT),
+        vidioc_enum_input: entry!(enum_input(; arg: b::v4l2_input) if Self::IN),
+        vidioc_g_input: entry!(g_connector(; index: c_uint) if Self::IN),
+        vidioc_s_input: entry!(s_connector(index: c_uint;) if Self::IN),
         vidioc_enum_output: entry!(enum_output(; arg: b::v4l2_output) if Self::OUT),
         vidioc_g_output: entry!(g_connector(; index: c_uint) if Self::OUT),
         vidioc_s_output: entry!(s_connector(index: c_uint;) if Self::OUT),
@@ -297,14 +303,14 @@ impl<N: Operations> Call<'_, N> {
             arg.parm.output = b::v4l2_outputparm {
                 capability,
                 timeperframe,
-                writebuffers: Queue::<N>::file_buffers(),
+                writebuffers: self.node.queue.file_buffers,
                 ..Default::default()
             };
         } else {
             arg.parm.capture = b::v4l2_captureparm {
                 capability,
                 timeperframe,
-                readbuffers: Queue::<N>::file_buffers(),
+                readbuffers: self.node.queue.file_buffers,
                 ..Default::default()
             };
         }
@@ -369,6 +375,7 @@ impl<N: Operations> Call<'_, N> {
 
     fn s_connector(&mut self, index: c_uint) -> Result {
         self.attempt(Deed::SelectConnector(index), |this| {
+            N::check_connector_choice(&this.device)?;
             this.connector(index)?;
             if index != N::selected_connector(&this.device) {
                 N::select_connector(&mut this.device, index)?;

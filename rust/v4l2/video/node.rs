@@ -69,18 +69,27 @@ impl<N: Operations> Node<N> {
         } else {
             (bindings::vfl_devnode_direction_VFL_DIR_RX, &[Flow::Sink])
         };
-        let is_multiplanar = device.with_lock(|device| N::is_multiplanar(device));
+        let (is_multiplanar, has_file_io) =
+            device.with_lock(|device| (N::is_multiplanar(device), N::has_file_io(device)));
+        let has_file_io = has_file_io && !N::Direction::IS_METADATA;
         let (kind, ioctls) = if is_multiplanar {
             (N::Direction::MULTIPLANAR_TYPE, Self::MULTIPLANAR_IOCTLS)
         } else {
             (N::Direction::TYPE, Self::SINGLE_PLANAR_IOCTLS)
         };
         let caps = match (N::Direction::IS_OUTPUT, is_multiplanar) {
+            _ if N::Direction::IS_METADATA => bindings::V4L2_CAP_META_CAPTURE,
             (false, false) => bindings::V4L2_CAP_VIDEO_CAPTURE,
             (false, true) => bindings::V4L2_CAP_VIDEO_CAPTURE_MPLANE,
             (true, false) => bindings::V4L2_CAP_VIDEO_OUTPUT,
             (true, true) => bindings::V4L2_CAP_VIDEO_OUTPUT_MPLANE,
         };
+        let io_caps = bindings::V4L2_CAP_STREAMING
+            | if has_file_io {
+                bindings::V4L2_CAP_READWRITE
+            } else {
+                0
+            };
 
         let init = try_pin_init!(&this in Self {
             // SAFETY: `raw` is valid for writes and pinned. What it points to is static, or is part
@@ -92,7 +101,7 @@ impl<N: Operations> Node<N> {
                 (*raw).dev_parent = device.identity.parent();
                 (*raw).lock = device.raw_lock();
                 (*raw).vfl_dir = direction;
-                (*raw).device_caps = caps | bindings::V4L2_CAP_STREAMING | bindings::V4L2_CAP_READWRITE;
+                (*raw).device_caps = caps | io_caps;
                 (*raw).fops = Self::FILE_OPS;
                 (*raw).ioctl_ops = ioctls;
                 (*raw).release = Some(bindings::video_device_release_empty);
@@ -106,7 +115,7 @@ impl<N: Operations> Node<N> {
             controls <- unsafe { ctrl::Handler::new(controls, Self::CONTROL_OPS, this.as_ptr().cast()) },
             // SAFETY: The other two are part of this node, and the caller vouches for the device.
             // The queue is only used once `register` succeeds, and `unregister` then releases it.
-            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls, kind, Self::started) },
+            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls, kind, has_file_io, Self::started) },
             reports <- RateLimit::new(RateLimit::USUAL),
             kind,
             device: device.into(),
@@ -133,12 +142,13 @@ impl<N: Operations> Node<N> {
         self.device().with_lock(|device| {
             self.update_standards(device);
             let missing = Ioctls::ALL.into_iter().filter(|&it| !N::offers(device, it));
-            for &command in missing.flat_map(Ioctls::commands) {
+            let fixed = N::has_fixed_selection(device).then_some(&bindings::VIDIOC_S_SELECTION);
+            for &command in Iterator::chain(missing.flat_map(Ioctls::commands), fixed) {
                 // SAFETY: The node is not registered yet, and nobody else knows of it.
                 unsafe { bindings::v4l2_disable_ioctl(raw, command) };
             }
         });
-        // SAFETY: This runs with the lock held, and with no `Locked`.
+        // SAFETY: This runs once, before the node is registered, with the lock held and no `Locked`.
         let apply = || unsafe { self.controls.apply() };
         self.device().with_raw_lock(apply)?;
 
@@ -212,17 +222,18 @@ impl<N: Operations> Node<N> {
     ///
     /// `ctrl` must be a control of a `Node<N>`, whose lock is held.
     unsafe extern "C" fn s_ctrl(ctrl: *mut bindings::v4l2_ctrl) -> c_int {
-        // SAFETY: `new` made the node the `priv` of its controls, and the lock guards `val`.
-        let (this, id, value) =
-            unsafe { (&*(*ctrl).priv_.cast::<Self>(), (*ctrl).id, (*ctrl).val) };
-        let (device, id) = (this.device(), ctrl::Id(id));
+        // SAFETY: `new` made the node the `priv` of its controls.
+        let this = unsafe { &*(*ctrl).priv_.cast::<Self>() };
+        let device = this.device();
         // SAFETY: A control in the state is only set by an ioctl and by `register`. Both hold the
         // device's lock and have no `Locked`.
-        let locked = unsafe { ctrl::is_in_state(ctrl).then(|| device.assume_locked()) };
-        let result = match locked {
-            Some(mut device) => N::set_state_control(&mut device, id, value),
+        let mut locked = unsafe { ctrl::is_in_state(ctrl).then(|| device.assume_locked()) };
+        let set = |id, value| match &mut locked {
+            Some(device) => N::set_state_control(device, id, value),
             None => N::set_control(&device.driver, &Events(&this.raw), id, value),
         };
+        // SAFETY: This is the operation.
+        let result = unsafe { ctrl::Handler::deliver(ctrl, set) };
         from_result(|| result.map(|()| 0))
     }
 

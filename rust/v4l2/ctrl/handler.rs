@@ -1,0 +1,258 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The controls of one node, as the core keeps them.
+
+use core::ptr::{self, NonNull};
+
+use kernel::types::Opaque;
+use kernel::{container_of, error::to_result, prelude::*};
+
+use super::{is_in_state, Control, Id};
+use crate::bindings::{self, v4l2_ctrl, v4l2_ctrl_ptr};
+
+const HINTS: u32 = bindings::V4L2_CTRL_FLAG_SLIDER | bindings::V4L2_CTRL_FLAG_UPDATE;
+
+/// The controls of a video node.
+///
+/// # Invariants
+///
+/// `raw` is initialised. Its controls come from `descriptions`, and their menus are in `menus`. They
+/// are in `created` in the same order, and have `types` as their type operations. None of these
+/// changes once the handler is made.
+#[pin_data(PinnedDrop)]
+pub struct Handler {
+    #[pin]
+    raw: Opaque<bindings::v4l2_ctrl_handler>,
+    #[pin]
+    types: Opaque<bindings::v4l2_ctrl_type_ops>,
+    descriptions: KVec<Control>,
+    created: KVec<Opaque<*mut v4l2_ctrl>>,
+    menus: KVec<*const c_char>,
+}
+
+impl Handler {
+    /// The core passes `context` to `ops` as the `priv` of a control.
+    ///
+    /// # Safety
+    ///
+    /// The operations in `ops` must be safe to call with `context`, from [`Self::apply`] on.
+    pub(crate) unsafe fn new<'a>(
+        controls: &'a [Control],
+        ops: &'static bindings::v4l2_ctrl_ops,
+        context: *mut c_void,
+    ) -> impl PinInit<Self, Error> + 'a {
+        try_pin_init!(Self {
+            types: Opaque::zeroed(),
+            descriptions: {
+                let mut descriptions = KVec::new();
+                descriptions.extend_from_slice(controls, GFP_KERNEL)?;
+                descriptions
+            },
+            created: {
+                let mut places = KVec::new();
+                for _ in controls {
+                    places.push(Opaque::zeroed(), GFP_KERNEL)?;
+                }
+                places
+            },
+            menus: {
+                let mut menus = KVec::new();
+                for control in controls {
+                    for item in control.items {
+                        menus.push(item.as_char_ptr(), GFP_KERNEL)?;
+                    }
+                    menus.push(ptr::null(), GFP_KERNEL)?;
+                }
+                menus
+            },
+            // SAFETY: `raw` is valid for writes and pinned. A failure leaves nothing to free.
+            raw <- Opaque::try_ffi_init(|raw: *mut bindings::v4l2_ctrl_handler| to_result(unsafe {
+                raw.write_bytes(0, 1);
+                bindings::v4l2_ctrl_handler_init(raw, controls.len() as u32)
+            })),
+        })
+        .pin_chain(move |this| {
+            let mut menus = this.menus.split_inclusive(|item| item.is_null());
+            if !are_pairs_sound(controls) {
+                return Err(EINVAL);
+            }
+            for (control, place) in controls.iter().zip(&this.created) {
+                // The core would keep a second one out of its index, and then use it all the same.
+                // SAFETY: The handler is initialised, and the call locks it.
+                if !unsafe { bindings::v4l2_ctrl_find(this.as_raw(), control.id.0) }.is_null() {
+                    return Err(EINVAL);
+                }
+                let menu = menus.next().filter(|_| !control.items.is_empty());
+                let config = bindings::v4l2_ctrl_config {
+                    ops,
+                    qmenu: menu.map_or(ptr::null(), <[_]>::as_ptr),
+                    ..control.to_raw()?
+                };
+                // SAFETY: The handler is initialised. The name and the operations are static, and
+                // the menu has an item for each value and lives as long as the handler. The call
+                // checks the range, so a menu with no items is refused.
+                let ctrl =
+                    unsafe { bindings::v4l2_ctrl_new_custom(this.as_raw(), &config, context) };
+                // SAFETY: Nobody else has the handler or its controls yet. A control is missing only
+                // after an error. The core does not export all its type operations, so they are copied.
+                unsafe {
+                    to_result((*this.as_raw()).error)?;
+                    let ctrl = NonNull::new(ctrl).ok_or(EINVAL)?.as_ptr();
+                    *place.get() = ctrl;
+                    *this.types.get() = bindings::v4l2_ctrl_type_ops {
+                        equal: Some(Self::equal),
+                        validate: Some(Self::validate),
+                        ..*(*ctrl).type_ops
+                    };
+                    (*ctrl).type_ops = this.types.get();
+                }
+            }
+            Ok(())
+        })
+    }
+
+    /// The core asks the driver nothing if it finds no change, and so would miss a refusal.
+    ///
+    /// # Safety
+    ///
+    /// Only for the core to call, through `types`, under the lock of the controls.
+    unsafe extern "C" fn equal(ctrl: *const v4l2_ctrl, a: v4l2_ctrl_ptr, b: v4l2_ctrl_ptr) -> bool {
+        // SAFETY: These are the arguments that the core gave.
+        unsafe { !is_refused(ctrl) && bindings::v4l2_ctrl_type_op_equal(ctrl, a, b) }
+    }
+
+    /// # Safety
+    ///
+    /// Only for the core to call, through `types`.
+    unsafe extern "C" fn validate(ctrl: *const v4l2_ctrl, value: v4l2_ctrl_ptr) -> c_int {
+        // SAFETY: By the invariants the control is one of a live `Handler`, and has 32 bits. The value
+        // is the caller's own.
+        unsafe {
+            let this = &*container_of!(Opaque::cast_from((*ctrl).handler), Self, raw);
+            let own = this.descriptions.iter().find(|it| it.id.0 == (*ctrl).id);
+            if let Some(reader) = own.and_then(|it| it.reader) {
+                let place = value.p_s32;
+                place.write_unaligned(reader(place.read_unaligned()));
+            }
+            bindings::v4l2_ctrl_type_op_validate(ctrl, value)
+        }
+    }
+
+    /// Hands `set` the new value of a control, and then that of its manual side if it has one.
+    ///
+    /// # Safety
+    ///
+    /// `ctrl` must be a control of a live handler, in its `s_ctrl` operation.
+    pub(crate) unsafe fn deliver(
+        ctrl: *const v4l2_ctrl,
+        mut set: impl FnMut(Id, i32) -> Result,
+    ) -> Result {
+        // SAFETY: A cluster has so many controls, none of them null here. Their lock is held.
+        unsafe {
+            let cluster = core::slice::from_raw_parts((*ctrl).cluster, (*ctrl).ncontrols as usize);
+            if cluster.iter().any(|&it| is_refused(it)) {
+                return Err(EACCES);
+            }
+            cluster
+                .iter()
+                .try_for_each(|&it| set(Id((*it).id), (*it).val))
+        }
+    }
+
+    pub(crate) fn as_raw(&self) -> *mut bindings::v4l2_ctrl_handler {
+        self.raw.get()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.menus.is_empty()
+    }
+
+    /// Tells the driver the value of each control, and only then joins the pairs, which could refuse.
+    ///
+    /// # Safety
+    ///
+    /// Must be called once, before anyone else can reach the handler. The device's lock must be held,
+    /// with no [`Locked`](crate::Locked) in use.
+    pub(crate) unsafe fn apply(&self) -> Result {
+        // SAFETY: The handler is initialised.
+        to_result(unsafe { bindings::v4l2_ctrl_handler_setup(self.as_raw()) })?;
+        for (pair, sides) in self.created.windows(2).zip(self.descriptions.windows(2)) {
+            if let Some(value) = sides[1].manual_at {
+                // SAFETY: These are two controls of this handler and of no other cluster, in memory
+                // that lasts as long as they do. `new` has checked that the first can have the value.
+                unsafe {
+                    bindings::v4l2_ctrl_auto_cluster(
+                        2,
+                        Opaque::cast_into(pair.as_ptr()),
+                        value,
+                        false,
+                    )
+                };
+            }
+        }
+        for (place, description) in self.created.iter().zip(&self.descriptions) {
+            if !description.has_hints {
+                // SAFETY: The control is alive, and nobody else has it yet.
+                unsafe { (**place.get()).flags &= !(HINTS as c_ulong) };
+            }
+        }
+        Ok(())
+    }
+
+    /// Sets a control as user space would: the driver is told, and subscribers get an event.
+    pub fn set(&self, id: Id, value: i32) -> Result {
+        // SAFETY: The handler is initialised, and the call locks it.
+        let ctrl = unsafe { bindings::v4l2_ctrl_find(self.as_raw(), id.0) };
+        let ctrl = NonNull::new(ctrl).ok_or(EINVAL)?.as_ptr();
+        // SAFETY: A control lives as long as its handler, and its type never changes. All but the
+        // headings that the core adds hold a 32-bit value. Those in the state need the device's lock.
+        to_result(unsafe {
+            if (*ctrl).type_ == bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_CTRL_CLASS
+                || is_in_state(ctrl)
+            {
+                return Err(EINVAL);
+            }
+            bindings::v4l2_ctrl_s_ctrl(ctrl, value)
+        })
+    }
+}
+
+/// Whether each manual control follows an automatic one that can have its value, and is all its own.
+fn are_pairs_sound(controls: &[Control]) -> bool {
+    let is_sound = |[auto, manual]: [&Control; 2], value: u8| {
+        auto.manual_at.is_none()
+            && auto.flags | manual.flags == 0
+            && auto.kind != bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER
+            && i32::from(value) <= auto.max
+    };
+    let mut pairs = controls.windows(2);
+    controls.first().is_none_or(|it| it.manual_at.is_none())
+        && pairs.all(|it| {
+            it[1]
+                .manual_at
+                .is_none_or(|value| is_sound([&it[0], &it[1]], value))
+        })
+}
+
+/// Whether this is a manual control that is being set, while its automatic one is to be on.
+///
+/// # Safety
+///
+/// `ctrl` must be a control of a live [`Handler`] that is being set, under the lock of the controls.
+unsafe fn is_refused(ctrl: *const v4l2_ctrl) -> bool {
+    // SAFETY: By the caller's promise. Every control has a cluster, if only of itself.
+    unsafe {
+        let auto = *(*ctrl).cluster;
+        !ptr::eq(auto, ctrl)
+            && (*ctrl).is_new() != 0
+            && (*auto).val != (*auto).manual_mode_value() as i32
+    }
+}
+
+#[pinned_drop]
+impl PinnedDrop for Handler {
+    fn drop(self: Pin<&mut Self>) {
+        // SAFETY: The handler is initialised, and nothing uses it any more.
+        unsafe { bindings::v4l2_ctrl_handler_free(self.as_raw()) };
+    }
+}
