@@ -113,7 +113,7 @@ help:
 	@echo 'run              boot, negotiate a crop, and leave two pictures in build/'
 	@echo 'test             lints, host tests, and guest tests on the stock kernel'
 	@echo 'test-cards       the twins beside the real drivers, on a long history; takes SEED='
-	@echo 'test-webcam      the webcam with Chromium and PipeWire'
+	@echo 'test-webcam      the webcams with Chromium, PipeWire, ustreamer and udev'
 	@echo 'test-runner      the tests of vcrop-vm alone'
 	@echo 'test-debug       the guest tests on a kernel with KASAN, lockdep and kmemleak'
 	@echo 'test-install     install, modules_install, and the two packages'

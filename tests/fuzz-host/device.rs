@@ -81,7 +81,10 @@ impl Device {
         };
         use Pattern::*;
         let mut scene = Scene {
-            plan,
+            plan: match self.config.board().is_uvc() {
+                true => plan.magnified(100 + u32::from(input.byte()) * 300 / 255),
+                false => plan,
+            },
             pattern: input.pick(&[TestCard, ColourBars, Coordinates, NoSignal]),
             adjustment: Adjustment::NEUTRAL,
         };
@@ -92,6 +95,7 @@ impl Device {
                 contrast,
                 saturation,
                 hue: (i32::from(hue) * 360 / 255 - 180) as i16,
+                gain: u16::from(input.byte()) * 8,
             };
         }
         let is_player = self.config.output == Outlet::Player;
@@ -124,7 +128,11 @@ impl Device {
 
         let mut new = Renderer::new(&plan).unwrap();
         let first = render(&mut new).unwrap();
-        assert_eq!(first.len(), plan.layout().frame_size());
+        let (len, layout) = (first.len(), plan.layout());
+        assert!(
+            len == layout.frame_size()
+                || (layout.format().is_compressed() && len < layout.frame_size())
+        );
         match self.renderer.as_mut().and_then(render) {
             Some(next) => assert!(same_image(plan.layout(), &first, &next), "{scene:?}"),
             None => self.renderer = Some(new),
@@ -138,6 +146,9 @@ fn is_twin(mode: &Mode) -> bool {
 }
 
 fn same_image(layout: &Layout, a: &[u8], b: &[u8]) -> bool {
+    if layout.format().is_compressed() {
+        return a == b;
+    }
     layout
         .pieces(Parity::Top)
         .all(|(_, bytes)| a[bytes.clone()] == b[bytes])

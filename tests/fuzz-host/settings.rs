@@ -3,7 +3,7 @@
 //! A device's settings, by way of the text that configfs takes.
 
 use crate::config::{Config, Outlet};
-use crate::geometry::{Hardware, Norms, Profile, Start};
+use crate::geometry::{Hardware, Norms, Offer, Profile, Start};
 use crate::input::Input;
 use crate::text::{self, Label, Text};
 
@@ -60,6 +60,10 @@ fn write_limit(input: &mut Input<'_>, it: &mut Hardware) {
     }
 }
 
+fn first_offer(profile: &Profile) -> Option<Offer> {
+    Config::new(profile).board().offers.first().copied()
+}
+
 pub(crate) fn config(input: &mut Input<'_>) -> Config {
     let mut profile = &Profile::ALL[usize::from(input.byte()) % Profile::ALL.len()];
     let (mut output, mut standard) = (input.pick(&Outlet::ALL), None);
@@ -68,6 +72,10 @@ pub(crate) fn config(input: &mut Input<'_>) -> Config {
         2 => write(input, &mut output),
         3 => write(input, &mut Label::cut("label")),
         4 => write(input, &mut 0usize),
+        32 => write(
+            input,
+            &mut Profile::ALL.iter().find_map(first_offer).unwrap(),
+        ),
         5..32 => write(input, standard.insert(Norms::NTSC)),
         _ => {}
     }

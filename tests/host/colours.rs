@@ -156,6 +156,7 @@ fn controls_do_what_the_manual_says() {
             contrast: random.bits() as u8,
             saturation: random.bits() as u8,
             hue: random.below(361) as i16 - 180,
+            gain: random.pick(&[128, 128, 14, 300, 1100]),
         };
         let index = random.below(8) as usize;
         let plain: Vec<_> = bar(YUYV, Adjustment::NEUTRAL, index)
@@ -163,19 +164,21 @@ fn controls_do_what_the_manual_says() {
             .map(f64::from)
             .collect();
 
-        let luma = (plain[0] - 16.0) * f64::from(adjustment.contrast) / 128.0 + 16.0;
+        let gain = f64::from(adjustment.gain) / 128.0;
+        let luma = (plain[0] - 16.0) * gain * f64::from(adjustment.contrast) / 128.0 + 16.0;
         let luma = (luma + f64::from(adjustment.brightness) - 128.0).clamp(16.0, 235.0);
         let (sin, cos) = f64::from(adjustment.hue).to_radians().sin_cos();
         let (cb, cr) = (plain[1] - 128.0, plain[3] - 128.0);
-        let [cb, cr] = [cb * cos - cr * sin, cb * sin + cr * cos]
-            .map(|it| (it * f64::from(adjustment.saturation) / 128.0 + 128.0).clamp(16.0, 240.0));
+        let [cb, cr] = [cb * cos - cr * sin, cb * sin + cr * cos].map(|it| {
+            (it * gain * f64::from(adjustment.saturation) / 128.0 + 128.0).clamp(16.0, 240.0)
+        });
 
         for (got, exact) in bar(YUYV, adjustment, index)
             .into_iter()
             .zip([luma, cb, luma, cr])
         {
             assert!(
-                (f64::from(got) - exact).abs() <= 0.51,
+                (f64::from(got) - exact).abs() <= 0.5 + 0.01 * gain.max(1.0),
                 "{adjustment:?}: {got} for {exact}"
             );
         }

@@ -33,7 +33,8 @@ check 'Clippy on the driver' clippy_for_kernel vcrop .
 check 'Clippy on the sample' clippy_for_kernel ramp samples/ramp
 check 'Clippy on the rogue driver' clippy_for_kernel rogue tests/rogue
 check 'Clippy on the host tests' clippy_for_host -Funsafe_code --test tests/host/main.rs
-check 'Clippy on the benchmark' clippy_for_host -Funsafe_code tests/bench/scaler.rs
+check 'Clippy on the benchmark of the scaler' clippy_for_host -Funsafe_code tests/bench/scaler.rs
+check 'Clippy on that of JPEG' clippy_for_host -Funsafe_code tests/bench/jpeg.rs
 check 'Clippy on the fuzzer' clippy_for_host tests/fuzz-host/main.rs
 check 'Clippy on vcrop-vm' scripts/cargo clippy --release --all-targets -- -Dwarnings
 check 'stack frames' stack_frames_are_small

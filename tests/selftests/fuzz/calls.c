@@ -27,6 +27,8 @@ static uint32_t random_fourcc(void)
 	static const char *const others[] = { "422P", "YV12", "NV21", "RGBO", "RGB4", "AB24", "NM12",
 					      "NM16", "YM12" };
 
+	if (!below(8))
+		return MJPG;
 	if (is_multiplanar && !below(3))
 		return below(2) ? V4L2_PIX_FMT_NV12M : V4L2_PIX_FMT_YUV420M;
 	return below(3) ? PICK(pixel_formats) : *(const uint32_t *)PICK(others);
@@ -105,7 +107,9 @@ static void control_call(struct step *step, int fd)
 {
 	static const uint32_t ids[] = { V4L2_CID_BRIGHTNESS, V4L2_CID_CONTRAST, V4L2_CID_SATURATION,
 					V4L2_CID_HUE, V4L2_CID_TEST_PATTERN, CID_DROP_EVERY,
-					CID_FLAG_NEXT_BUFFER, CID_FAIL_NEXT_STREAMON, CID_LOSE_SIGNAL };
+					CID_FLAG_NEXT_BUFFER, CID_FAIL_NEXT_STREAMON, CID_LOSE_SIGNAL,
+					CID_OMIT_HUFFMAN_TABLES, CID_CUT_NEXT_FRAME, V4L2_CID_GAIN,
+					V4L2_CID_EXPOSURE_AUTO, V4L2_CID_EXPOSURE_ABSOLUTE };
 	static const uint32_t lens[] = { V4L2_CID_PAN_ABSOLUTE, V4L2_CID_TILT_ABSOLUTE,
 					 V4L2_CID_ZOOM_ABSOLUTE };
 	struct v4l2_control control = { PICK(ids) };
@@ -157,6 +161,27 @@ static void pad_call(struct step *step, int fd, const struct view *view)
 	default:
 		step->sets = step->node == SCALER_NODE && sel.which == V4L2_SUBDEV_FORMAT_ACTIVE;
 		return make(step, fd, VIDIOC_SUBDEV_S_SELECTION, &sel);
+	}
+}
+
+static void metadata_call(struct step *step, int fd)
+{
+	uint32_t type = below(40) ? METADATA_CAPTURE : number(14);
+	uint32_t memory = below(8) ? V4L2_MEMORY_MMAP : number(5);
+	struct v4l2_buffer buffer = { below(3), type, .memory = memory };
+	struct v4l2_format format = { type, .fmt.meta.buffersize = number(30000) };
+
+	switch (below(12)) {
+	case 0:
+		/* More would take the guest's memory. */
+		format.fmt.meta.buffersize %= 1 << 20;
+		return make(step, fd, VIDIOC_S_FMT, &format);
+	case 1 ... 2:
+		return make(step, fd, VIDIOC_REQBUFS, &(struct v4l2_requestbuffers){ below(5), type, memory });
+	case 3 ... 5:
+		return make(step, fd, below(4) ? VIDIOC_STREAMON : VIDIOC_STREAMOFF, &type);
+	default:
+		return make(step, fd, below(3) ? VIDIOC_QBUF : VIDIOC_DQBUF, &buffer);
 	}
 }
 
@@ -257,6 +282,8 @@ struct step random_call(struct device *device, const struct view views[2])
 		configfs_call(&step);
 	} else if (step.node == MEDIA_NODE) {
 		media_call(&step, *fd);
+	} else if (step.node > OUTPUT_NODE && device->is_uvc) {
+		metadata_call(&step, *fd);
 	} else if (step.node > OUTPUT_NODE) {
 		pad_call(&step, *fd, view);
 	} else if (kind < 21) {

@@ -15,6 +15,8 @@ static const struct {
 	{ "factors", { "any", "1:1, 2:1", "17:1", "1:1..2:1", "1:1 2:1 3:1 4:1 5:1 6:1 7:1 8:1",
 		       "1:1 1:2 1:3 1:4 1:5 1:6 1:7 1:8 1:9" } },
 	{ "formats", { "yuyv,nv12", "GREY", "RGB3 RGB3", "MJPG", "YU12 422P RGBO", "NM12" } },
+	{ "modes", { "MJPG 32x32 30", "YUYV 4096x33 0.1,1000;nv12 33x35 7.5", "H264 64x64 30", "GREY 64x64",
+		     ";", "JPEG 64x31 29.970" } },
 	{ "fields", { "top none", "none", "alternate", "seq_tb seq_bt", "top top", "any" } },
 	{ "sizes", { "any", "64x64 32x32", "720x576", "65x63", "64x64,64x64", "9000x2" } },
 	{ "aspect", { "+3/4", "1:1", "0/1", "54/59", "4294967295/1", "3" } },

@@ -51,6 +51,17 @@ static void set_random_limits(void)
 		set_attribute("fields", PICK(fields));
 }
 
+static void set_random_modes(void)
+{
+	static const char *const codes[] = { "MJPG", "MJPG", "YUYV", "NV12", "YU12", "RGB3" };
+	char text[256], *end = text;
+
+	for (int left = below(5); left >= 0; left--)
+		end += sprintf(end, "%s %ux%u %u.%u 30\n", PICK(codes), 32 + below(200),
+			       32 + below(200), 20 + below(100), below(1000));
+	MUST(!set_attribute("modes", text));
+}
+
 bool is_multiplanar;
 
 uint32_t type_of(enum node node)
@@ -75,7 +86,7 @@ int read_pix(int fd, enum node node, struct v4l2_pix_format *pix)
 
 void plug_random_device(struct device *device)
 {
-	static const char *const cards[] = { "bttv", "saa7134", "tw68", "usbtv", "webcam" };
+	static const char *const cards[] = { "bttv", "saa7134", "tw68", "usbtv", "webcam", "uvc", "uvc" };
 	int kind = below(6), error;
 
 	is_multiplanar = !below(3);
@@ -90,12 +101,15 @@ void plug_random_device(struct device *device)
 		MUST(!set_attribute("profile", kind > 2 ? "scaler" : kind > 1 ? PICK(profiles) : PICK(cards)));
 		if (kind > 2)
 			set_random_limits();
+		else if (!strcmp(attribute("profile"), "uvc"))
+			set_random_modes();
 		set_attribute("can_compose", below(2) ? "1" : "0");
 		error = set_attribute("live", "1");
 		MUST(!error || (kind > 2 && error == EINVAL));
 	} while (error);
 
-	device->is_twin = !device->has_table && strcmp(attribute("profile"), "webcam");
+	device->is_uvc = !strcmp(attribute("profile"), "uvc");
+	device->is_twin = !device->has_table && !device->is_uvc && strcmp(attribute("profile"), "webcam");
 	device->has_negotiated = false;
 	find_nodes();
 	for (int node = 0; node < NODES; node++) {
@@ -125,6 +139,8 @@ void find_nodes(void)
 
 	for (int node = 0; node < NODES; node++)
 		sprintf(paths[node], "%.31s", node_path(node < count ? node : CAPTURE_NODE));
+	for (int node = SENSOR_NODE; node <= SCALER_NODE && *attribute("metadata_node"); node++)
+		sprintf(paths[node], "/dev/%.26s", attribute("metadata_node"));
 }
 
 int open_file(enum node node)

@@ -34,6 +34,8 @@ struct device {
 	bool is_analogue, has_table;
 	/* A real card's driver grants some things that make no sense. */
 	bool is_twin;
+	/* Its metadata node takes the place of both sub-devices. */
+	bool is_uvc;
 	/* Whether the next step is to stream in a format that was just set. */
 	bool has_negotiated;
 };

@@ -69,7 +69,9 @@ static void dequeue_call(struct step *step, int fd, struct v4l2_buffer *buffer,
 		return;
 	frames_seen++;
 	MUST(in_storm || V4L2_TYPE_IS_OUTPUT(buffer->type) || view->may_change ||
-	     buffer->bytesused == view->pix.sizeimage);
+	     buffer->bytesused == view->pix.sizeimage ||
+	     (buffer->bytesused < view->pix.sizeimage &&
+	      (view->pix.pixelformat == MJPG || buffer->flags & V4L2_BUF_FLAG_ERROR)));
 	buffer_call(&(struct step){ .imports = true }, fd, VIDIOC_QBUF, buffer);
 }
 

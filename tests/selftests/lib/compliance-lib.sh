@@ -17,7 +17,7 @@ remark='Format resolution changed after changing to (min|max) crop'
 
 # comply NAME PROFILE STANDARD NODE OPTION...
 #
-# $settings has any more attributes, as NAME=VALUE.
+# $settings has any more attributes, as NAME=VALUE, and $modes that one.
 comply() {
 	local device=$configfs/compliance-$1 node setting
 
@@ -27,6 +27,7 @@ comply() {
 	for setting in output=1 ${settings:-}; do
 		echo "${setting#*=}" >"$device/${setting%%=*}"
 	done
+	[ -z "${modes:-}" ] || echo "$modes" >"$device/modes"
 	echo 1 >"$device/live"
 	if [ "$4" = media ]; then
 		node=(/sys/class/video4linux/"$(<"$device/capture_node")"/device/media*)

@@ -141,6 +141,14 @@ int open_node(enum node node)
 	return fd;
 }
 
+int open_metadata(void)
+{
+	char *path = scratch();
+
+	sprintf(path, "/dev/%s", attribute("metadata_node"));
+	return open(path, O_RDWR | O_NONBLOCK);
+}
+
 bool logged(const char *text)
 {
 	enum { READ_AND_CLEAR = 4 };
@@ -162,6 +170,8 @@ uint32_t buffer_type(int fd)
 	struct v4l2_capability cap = {};
 
 	call(fd, VIDIOC_QUERYCAP, &cap);
+	if (cap.device_caps & V4L2_CAP_META_CAPTURE)
+		return METADATA_CAPTURE;
 	if (cap.device_caps & V4L2_CAP_VIDEO_CAPTURE_MPLANE)
 		return CAPTURE_MPLANE;
 	if (cap.device_caps & V4L2_CAP_VIDEO_OUTPUT_MPLANE)

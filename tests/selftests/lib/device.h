@@ -26,12 +26,17 @@
 #define OUTPUT V4L2_BUF_TYPE_VIDEO_OUTPUT
 #define CAPTURE_MPLANE V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE
 #define OUTPUT_MPLANE V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE
+#define METADATA_CAPTURE V4L2_BUF_TYPE_META_CAPTURE
 #define YUYV V4L2_PIX_FMT_YUYV
+#define MJPG V4L2_PIX_FMT_MJPEG
 
 #define CID_DROP_EVERY (V4L2_CID_USER_BASE + 0x1f00)
 #define CID_FLAG_NEXT_BUFFER (V4L2_CID_USER_BASE + 0x1f01)
 #define CID_FAIL_NEXT_STREAMON (V4L2_CID_USER_BASE + 0x1f02)
 #define CID_LOSE_SIGNAL (V4L2_CID_USER_BASE + 0x1f03)
+#define CID_OMIT_HUFFMAN_TABLES (V4L2_CID_USER_BASE + 0x1f04)
+#define CID_CUT_NEXT_FRAME (V4L2_CID_USER_BASE + 0x1f05)
+#define CID_STREAMON_ERROR (V4L2_CID_USER_BASE + 0x1f06)
 
 #define CONFIGFS "/sys/kernel/config/vcrop/selftest"
 
@@ -63,6 +68,7 @@ int plug(const char *settings);
 void unplug(void);
 const char *node_path(enum node node);
 int open_node(enum node node);
+int open_metadata(void);
 /* Whether the kernel has logged this text since the last call. */
 bool logged(const char *text);
 

@@ -38,6 +38,9 @@ struct stream map_buffers(int fd, unsigned int count)
 {
 	struct stream stream = { fd, buffer_type(fd), get_format(fd), count };
 
+	/* Its format has the size of a buffer where an image has its height. */
+	if (stream.type == METADATA_CAPTURE)
+		stream.pix.sizeimage = stream.pix.height;
 	MUST(!request_buffers(fd, V4L2_MEMORY_MMAP, count));
 	for (unsigned int i = 0; i < count; i++) {
 		struct v4l2_buffer buffer = describe(&stream, i);
@@ -75,12 +78,19 @@ int queue(struct stream *stream, unsigned int index)
 	return call(stream->fd, VIDIOC_QBUF, &buffer);
 }
 
+static bool may_be_short(const struct stream *stream, const struct v4l2_buffer *buffer)
+{
+	return stream->type == METADATA_CAPTURE || stream->pix.pixelformat == MJPG ||
+	       buffer->flags & V4L2_BUF_FLAG_ERROR;
+}
+
 struct v4l2_buffer dequeue(struct stream *stream)
 {
 	struct v4l2_buffer buffer = describe(stream, 0);
 
 	MUST(!call(stream->fd, VIDIOC_DQBUF, &buffer));
-	MUST(buffer.bytesused == stream->pix.sizeimage);
+	MUST(buffer.bytesused == stream->pix.sizeimage ||
+	     (buffer.bytesused < stream->pix.sizeimage && may_be_short(stream, &buffer)));
 	return buffer;
 }
 

@@ -10,7 +10,9 @@ use v4l2::selection::{self, Constraint};
 use v4l2::video::Ioctls;
 
 use crate::geometry::Parity::{Bottom, Top};
-use crate::geometry::{Board, Field, Fit, Lack, Parity, Ratio, Rect, Refusal, Size, SizeRange};
+use crate::geometry::{
+    Board, Field, Fit, Lack, Parity, Rate, Ratio, Rect, Refusal, Size, SizeRange,
+};
 use crate::picture::{Colour, Encoding, Layout, PixelFormat, Request};
 
 impl From<format::Size> for Size {
@@ -45,6 +47,14 @@ impl From<Rect> for selection::Rect {
 impl From<Ratio> for Fraction {
     fn from(ratio: Ratio) -> Self {
         Self::new(ratio.num(), ratio.den())
+    }
+}
+
+impl From<Rate> for Ratio {
+    /// The interval, as `uvcvideo` reports it.
+    fn from(rate: Rate) -> Self {
+        let it = Fraction::from_ticks(rate.ticks());
+        Self::new(it.numerator, it.denominator)
     }
 }
 
@@ -94,20 +104,18 @@ pub(crate) fn fit(constraint: Constraint) -> Option<Fit> {
 }
 
 pub(crate) fn offers(board: &Board, ioctls: Ioctls) -> bool {
-    !board.lacks.iter().any(|lack| {
-        ioctls
-            == match lack {
-                Lack::Standards => Ioctls::Standards,
-                Lack::DetectStandard => Ioctls::DetectStandard,
-                Lack::Selection => Ioctls::Selection,
-                Lack::FrameSizes => Ioctls::FrameSizes,
-                Lack::FrameIntervals => Ioctls::FrameIntervals,
-                Lack::SetInterval => Ioctls::SetInterval,
-                Lack::CreateBuffers => Ioctls::CreateBuffers,
-                Lack::RemoveBuffers => Ioctls::RemoveBuffers,
-                Lack::PrepareBuffer => Ioctls::PrepareBuffer,
-                Lack::ExportBuffer => Ioctls::ExportBuffer,
-            }
+    !board.lacks.contains(&match ioctls {
+        Ioctls::Standards => Lack::Standards,
+        Ioctls::DetectStandard => Lack::DetectStandard,
+        Ioctls::Selection => Lack::Selection,
+        Ioctls::FrameSizes => Lack::FrameSizes,
+        Ioctls::FrameIntervals => Lack::FrameIntervals,
+        Ioctls::SetInterval => Lack::SetInterval,
+        Ioctls::CreateBuffers => Lack::CreateBuffers,
+        Ioctls::RemoveBuffers => Lack::RemoveBuffers,
+        Ioctls::PrepareBuffer => Lack::PrepareBuffer,
+        Ioctls::ExportBuffer => Lack::ExportBuffer,
+        _ => return true,
     })
 }
 
@@ -127,7 +135,11 @@ pub(crate) fn request(request: &Format, format: PixelFormat) -> Request {
 /// The format that user space is told, with the `colorspace` in its usual range.
 pub(crate) fn format(layout: &Layout, colorspace: Colorspace) -> Format {
     let mut planes = layout.pieces(Top).map(|(stride, bytes)| Plane {
-        bytes_per_line: stride,
+        bytes_per_line: if layout.format().is_compressed() {
+            0
+        } else {
+            stride
+        },
         size_image: bytes.len() as u32,
     });
     let first = planes.next().unwrap_or_default();

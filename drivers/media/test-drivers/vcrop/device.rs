@@ -11,6 +11,7 @@ use crate::capture::Capture;
 use crate::config::Outlet;
 use crate::controls;
 use crate::journal::Journal;
+use crate::metadata::Metadata;
 use crate::output::Output;
 use crate::shared::Vcrop;
 use crate::state::State;
@@ -19,6 +20,7 @@ use crate::subdev::{self, Scaler, Sensor};
 /// A device that user space can see. Dropping it unplugs it.
 pub(crate) struct Plugged {
     pub(crate) capture_node: u16,
+    pub(crate) metadata_node: Option<u16>,
     pub(crate) output_node: Option<u16>,
     // The nodes go before their parent.
     _nodes: Registration<Vcrop>,
@@ -41,7 +43,7 @@ impl Plugged {
         let card = label.unwrap_or(text);
         let has_output = state.outlet != Outlet::None;
         let has_subdevs = state.first_chip().geometry().is_some();
-        let controls = controls::of(state.first_chip());
+        let (has_metadata, controls) = (state.is_uvc(), controls::of(&state));
 
         let parent = faux::Registration::new(&name, None)?;
         let driver = Vcrop::new(CString::try_from(&*name)?, &state, journal);
@@ -54,6 +56,9 @@ impl Plugged {
         }
         nodes.number_videos_from(first_node);
         let capture = nodes.add_video::<Capture>(fmt!("{} capture", text), controls)?;
+        let metadata = has_metadata
+            .then(|| nodes.add_video::<Metadata>(fmt!("{} metadata", text), &[]))
+            .transpose()?;
         let output = has_output
             .then(|| nodes.add_video::<Output>(fmt!("{} output", text), &[]))
             .transpose()?;
@@ -65,6 +70,7 @@ impl Plugged {
 
         Ok(Self {
             capture_node: capture.number(),
+            metadata_node: metadata.map(|node| node.number()),
             output_node: output.map(|node| node.number()),
             _nodes: nodes,
             _parent: parent,

@@ -3,7 +3,7 @@
 //! What the format ioctls of the two video nodes have in common.
 
 use kernel::prelude::*;
-use v4l2::format::{Format, FourCc, Sizes};
+use v4l2::format::{Colorimetry, Colorspace, Format, FourCc, Quantization, Size, Sizes};
 
 use crate::convert;
 use crate::picture::{Mode, PixelFormat, Request};
@@ -23,6 +23,10 @@ pub(crate) fn find(state: &State, end: End, fourcc: FourCc) -> Option<PixelForma
 
 /// `VIDIOC_ENUM_FRAMESIZES`
 pub(crate) fn sizes(state: &State, end: End, fourcc: FourCc, index: u32) -> Option<Sizes> {
+    if let Some(offers) = state.offers(end) {
+        let offer = offers.of(fourcc.0).nth(index as usize)?;
+        return Some(Sizes::from(Size::from(offer.size)));
+    }
     let sampling = find(state, end, fourcc)?.sampling();
     state
         .mode(end)
@@ -31,18 +35,30 @@ pub(crate) fn sizes(state: &State, end: End, fourcc: FourCc, index: u32) -> Opti
         .map(Sizes::from)
 }
 
-/// What a request asks for, with the first pixel format in place of an unknown one.
+/// What a request asks for, with the first pixel format in place of an unknown one. On a UVC camera
+/// it asks for the nearest offer.
 pub(crate) fn request(state: &State, end: End, wanted: &Format) -> Result<Request> {
     let may_replace = !state.mode(end).board().refuses_unknown_formats;
     let format = find(state, end, wanted.pix.fourcc)
         .or_else(|| state.formats(end).next().filter(|_| may_replace));
-    Ok(convert::request(wanted, format.ok_or(EINVAL)?))
+    let mut request = convert::request(wanted, format.ok_or(EINVAL)?);
+    if let Some(offers) = state.offers(end) {
+        request.size = offers
+            .nearest(request.format.fourcc(), request.size)
+            .ok_or(EINVAL)?
+            .size;
+    }
+    Ok(request)
 }
 
 /// What user space is told of a `mode` whose colours are those of its signal.
 pub(crate) fn describe(mode: &Mode) -> Format {
-    convert::format(
-        &mode.layout(),
-        convert::colorspace(mode.chip().settings().older_field),
-    )
+    let colorspace = convert::colorspace(mode.chip().settings().older_field);
+    let mut format = convert::format(&mode.layout(), colorspace);
+    if mode.board().is_uvc() {
+        // This is what `uvcvideo` makes of BT.709 primaries and transfer with the SMPTE 170M matrix.
+        format.colorimetry = Colorimetry::new(colorspace, Quantization::Default)
+            .with_transfer_of(Colorspace::Rec709);
+    }
+    format
 }

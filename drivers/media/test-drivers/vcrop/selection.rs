@@ -59,7 +59,7 @@ pub(crate) fn get(state: &State, end: End, target: Target) -> Result<selection::
     let rect = match role(state, end, target)? {
         Role::Crop => settings.crop,
         Role::DefaultCrop => chip.default_crop(),
-        Role::Bounds => settings.window.bounds,
+        Role::Bounds => chip.bounds(),
         Role::Compose => settings.compose.unwrap_or(image),
         Role::Image => image,
     };
@@ -99,7 +99,7 @@ pub(crate) fn log(device: &Device<'_>, end: End) {
     }
     say(format_args!(
         "bounds: {}, default: {}",
-        settings.window.bounds,
+        chip.bounds(),
         chip.default_crop()
     ));
     say(format_args!("crop: {}", settings.crop));

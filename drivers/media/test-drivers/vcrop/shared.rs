@@ -10,6 +10,7 @@ use v4l2::{vb2, RateLimit};
 use crate::controls::Controls;
 use crate::feed::Source;
 use crate::journal::Journal;
+use crate::relay::Relay;
 use crate::state::{Queue, Queues, Routing, State};
 
 /// The settings that a running stream follows. Its thread reads them once for each frame.
@@ -24,6 +25,8 @@ pub(crate) struct Live {
 pub(crate) struct Vcrop {
     #[pin]
     pub(crate) live: Mutex<Live>,
+    /// A metadata stream holds it too.
+    pub(crate) relay: Arc<Relay>,
     /// That of the parent device, for the log.
     pub(crate) name: CString,
     #[pin]
@@ -41,6 +44,7 @@ impl Vcrop {
         let inputs = state.inputs().len() as u32;
         try_pin_init!(Self {
             live <- new_mutex!(Live::default()),
+            relay: Arc::pin_init(Relay::new(), GFP_KERNEL)?,
             name,
             messages <- RateLimit::new(RateLimit::USUAL),
             inputs,

@@ -7,8 +7,10 @@ use v4l2::format::{Colorimetry, Fraction, PixFormat};
 
 use crate::config::{Config, Outlet};
 use crate::convert;
-use crate::geometry::{Board, Chip, Fault, Formats, Guard, Input, Norms, Ratio, Refusal, Size};
-use crate::picture::{Colour, Mode, PixelFormat, Plan};
+use crate::geometry::{
+    Board, Chip, Fault, Formats, Guard, Input, List, Norms, Offer, Offers, Ratio, Refusal, Size,
+};
+use crate::picture::{Colour, Mode, PixelFormat, Plan, Request};
 
 /// One of the two video nodes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -45,6 +47,10 @@ pub(crate) struct Routing {
 
 pub(crate) struct State {
     formats: Formats,
+    /// Those of a UVC camera.
+    offers: KVVec<Offer>,
+    /// The bytes in a buffer of its metadata node.
+    pub(crate) metadata_size: u32,
     pub(crate) outlet: Outlet,
     pub(crate) is_multiplanar: bool,
     input: usize,
@@ -71,9 +77,15 @@ fn add_mode(
 }
 
 impl State {
-    /// `refuse` logs why a device cannot be made.
+    pub(crate) const MIN_METADATA_SIZE: u32 = 10240;
+
+    /// A UVC camera has these `offers`, if there are any. `refuse` logs why a device cannot be made.
     #[inline(never)]
-    pub(crate) fn new(config: &Config, refuse: impl Fn(Fault) -> Error) -> Result<KBox<Self>> {
+    pub(crate) fn new(
+        config: &Config,
+        offers: &[Offer],
+        refuse: impl Fn(Fault) -> Error,
+    ) -> Result<KBox<Self>> {
         let mut modes = KVec::with_capacity(MAX_MODES, GFP_KERNEL)?;
         for input in config.board().inputs {
             if input.chip == modes.len() {
@@ -85,6 +97,8 @@ impl State {
         }
         let this = Self {
             formats: config.formats(),
+            offers: KVVec::new(),
+            metadata_size: Self::MIN_METADATA_SIZE,
             outlet: config.output,
             is_multiplanar: config.is_multiplanar,
             input: 0,
@@ -94,7 +108,45 @@ impl State {
             declared_interval: None,
             adjusted: None,
         };
-        Ok(KBox::new(this, GFP_KERNEL)?)
+        let mut this = KBox::new(this, GFP_KERNEL)?;
+        this.take_offers(if offers.is_empty() {
+            config.board().offers
+        } else {
+            offers
+        })?;
+        Ok(this)
+    }
+
+    /// The camera starts in the first of them.
+    #[inline(never)]
+    fn take_offers(&mut self, offers: &[Offer]) -> Result {
+        let Some(first) = offers.first() else {
+            return Ok(());
+        };
+        self.offers.extend_from_slice(offers, GFP_KERNEL)?;
+        self.formats = Offers(offers)
+            .formats()
+            .try_fold(List::empty(first.fourcc), List::with)
+            .ok_or(EINVAL)?;
+        self.modes[0].set_format(&Request {
+            size: first.size,
+            format: PixelFormat::from_fourcc(first.fourcc).ok_or(EINVAL)?,
+            field: None,
+            strides: [0; 3],
+        });
+        self.camera_interval = first.rates[0].into();
+        Ok(())
+    }
+
+    /// `None` unless this is the capture node of a UVC camera.
+    pub(crate) fn offers(&self, end: End) -> Option<Offers<'_>> {
+        (end == End::Capture && !self.offers.is_empty()).then_some(Offers(&self.offers))
+    }
+
+    /// The one that a UVC camera is set to.
+    pub(crate) fn offer(&self, end: End) -> Option<&Offer> {
+        let (offers, layout) = (self.offers(end)?, self.mode(end).layout());
+        offers.nearest(layout.format().fourcc(), layout.size())
     }
 
     pub(crate) fn inputs(&self) -> &'static [Input] {
@@ -116,6 +168,10 @@ impl State {
         &self.modes[self.index(end)]
     }
 
+    pub(crate) fn is_uvc(&self) -> bool {
+        !self.offers.is_empty()
+    }
+
     /// That of the first input, which can do whatever any input can.
     pub(crate) fn first_chip(&self) -> &Chip {
         self.modes[0].chip()
@@ -135,7 +191,8 @@ impl State {
         let whole = codes
             .iter()
             .filter_map(|&code| PixelFormat::from_fourcc(code));
-        let split = whole.clone().filter(|_| self.is_multiplanar);
+        let may_split = self.is_multiplanar && self.offers(end).is_none();
+        let split = whole.clone().filter(move |_| may_split);
         Iterator::chain(whole, split.filter_map(PixelFormat::split))
     }
 
@@ -214,6 +271,9 @@ impl State {
     ) -> Result {
         self.set_mode(queues, end, mode.board().format_guard, mode)?;
         file.0[self.index(end)] = Some(mode.layout().size());
+        if let Some(offer) = self.offer(end) {
+            self.camera_interval = offer.rates[0].into();
+        }
         Ok(())
     }
 

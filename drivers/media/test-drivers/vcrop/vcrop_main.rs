@@ -15,8 +15,10 @@ mod formats;
 mod geometry;
 mod journal;
 mod memory;
+mod metadata;
 mod output;
 mod picture;
+mod relay;
 mod selection;
 mod shared;
 mod state;
@@ -50,7 +52,7 @@ module! {
         },
         profile: i64 {
             default: 0,
-            description: "Hardware: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam",
+            description: "Hardware: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam, 10=uvc",
         },
         output: i64 {
             default: 0,
@@ -101,7 +103,7 @@ impl kernel::Module for VcropModule {
 
         let mut devices = KVec::with_capacity(count, GFP_KERNEL)?;
         for id in 0..count as u64 {
-            let state = State::new(&config, |fault| {
+            let state = State::new(&config, &[], |fault| {
                 pr_err!("vcrop.{}: {}: {}\n", id, fault.limit, fault.rule);
                 EINVAL
             })?;

@@ -2,6 +2,7 @@
 
 //! The ioctls of the capture node.
 
+mod rates;
 mod stream;
 
 use kernel::prelude::*;
@@ -11,10 +12,10 @@ use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Events, Ioctls};
 
-use crate::geometry::{Board, Guard, Norms, Ratio};
+use crate::geometry::{Guard, Lack, Norms};
 use crate::journal::{Act, FileId};
 use crate::shared::{self, Device, Vcrop};
-use crate::state::{ChosenSizes, End, State};
+use crate::state::{ChosenSizes, End};
 use crate::{controls, convert, formats, selection};
 
 const END: End = End::Capture;
@@ -43,26 +44,6 @@ fn record(device: &Device<'_>, file: &mut File, deed: Deed, refusal: Option<Erro
 
 fn has_signal(device: &Device<'_>) -> bool {
     !device.driver().live.lock().controls.signal_lost
-}
-
-/// The intervals to choose from, if the input has no standard to dictate one.
-fn intervals(state: &State) -> Option<&'static [Ratio]> {
-    let mode = state.mode(END);
-    mode.chip()
-        .settings()
-        .standard()
-        .is_none()
-        .then_some(mode.board().intervals)
-}
-
-/// The one of `intervals` nearest to `wanted`. A zero in either place asks for the default.
-fn nearest_interval(intervals: &[Ratio], wanted: Fraction) -> Ratio {
-    let nanoseconds =
-        |it: Fraction| (u64::from(it.numerator) * 1_000_000_000).checked_div(it.denominator.into());
-    let wanted = nanoseconds(wanted).filter(|_| wanted.numerator != 0);
-    let distance = |&interval: &Ratio| Some(nanoseconds(interval.into())?.abs_diff(wanted?));
-    let nearest = intervals.iter().copied().min_by_key(distance);
-    wanted.and(nearest).unwrap_or(Board::DEFAULT_INTERVAL)
 }
 
 #[vtable]
@@ -133,6 +114,11 @@ impl video::Operations for Capture {
         device.input() as u32
     }
 
+    fn check_connector_choice(device: &Device<'_>) -> Result {
+        let is_busy = device.is_uvc() && device.has_buffers::<Self>();
+        (!is_busy).then_some(()).ok_or(EBUSY)
+    }
+
     fn select_connector(device: &mut Device<'_>, index: u32) -> Result {
         shared::change(device, |state, queues| {
             state.set_input(queues, index as usize)
@@ -161,22 +147,17 @@ impl video::Operations for Capture {
         device.interval(END).into()
     }
 
-    fn frame_interval(device: &Device<'_>, _: FourCc, _: Size, index: u32) -> Option<Fraction> {
-        let own = [device.interval(END)];
-        intervals(device)
-            .unwrap_or(&own)
-            .get(index as usize)
-            .map(|&it| it.into())
+    fn frame_interval(
+        device: &Device<'_>,
+        fourcc: FourCc,
+        size: Size,
+        index: u32,
+    ) -> Option<Fraction> {
+        rates::nth(device, fourcc.0, size.into(), index as usize).map(Fraction::from)
     }
 
     fn set_interval(device: &mut Device<'_>, wanted: Fraction) -> Result {
-        let Some(interval) = intervals(device).map(|it| nearest_interval(it, wanted)) else {
-            return Ok(());
-        };
-        if interval != device.camera_interval && device.is_streaming::<Self>() {
-            return Err(EBUSY);
-        }
-        device.camera_interval = interval;
+        device.camera_interval = rates::grant(device, wanted, device.is_streaming::<Self>())?;
         Ok(())
     }
 
@@ -186,6 +167,10 @@ impl video::Operations for Capture {
 
     fn set_selection(device: &mut Device<'_>, request: &Request) -> Result<Rect> {
         selection::set(device, END, request)
+    }
+
+    fn has_fixed_selection(device: &Device<'_>) -> bool {
+        device.mode(END).board().lacks.contains(&Lack::SetSelection)
     }
 
     fn crop_aspect(device: &Device<'_>, _: &File) -> Fraction {

@@ -10,11 +10,12 @@ use v4l2::format::{Format, Fraction};
 use v4l2::vb2::{self, Buffer, Clock, Stream, Tick};
 
 use super::{Capture, END};
-use crate::controls::{FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
+use crate::controls::{CUT_NEXT_FRAME, FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
 use crate::formats;
-use crate::geometry::{Field, Parity};
+use crate::geometry::{Field, Lack, Parity};
 use crate::memory::Kernel;
-use crate::picture::{Fed, Layout, Plan, Renderer, Scene};
+use crate::picture::{Fed, Layout, Plan, Renderer, Scene, HUFFMAN_TABLES};
+use crate::relay::News;
 use crate::shared::{self, Device, Live, Vcrop};
 
 pub(crate) struct Streamer {
@@ -42,15 +43,20 @@ impl vb2::Operations for Capture {
         device.is_multiplanar
     }
 
+    fn has_file_io(device: &Device<'_>) -> bool {
+        !device.mode(END).board().lacks.contains(&Lack::FileIo)
+    }
+
     fn max_buffers(device: &Device<'_>) -> Result<usize> {
         let mode = device.mode(END);
         Ok(mode.chip().max_buffers(mode.layout().buffer_size())?)
     }
 
     fn start(device: &mut Device<'_>, controls: &ctrl::Handler) -> Result<Self::Streamer> {
-        if device.driver().live.lock().controls.fail_next_streamon {
+        let values = device.driver().live.lock().controls;
+        if values.fail_next_streamon {
             controls.set(FAIL_NEXT_STREAMON, 0)?;
-            return Err(EIO);
+            return Err(values.streamon_error);
         }
         shared::publish(device);
         let plan = device.mode(END).plan().ok_or(EINVAL)?;
@@ -98,6 +104,9 @@ impl Streamer {
             fill(&mut buffer, &layout, parity, self.renderer.frame())
         } else {
             self.render(live, sequence, |frame| {
+                if layout.format().is_compressed() {
+                    return fill_compressed(&mut buffer, frame, controls.omits_huffman_tables);
+                }
                 fill(&mut buffer, &layout, parity, frame)
             })
         };
@@ -106,12 +115,19 @@ impl Streamer {
             buffer.set_field(Field::Only(parity).into());
         }
 
-        let flagged =
-            controls.flag_next_buffer && stream.controls().set(FLAG_NEXT_BUFFER, 0).is_ok();
+        let fires = |is_armed, id| is_armed && stream.controls().set(id, 0).is_ok();
+        let mut flagged = fires(controls.flag_next_buffer, FLAG_NEXT_BUFFER);
+        if fires(controls.cut_next_frame, CUT_NEXT_FRAME) {
+            buffer.truncate(0, buffer.payload(0) / 2);
+            // A driver cannot tell that a compressed frame is too short.
+            flagged |= !layout.format().is_compressed();
+        }
+        let time = tick.time;
+        stream.driver().relay.tell(News { sequence, time });
         if filled.is_ok() && !flagged {
-            buffer.complete(sequence, tick.time);
+            buffer.complete(sequence, time);
         } else {
-            buffer.fail(sequence, tick.time);
+            buffer.fail(sequence, time);
         }
     }
 
@@ -125,9 +141,9 @@ impl Streamer {
     ) -> Result {
         let routing = live.routing;
         let scene = Scene {
-            plan: routing.capture.ok_or(EINVAL)?,
+            plan: routing.capture.ok_or(EINVAL)?.magnified(live.controls.zoom),
             pattern: live.controls.pattern(),
-            adjustment: live.controls.adjustment,
+            adjustment: live.controls.adjustment(),
         };
         let shown = live.source.newest.clone().zip(routing.output.as_ref());
         let shown = shown.filter(|((feed, _), (plan, _))| {
@@ -174,4 +190,15 @@ fn fill(
             }
             buffer.write_plane(plane, 0, &frame[bytes])
         })
+}
+
+fn fill_compressed(
+    buffer: &mut Buffer<'_, vb2::Capture>,
+    frame: &[u8],
+    omits_tables: bool,
+) -> Result {
+    let gap = if omits_tables { HUFFMAN_TABLES } else { 0..0 };
+    buffer.truncate(0, frame.len() - gap.len());
+    buffer.write_plane(0, 0, &frame[..gap.start])?;
+    buffer.write_plane(0, gap.start, &frame[gap.end..])
 }

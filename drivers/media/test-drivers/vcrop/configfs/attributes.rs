@@ -8,11 +8,12 @@ use kernel::configfs::AttributeOperations;
 use kernel::page::PAGE_SIZE;
 use kernel::prelude::*;
 use kernel::str::Formatter;
+use kernel::sync::MutexGuard;
 
 use super::text::{self, Text};
 use super::{Entry, Inner, Settings};
 use crate::device::Plugged;
-use crate::geometry::{Fault, Hardware, Start};
+use crate::geometry::{Fault, Hardware, Offer, Start};
 use crate::journal::{Journal, MAX_ENTRIES};
 use crate::state::State;
 
@@ -34,15 +35,18 @@ impl Entry {
             .ok_or_else(|| self.refuse(name, T::FORM))
     }
 
+    fn unplugged(&self) -> Result<MutexGuard<'_, Inner>> {
+        Some(self.inner.lock())
+            .filter(|it| it.plugged.is_none())
+            .ok_or(EBUSY)
+    }
+
     /// Changes the settings, unless the device is live.
     ///
     /// Whether the limits agree with each other is left until it goes live, so that they can be
     /// written in any order.
     fn change(&self, change: impl FnOnce(&mut Settings) -> Result) -> Result {
-        let mut inner = self.inner.lock();
-        if inner.plugged.is_some() {
-            return Err(EBUSY);
-        }
+        let mut inner = self.unplugged()?;
         let mut settings = *inner.settings;
         change(&mut settings)?;
         *inner.settings = settings;
@@ -73,13 +77,14 @@ impl Entry {
         let live: bool = self.parse("live", page)?;
         let Inner {
             settings,
+            offers,
             plugged,
             journal,
         } = &mut *self.inner.lock();
         if !live {
             *plugged = None;
         } else if plugged.is_none() {
-            let state = State::new(&settings.config, |fault| self.report(fault))?;
+            let state = State::new(&settings.config, offers, |fault| self.report(fault))?;
             let (size, is_complete) = (settings.journal_size, settings.is_journal_complete);
             let new = Journal::after(journal.as_ref(), size, is_complete)?;
             let label = Some(settings.label.as_str());
@@ -97,11 +102,28 @@ impl Entry {
     }
 
     fn set_profile(&self, page: &[u8]) -> Result {
-        self.change(|settings| {
-            settings.profile = self.parse("profile", page)?;
-            settings.config.start = settings.profile.start;
-            Ok(())
-        })
+        let inner = &mut *self.unplugged()?;
+        inner.settings.profile = self.parse("profile", page)?;
+        inner.settings.config.start = inner.settings.profile.start;
+        inner.offers.clear();
+        Ok(())
+    }
+
+    fn set_modes(&self, page: &[u8]) -> Result {
+        let mut inner = self.unplugged()?;
+        if !inner.settings.config.board().is_uvc() {
+            return Err(self.refuse("modes", "cannot be set: only the profile uvc has them"));
+        }
+        let items = text::trim(page).unwrap_or_default().split(['\n', ';']);
+        if page.len() > Offer::MAX_TEXT || items.clone().count() > Offer::MAX_COUNT {
+            return Err(self.refuse("modes", "must be at most 128, in at most 3900 bytes"));
+        }
+        let mut offers = KVVec::new();
+        for item in items {
+            offers.push(self.parse("modes", item.as_bytes())?, GFP_KERNEL)?;
+        }
+        inner.offers = offers;
+        Ok(())
     }
 
     fn set_standard(&self, page: &[u8]) -> Result {
@@ -131,6 +153,19 @@ impl Entry {
 }
 
 impl Inner {
+    fn print_modes(&self, to: &mut dyn Write) -> fmt::Result {
+        let usual = self.settings.config.board().offers;
+        let offers = if self.offers.is_empty() {
+            usual
+        } else {
+            &self.offers
+        };
+        offers.iter().enumerate().try_for_each(|(index, it)| {
+            to.write_str(if index == 0 { "" } else { "; " })?;
+            it.print(to)
+        })
+    }
+
     fn print_node(&self, number: fn(&Plugged) -> Option<u16>, to: &mut dyn Write) -> fmt::Result {
         let number = self.plugged.as_ref().and_then(number);
         number.map_or(Ok(()), |number| write!(to, "video{number}"))
@@ -163,6 +198,8 @@ macro_rules! attribute {
 attribute! { 0: |it, to| it.plugged.is_some().print(to), Entry::set_live }
 attribute! { 1: |it, to| it.print_node(|plugged| Some(plugged.capture_node), to) }
 attribute! { 2: |it, to| it.print_node(|plugged| plugged.output_node, to) }
+attribute! { 33: |it, to| it.print_node(|plugged| plugged.metadata_node, to) }
+attribute! { 34: Inner::print_modes, Entry::set_modes }
 attribute! { 3: |it, to| it.settings.profile.print(to), Entry::set_profile }
 attribute! { 4: |it, to| it.settings.config.norms().print(to), Entry::set_standard }
 attribute! { 5: |it, to| it.settings.journal_size.print(to), Entry::set_journal_size }

@@ -14,7 +14,7 @@ use v4l2::RateLimit;
 use self::text::Label;
 use crate::config::Config;
 use crate::device::Plugged;
-use crate::geometry::Profile;
+use crate::geometry::{Offer, Profile};
 use crate::journal::Journal;
 
 v4l2::use_this_module!();
@@ -88,6 +88,8 @@ impl configfs::GroupOperations for Directory {
                 journal_position: 30,
                 journal_complete: 31,
                 first_node: 32,
+                metadata_node: 33,
+                modes: 34,
             ],
         };
 
@@ -102,7 +104,7 @@ impl configfs::GroupOperations for Directory {
             id,
             name: label,
             messages <- RateLimit::new(MESSAGES),
-            inner <- new_mutex!(Inner { settings, plugged: None, journal: None }),
+            inner <- new_mutex!(Inner { settings, offers: KVVec::new(), plugged: None, journal: None }),
         });
         Ok(Group::new(name.try_into()?, item_type, entry))
     }
@@ -124,6 +126,8 @@ pub(crate) struct Entry {
 
 struct Inner {
     settings: KBox<Settings>,
+    /// Those of a UVC camera, if not its profile's. They are too large to be copied with the settings.
+    offers: KVVec<Offer>,
     plugged: Option<Plugged>,
     /// That of the last plug, which can still be read after the unplug.
     journal: Option<Arc<Journal>>,

@@ -4,9 +4,9 @@
 
 use core::fmt::{self, Write};
 
-use super::text::{parse_set, print_list, Text};
+use super::text::{parse_list, parse_set, print_list, Text};
 use crate::config::Outlet;
-use crate::geometry::{Field, Formats, List, Norms, Parity, Profile};
+use crate::geometry::{Field, Formats, List, Norms, Offer, Parity, Profile, Rate, Size};
 use crate::picture::PixelFormat;
 
 fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
@@ -164,18 +164,40 @@ impl Text for List<Field, 9> {
     }
 }
 
+fn pixel_format(word: &str) -> Option<PixelFormat> {
+    let code = <[u8; 4]>::try_from(word.as_bytes()).ok()?;
+    PixelFormat::from_fourcc(code.map(|it| it.to_ascii_uppercase()))
+}
+
 impl Text for Formats {
-    const FORM: &'static str = "must be the codes of some pixel formats, such as YUYV NV12";
+    const FORM: &'static str =
+        "must be the codes of some uncompressed pixel formats, such as YUYV NV12";
 
     fn parse(text: &str) -> Option<Self> {
-        parse_set(text, |word| {
-            let code = <[u8; 4]>::try_from(word.as_bytes()).ok()?;
-            PixelFormat::from_fourcc(code.map(|it| it.to_ascii_uppercase()))
-                .map(PixelFormat::fourcc)
-        })
+        let raw = |word: &str| pixel_format(word).filter(|it| !it.is_compressed());
+        parse_set(text, |word| raw(word).map(PixelFormat::fourcc))
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
         print_list(self, to, |code, to| write!(to, "{}", code.escape_ascii()))
+    }
+}
+
+impl Text for Offer {
+    const FORM: &'static str = "must be such as \"YUYV 640x480 30; MJPG 1280x720 30 7.5\": each a pixel format, sides from 32 to 4096, and up to 32 rates from 0.1 to 1000";
+
+    fn parse(text: &str) -> Option<Self> {
+        let (code, rest) = text.split_once(char::is_whitespace)?;
+        let (size, rates) = rest.trim_start().split_once(char::is_whitespace)?;
+        Some(Self {
+            fourcc: pixel_format(code)?.fourcc(),
+            size: Size::parse(size).filter(|&it| Self::is_size(it))?,
+            rates: parse_list(rates, Rate::parse)?,
+        })
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        write!(to, "{} {} ", self.fourcc.escape_ascii(), self.size)?;
+        print_list(&self.rates, to, Rate::print)
     }
 }

@@ -4,7 +4,7 @@
 
 use core::fmt::{self, Write};
 
-use crate::geometry::{Factors, List, Ratio, Rect, Size};
+use crate::geometry::{Factors, List, Rate, Ratio, Rect, Size};
 
 /// The value in what was written, without what shells and editors put around it.
 pub(crate) fn trim(bytes: &[u8]) -> Option<&str> {
@@ -88,6 +88,30 @@ impl Text for Ratio {
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
         write!(to, "{self}")
+    }
+}
+
+impl Text for Rate {
+    const FORM: &'static str = "must be from 0.1 to 1000, with up to three decimals";
+
+    fn parse(text: &str) -> Option<Self> {
+        let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
+        let mut millihertz = u32::from(whole.parse::<u16>().ok()?) * 1000;
+        let mut weights = [100, 10, 1].into_iter();
+        for digit in decimals.chars() {
+            millihertz += digit.to_digit(10)? * weights.next()?;
+        }
+        Self::new(millihertz)
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        let (whole, rest) = (self.millihertz() / 1000, self.millihertz() % 1000);
+        match rest {
+            0 => write!(to, "{whole}"),
+            _ if rest % 100 == 0 => write!(to, "{whole}.{}", rest / 100),
+            _ if rest % 10 == 0 => write!(to, "{whole}.{:02}", rest / 10),
+            _ => write!(to, "{whole}.{rest:03}"),
+        }
     }
 }
 

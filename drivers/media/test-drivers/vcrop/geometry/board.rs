@@ -2,7 +2,7 @@
 
 //! The facts about a device that no request changes.
 
-use super::{Norms, Ratio};
+use super::{Norms, Offer, Ratio};
 
 /// The code of a pixel format.
 pub(crate) type FourCc = [u8; 4];
@@ -47,6 +47,7 @@ pub(crate) enum Lack {
     Standards,
     DetectStandard,
     Selection,
+    SetSelection,
     FrameSizes,
     FrameIntervals,
     SetInterval,
@@ -54,6 +55,8 @@ pub(crate) enum Lack {
     RemoveBuffers,
     PrepareBuffer,
     ExportBuffer,
+    /// `read()`
+    FileIo,
 }
 
 #[derive(Debug)]
@@ -71,6 +74,9 @@ pub(crate) struct Board {
     pub(crate) rounds_planes_up: bool,
     /// Those that an input with no standard offers.
     pub(crate) intervals: &'static [Ratio],
+    /// Those of a UVC camera, unless configfs gives others. They take the place of the formats and
+    /// the intervals.
+    pub(crate) offers: &'static [Offer],
     pub(crate) lacks: &'static [Lack],
     pub(crate) crop_guard: Guard,
     pub(crate) format_guard: Guard,
@@ -81,6 +87,10 @@ pub(crate) struct Board {
 impl Board {
     /// The interval at load of an input with no standard.
     pub(crate) const DEFAULT_INTERVAL: Ratio = Ratio::new(1, 30);
+
+    pub(crate) fn is_uvc(&self) -> bool {
+        !self.offers.is_empty()
+    }
 
     /// A device that obeys the specification.
     pub(crate) const SPEC: Self = Self {
@@ -112,6 +122,7 @@ impl Board {
             Ratio::new(1, 10),
             Ratio::new(1, 5),
         ],
+        offers: &[],
         lacks: &[],
         crop_guard: Guard::NewImage,
         format_guard: Guard::Buffers,

@@ -4,7 +4,7 @@
 
 use core::ops::{Deref, DerefMut};
 
-use super::cards::{Bttv, Saa7134, Tw68, Usbtv, Webcam};
+use super::cards::{Bttv, Saa7134, Tw68, Usbtv, Uvc, Webcam};
 use super::player::Player;
 use super::spec::Spec;
 use super::{Geometry, Hardware, Norms, Rules, Settings};
@@ -37,7 +37,7 @@ macro_rules! chips {
     };
 }
 
-chips!(Spec, Player, Bttv, Saa7134, Tw68, Usbtv, Webcam);
+chips!(Spec, Player, Bttv, Saa7134, Tw68, Usbtv, Uvc, Webcam);
 
 impl Chip {
     /// An input or the output of `hardware` that has passed its check. With no `norms`, the Camera.

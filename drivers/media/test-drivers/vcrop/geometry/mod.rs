@@ -29,6 +29,7 @@ mod steps;
 
 pub(crate) use axis::Fit;
 pub(crate) use board::{Board, FourCc, Guard, Input, Lack};
+pub(crate) use cards::uvc::{Offer, Offers, Rate};
 pub(crate) use chip::Chip;
 pub(crate) use factors::Factors;
 pub(crate) use field::{Field, Parity, Sampling, Scan};

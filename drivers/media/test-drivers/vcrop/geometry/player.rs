@@ -111,22 +111,7 @@ impl Rules for Player {
         if image == self.window.default_crop.size() {
             return active;
         }
-        // The image's width and height, in the proportion of samples to lines.
-        let across = u64::from(image.width) * u64::from(self.window.pixel_aspect.num());
-        let down = u64::from(image.height) * u64::from(self.window.pixel_aspect.den());
-        let even = |len: u32, num: u64, den: u64, max: u32| {
-            ((u64::from(len) * num + den) / (2 * den) * 2).clamp(2, max.into()) as u32
-        };
-        let width = even(active.height, across, down, active.width);
-        let height = even(active.width, down, across, active.height);
-        let margin = |outer: u32, inner: u32| ((outer - inner) / 4 * 2) as i32;
-        Rect::new(
-            margin(active.width, width),
-            margin(active.height, height),
-            width,
-            height,
-        )
-        .placed_in(active)
+        active.largest_like(image, self.window.pixel_aspect)
     }
 
     fn set_crop(&mut self, request: Rect, fit: Option<Fit>) -> Result<(), Refusal> {

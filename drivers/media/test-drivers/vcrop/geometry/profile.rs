@@ -2,7 +2,7 @@
 
 //! The built-in devices.
 
-use super::cards::{bttv, saa7134, tw68, usbtv, webcam};
+use super::cards::{bttv, saa7134, tw68, usbtv, uvc, webcam};
 use super::{
     Board, Chip, Factors, Field, Hardware, List, Ratio, Rect, Size, SizeRange, Standard, Window,
     MAX_SIZE,
@@ -38,6 +38,7 @@ impl Profile {
         Self::card("tw68", &tw68::BOARD, tw68::load),
         Self::card("usbtv", &usbtv::BOARD, usbtv::load),
         Self::card("webcam", &webcam::BOARD, webcam::load),
+        Self::card("uvc", &uvc::BOARD, uvc::load),
     ];
 
     const fn table(name: &'static str, hardware: Hardware) -> Self {

@@ -4,7 +4,7 @@
 
 use core::fmt;
 
-use super::Rounding;
+use super::{Ratio, Rounding};
 
 /// One of the two directions. Every rule holds for each on its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -96,6 +96,22 @@ impl Rect {
             top: self.top.saturating_add(outer.top),
             ..self
         }
+    }
+
+    /// The largest even rectangle in the middle of this one that has the shape of an `image` with
+    /// square pixels, where its own pixels have this `aspect`.
+    pub(super) fn largest_like(self, image: Size, aspect: Ratio) -> Self {
+        // The image's width and height, in the proportion of samples to lines.
+        let across = u64::from(image.width) * u64::from(aspect.num());
+        let down = u64::from(image.height) * u64::from(aspect.den());
+        let even = |len: u32, num: u64, den: u64, max: u32| {
+            ((u64::from(len) * num + den) / (2 * den) * 2).clamp(2, max.into()) as u32
+        };
+        let width = even(self.height, across, down, self.width);
+        let height = even(self.width, down, across, self.height);
+        let margin = |outer: u32, inner: u32| ((outer - inner) / 4 * 2) as i32;
+        let (left, top) = (margin(self.width, width), margin(self.height, height));
+        Self::new(left, top, width, height).placed_in(self)
     }
 
     pub(super) fn along(self, axis: Axis) -> Span {

@@ -54,6 +54,23 @@ impl Settings {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct View(Settings);
 
+impl View {
+    /// The same with the middle of the crop, at a zoom of some `percent` from 100 on.
+    pub(crate) fn magnified(self, percent: u32) -> Self {
+        let whole = self.crop;
+        let margin = |len: u32| (len - len * 100 / percent.max(100)) / 4 * 2;
+        let (x, y) = (margin(whole.width), margin(whole.height));
+        let crop = Rect::new(
+            x as i32,
+            y as i32,
+            whole.width - 2 * x,
+            whole.height - 2 * y,
+        )
+        .placed_in(whole);
+        Settings { crop, ..self.0 }.view().unwrap_or(self)
+    }
+}
+
 impl Deref for View {
     type Target = Settings;
 
@@ -119,6 +136,11 @@ pub(crate) trait Rules {
 
     fn can_crop(&self) -> bool {
         true
+    }
+
+    /// What `VIDIOC_CROPCAP` says, with the next.
+    fn bounds(&self) -> Rect {
+        self.settings().window.bounds
     }
 
     fn default_crop(&self) -> Rect {

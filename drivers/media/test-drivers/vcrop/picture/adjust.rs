@@ -78,6 +78,8 @@ pub(crate) struct Adjustment {
     pub(crate) saturation: u8,
     /// Degrees by which chroma turns, from Cb towards Cr.
     pub(crate) hue: i16,
+    /// Both are also multiplied by this, over 128. It is at most 2048.
+    pub(crate) gain: u16,
 }
 
 impl Adjustment {
@@ -87,15 +89,17 @@ impl Adjustment {
         contrast: 128,
         saturation: 128,
         hue: 0,
+        gain: 128,
     };
 
     #[inline(never)]
     pub(super) fn apply(self, picture: &mut Plane<&mut [u8]>, area: Area) {
-        let [sin, cos] = [0, 90]
-            .map(|phase| sine(i32::from(self.hue) + phase) * i32::from(self.saturation) / 128);
+        let scaled = |value: i32, by: u8| value * i32::from(by) / 128 * i32::from(self.gain) / 128;
+        let [sin, cos] =
+            [0, 90].map(|phase| scaled(sine(i32::from(self.hue) + phase), self.saturation));
         let transform = Transform {
             black: [16, 16 + i32::from(self.brightness) - 128],
-            gain: i32::from(self.contrast) * ONE / 128,
+            gain: scaled(ONE, self.contrast),
             chroma: [[0, 0], [cos, -sin], [sin, cos]],
         };
         transform.apply(picture, area);

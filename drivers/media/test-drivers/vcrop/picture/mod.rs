@@ -24,12 +24,13 @@ mod swar;
 use core::ops::Range;
 
 use crate::geometry::Parity;
+use format::Packer;
 use plane::{hull, Area, Plane};
 use scale::{Map, Scaler};
 use source::Signal;
 
 pub(crate) use adjust::{Adjustment, Colour, Encoding};
-pub(crate) use format::{Layout, PixelFormat};
+pub(crate) use format::{Layout, PixelFormat, HUFFMAN_TABLES};
 pub(crate) use memory::{Bytes, Memory};
 pub(crate) use mode::{Mode, Plan, Request};
 pub(crate) use source::{Fed, Inserter, Pattern};
@@ -50,7 +51,7 @@ pub(crate) struct Renderer<M: Memory> {
     scaler: Scaler<M>,
     /// The image in YUYV, on its way to any other format.
     canvas: Bytes<M>,
-    frame: Bytes<M>,
+    packer: Packer<M>,
     /// How the frame was made, if it was, and the serial number of the fed frame in it.
     made_with: Option<Recipe>,
     serial: Option<u64>,
@@ -77,7 +78,7 @@ impl<M: Memory> Renderer<M> {
             signal: Signal::new(&plan.view)?,
             scaler: Scaler::new()?,
             canvas: Bytes::new(canvas.map_or(0, |it| it.frame_size()))?,
-            frame: Bytes::new(layout.frame_size())?,
+            packer: Packer::new(&layout)?,
             made_with: None,
             serial: None,
         })
@@ -85,7 +86,7 @@ impl<M: Memory> Renderer<M> {
 
     /// The frame that [`Self::render`] made last, if fields alternate.
     pub(crate) fn frame(&self) -> &[u8] {
-        &self.frame
+        self.packer.bytes()
     }
 
     /// Renders a frame. The result does not depend on the frames before it.
@@ -130,7 +131,7 @@ impl<M: Memory> Renderer<M> {
             is_black,
         });
         let stale = match self.made_with == recipe {
-            true if lines.is_empty() && !is_new => return Some(&self.frame),
+            true if lines.is_empty() && !is_new => return Some(self.frame()),
             true => Some((lines, is_new)),
             false => None,
         };
@@ -141,9 +142,9 @@ impl<M: Memory> Renderer<M> {
             self.render_part(scene, part, stale.clone(), is_black, drawn);
         }
         if let Some((fed, verbatim)) = fed.zip(verbatim) {
-            fed.copy(&verbatim, &plan.layout, &mut self.frame);
+            fed.copy(&verbatim, &plan.layout, &mut self.packer.frame);
         }
-        Some(&self.frame)
+        Some(self.frame())
     }
 
     /// Makes the rows of a field, or of a whole frame, that are `stale`: those that show some lines of
@@ -184,19 +185,15 @@ impl<M: Memory> Renderer<M> {
         let (is_packed, is_adjusted) = (yuyv != *layout, scene.adjustment != Adjustment::NEUTRAL);
         let is_plain = !is_adjusted && !is_black && landing.is_none();
         if is_packed && is_plain && place == image && map.changes_nothing() {
-            return format::pack(
-                &source.starting_at(crop),
-                packed,
-                layout,
-                &mut self.frame,
-                part,
-            );
+            return self
+                .packer
+                .pack(&source.starting_at(crop), packed, layout, part);
         }
 
         let bytes = if is_packed {
             &mut self.canvas
         } else {
-            &mut self.frame
+            &mut self.packer.frame
         };
         let mut canvas = yuyv.plane(&mut bytes[..], part, 0);
         let area = Area::new(place.columns(), rows.clone()).in_pairs();
@@ -213,13 +210,8 @@ impl<M: Memory> Renderer<M> {
             scene.adjustment.apply(&mut canvas, area);
         }
         if is_packed {
-            format::pack(
-                &yuyv.plane(&self.canvas[..], part, 0),
-                packed,
-                layout,
-                &mut self.frame,
-                part,
-            );
+            self.packer
+                .pack(&yuyv.plane(&self.canvas[..], part, 0), packed, layout, part);
         }
     }
 }

@@ -128,6 +128,12 @@ impl Plan {
         &self.layout
     }
 
+    /// The same with the middle of the crop, at a zoom of some `percent` from 100 on.
+    pub(crate) fn magnified(self, percent: u32) -> Self {
+        let view = self.view.magnified(percent);
+        Self { view, ..self }
+    }
+
     /// Whether a stream that started with this plan can go on with `other`.
     pub(crate) fn has_room_for(&self, other: &Self) -> bool {
         let key = |it: &Self| (it.layout, it.view.window, it.view.older_field);

@@ -8,9 +8,10 @@ pub(super) mod bttv;
 pub(super) mod saa7134;
 pub(super) mod tw68;
 pub(super) mod usbtv;
+pub(crate) mod uvc;
 pub(super) mod webcam;
 
-pub(super) use {bttv::Bttv, saa7134::Saa7134, tw68::Tw68, usbtv::Usbtv, webcam::Webcam};
+pub(super) use {bttv::Bttv, saa7134::Saa7134, tw68::Tw68, usbtv::Usbtv, uvc::Uvc, webcam::Webcam};
 
 use super::{Field, Norms, Parity, Settings, Size, Window};
 

@@ -4,6 +4,7 @@
 
 mod colour;
 mod groups;
+mod jpeg;
 mod layout;
 mod pack;
 mod unpack;
@@ -11,8 +12,9 @@ mod unpack;
 use crate::geometry::{FourCc, Sampling};
 
 pub(super) use colour::{blacken, Yuv, BLACK};
+pub(crate) use jpeg::HUFFMAN_TABLES;
 pub(crate) use layout::Layout;
-pub(super) use pack::pack;
+pub(super) use pack::Packer;
 pub(super) use unpack::unpack;
 
 /// How the samples are arranged. The names of R'G'B' ones give the bytes in the order of memory.
@@ -36,6 +38,8 @@ pub(super) enum Coding {
     Bgrx,
     Xrgb,
     Xbgr,
+    /// It has the buffer of YUYV, and fills only a part of that. There is no reader.
+    Jpeg,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,6 +96,8 @@ const TABLE: &[(&FourCc, Coding)] = &[
     (b"RGB4", Coding::Xrgb),
     (b"RX24", Coding::Xbgr),
     (b"RA24", Coding::Xbgr),
+    (b"MJPG", Coding::Jpeg),
+    (b"JPEG", Coding::Jpeg),
 ];
 
 /// The formats whose planes each have memory of their own, after the ones that they are made from.
@@ -158,6 +164,10 @@ impl PixelFormat {
         self.coding == Coding::Grey
     }
 
+    pub(crate) fn is_compressed(self) -> bool {
+        self.coding == Coding::Jpeg
+    }
+
     pub(crate) fn sampling(self) -> Sampling {
         Sampling {
             pairs_columns: self.planes().any(|plane| plane.columns == 2),
@@ -180,7 +190,7 @@ impl PixelFormat {
             (Coding::SemiPlanar(chroma), 1..) => (2, 2, chroma.rows.into()),
             (Coding::Planar(chroma), 1..) => (1, 2, chroma.rows.into()),
             (Coding::Grey | Coding::SemiPlanar(_) | Coding::Planar(_), _) => (1, 1, 1),
-            (Coding::Yuyv | Coding::Uyvy, _) => (4, 2, 1),
+            (Coding::Yuyv | Coding::Uyvy | Coding::Jpeg, _) => (4, 2, 1),
             (Coding::Rgb16 { .. }, _) => (2, 1, 1),
             (Coding::Rgb | Coding::Bgr, _) => (3, 1, 1),
             _ => (4, 1, 1),

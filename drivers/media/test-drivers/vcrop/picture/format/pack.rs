@@ -6,13 +6,56 @@ use core::ops::Range;
 
 use super::colour::to_rgb;
 use super::groups::{map_row, YUYV};
+use super::jpeg::Encoder;
 use super::{Coding, Layout};
 use crate::geometry::Parity;
 use crate::picture::plane::{Area, Plane};
 use crate::picture::swar::{evens, load, mean, odds, store, swap_pairs, Word, BYTE_IN_32};
+use crate::picture::{Bytes, Memory};
 
-/// Packs some `rows` of a YUYV `picture` into a `part` of a `frame`, with any that share their chroma.
-pub(in crate::picture) fn pack(
+/// A frame, and all that it takes to bring some of its rows up to date.
+pub(in crate::picture) struct Packer<M: Memory> {
+    pub(in crate::picture) frame: Bytes<M>,
+    /// The bytes of it that are in use.
+    len: usize,
+    jpeg: Option<Encoder<M>>,
+}
+
+impl<M: Memory> Packer<M> {
+    pub(in crate::picture) fn new(layout: &Layout) -> Result<Self, M::Error> {
+        let len = layout.frame_size();
+        let jpeg = layout
+            .format()
+            .is_compressed()
+            .then(|| Encoder::new(layout.size(), len));
+        Ok(Self {
+            frame: Bytes::new(len)?,
+            len,
+            jpeg: jpeg.transpose()?,
+        })
+    }
+
+    pub(in crate::picture) fn bytes(&self) -> &[u8] {
+        &self.frame[..self.len]
+    }
+
+    /// Takes some `rows` of a YUYV `picture` for a `part` of the frame, with any that are coded together
+    /// with them.
+    pub(in crate::picture) fn pack(
+        &mut self,
+        picture: &Plane<&[u8]>,
+        rows: Range<usize>,
+        layout: &Layout,
+        part: Option<Parity>,
+    ) {
+        match &mut self.jpeg {
+            Some(jpeg) => self.len = jpeg.encode(picture, rows, &mut self.frame),
+            None => pack_planes(picture, rows, layout, &mut self.frame, part),
+        }
+    }
+}
+
+fn pack_planes(
     picture: &Plane<&[u8]>,
     rows: Range<usize>,
     layout: &Layout,
@@ -41,7 +84,7 @@ fn pack_row(coding: Coding, index: usize, [upper, lower]: [&[u8]; 2], row: &mut 
     const OPAQUE: Word = BYTE_IN_32;
 
     match (coding, index) {
-        (Coding::Yuyv, _) => row.copy_from_slice(upper),
+        (Coding::Yuyv | Coding::Jpeg, _) => row.copy_from_slice(upper),
         (Coding::Uyvy, _) => words::<8, 16>(upper, row, swap_pairs),
         (Coding::Grey, _) | (Coding::SemiPlanar(_) | Coding::Planar(_), 0) => {
             words::<4, 8>(upper, row, evens)

@@ -103,6 +103,8 @@ fn unpack_row(coding: Coding, [first, second, third]: [&[u8]; 3], row: &mut [u8]
         Coding::Bgrx => rgb::<4, 32>(first, row, |it| [byte(it, 2), byte(it, 1), byte(it, 0)]),
         Coding::Xrgb => rgb::<4, 32>(first, row, |it| [byte(it, 1), byte(it, 2), byte(it, 3)]),
         Coding::Xbgr => rgb::<4, 32>(first, row, |it| [byte(it, 3), byte(it, 2), byte(it, 1)]),
+        // No output offers it.
+        Coding::Jpeg => {}
     }
 }
 
