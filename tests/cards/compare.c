@@ -1,16 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: compare REAL-NODE TWIN-NODE SEED CALLS
+ * Usage: compare REAL-NODE TWIN-NODE SEED CALLS [usb|uvc|metadata]
  *
  * Sends a real driver and its twin the same random history, and compares each
  * answer as text. It prints the first that differ with the calls before them.
+ * The last argument says what more the real driver can be asked.
  */
 
 #include <stdarg.h>
 
-#include "../selftests/lib/stream.h"
+#include "compare.h"
 
-#define PICK(array) ((array)[below(COUNT(array))])
 #define HISTORY 8
 
 /* The card has these, and its twin does not. */
@@ -19,14 +19,15 @@ static const uint32_t left_out[] = { V4L2_PIX_FMT_HI240, V4L2_PIX_FMT_YUV411P, V
 
 static uint64_t seed;
 static char *text_end;
+enum kind kind;
 
-static uint32_t below(uint64_t limit)
+uint32_t below(uint64_t limit)
 {
 	return random_below(&seed, limit);
 }
 
 /* From 0 to 2000, but more often where the limits of the cards lie. */
-static uint32_t number(void)
+uint32_t number(void)
 {
 	static const uint32_t scales[] = { 70, 300, 300, 700, 700, 1200, 2001 };
 
@@ -41,7 +42,7 @@ static bool is_left_out(uint32_t fourcc)
 	return false;
 }
 
-static void say(const char *format, ...)
+void say(const char *format, ...)
 {
 	va_list arguments;
 
@@ -50,9 +51,7 @@ static void say(const char *format, ...)
 	va_end(arguments);
 }
 
-#define ASK(fd, request, arg) ask(fd, VIDIOC_##request, #request, arg)
-
-static bool ask(int fd, unsigned long request, const char *name, void *arg)
+bool ask(int fd, unsigned long request, const char *name, void *arg)
 {
 	int error = call(fd, request, arg);
 
@@ -64,6 +63,8 @@ static void say_format(const struct v4l2_pix_format *it)
 {
 	say("%ux%u %.4s field %u, %u/%u bytes, colorspace %u", it->width, it->height,
 	    (char *)&it->pixelformat, it->field, it->bytesperline, it->sizeimage, it->colorspace);
+	if (kind == UVC)
+		say("/%u/%u/%u", it->xfer_func, it->ycbcr_enc, it->quantization);
 }
 
 static uint32_t random_type(void)
@@ -81,6 +82,10 @@ static void format_call(int fd, bool sets)
 	pix->width = number();
 	pix->height = number();
 	memcpy(&pix->pixelformat, PICK(codes), 4);
+	if (kind == UVC && below(4))
+		pix->pixelformat = below(2) ? YUYV : V4L2_PIX_FMT_MJPEG;
+	if (kind == UVC && !below(10))
+		pix->width = below(1ULL << 32), pix->height = below(1ULL << 32);
 	pix->field = below(10);
 	pix->bytesperline = below(2) * number();
 	say_format(pix);
@@ -130,6 +135,8 @@ static void say_state(int fd)
 	if (ASK(fd, G_PARM, &parm))
 		say("%#x %u/%u", parm.parm.capture.capability, parm.parm.capture.timeperframe.numerator,
 		    parm.parm.capture.timeperframe.denominator);
+	if (kind != PCI)
+		say_usb_state(fd);
 }
 
 static void say_lists(int fd)
@@ -141,7 +148,7 @@ static void say_lists(int fd)
 
 	for (struct v4l2_fmtdesc it = { 0, CAPTURE }; !call(fd, VIDIOC_ENUM_FMT, &it); it.index++)
 		if (!is_left_out(it.pixelformat))
-			say("%.4s ", (char *)&it.pixelformat);
+			say("%.4s %#x ", (char *)&it.pixelformat, it.flags);
 	for (struct v4l2_input it = {}; !call(fd, VIDIOC_ENUMINPUT, &it); it.index++)
 		say("%s %#llx %#x; ", it.name, it.std, it.capabilities);
 	for (struct v4l2_standard it = {}; !call(fd, VIDIOC_ENUMSTD, &it); it.index++)
@@ -151,6 +158,8 @@ static void say_lists(int fd)
 
 		say("%d", call(fd, optional[i], zeros) == ENOTTY);
 	}
+	if (kind != PCI)
+		say_usb_lists(fd);
 }
 
 /* Makes the next call of the history, and describes it, its answer and the state after it. */
@@ -160,20 +169,22 @@ static void step(int *fd, const char *path, char *text)
 					    V4L2_STD_PAL_BG, V4L2_STD_525_60, 0 };
 	struct v4l2_requestbuffers buffers = { below(3) / 2 * 2, CAPTURE, V4L2_MEMORY_MMAP };
 	v4l2_std_id std = below(2) ? PICK(sets) : 1ULL << below(26);
-	int kind = below(100), input = below(5);
+	int which = below(100), input = below(5);
 
 	text_end = text;
-	if (kind < 40) {
-		format_call(*fd, kind < 28);
-	} else if (kind < 75) {
+	if (kind == METADATA || (kind != PCI && below(2))) {
+		usb_call(*fd);
+	} else if (which < 40) {
+		format_call(*fd, which < 28);
+	} else if (which < 75) {
 		crop_call(*fd);
-	} else if (kind < 85) {
+	} else if (which < 85) {
 		say("%#llx", std);
 		ASK(*fd, S_STD, &std);
-	} else if (kind < 90) {
+	} else if (which < 90) {
 		say("%d", input);
 		ASK(*fd, S_INPUT, &input);
-	} else if (kind < 98) {
+	} else if (which < 98) {
 		say("%u", buffers.count);
 		ASK(*fd, REQBUFS, &buffers);
 	} else {
@@ -187,18 +198,20 @@ static void step(int *fd, const char *path, char *text)
 
 int main(int argc, char **argv)
 {
-	static char history[HISTORY][1024], twin[1024];
+	static char history[HISTORY][8192], twin[8192];
 	unsigned long calls, done;
 	int fds[2];
 
-	if (argc != 5)
+	if (argc < 5)
 		return 2;
-	seed = strtoull(argv[3], NULL, 0);
+	if (argc > 5)
+		kind = !strcmp(argv[5], "uvc") ? UVC : !strcmp(argv[5], "usb") ? USB : METADATA;
 	calls = strtoul(argv[4], NULL, 0);
 	for (int side = 0; side < 2; side++) {
 		fds[side] = open(argv[1 + side], O_RDWR);
 		MUST(fds[side] >= 0);
 		text_end = side ? twin : history[0];
+		seed = strtoull(argv[3], NULL, 0);
 		say_lists(fds[side]);
 		say_state(fds[side]);
 	}

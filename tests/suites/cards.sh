@@ -5,7 +5,7 @@
 
 mkdir -p build/cards
 scripts/enter gcc -O2 -Wall -Werror -D_GNU_SOURCE -o build/cards/compare \
-	tests/cards/compare.c tests/selftests/lib/device.c
+	tests/cards/compare.c tests/cards/usb.c tests/selftests/lib/device.c
 # The drivers need no more than an interrupt, and memory that mostly reads as zero.
 count 'twins and real drivers' '^ok ' '^not ok ' scripts/vm --timeout 3600 --param devices=0 \
 	--device intel-hda,addr=10 --device intel-hda,addr=11 --device intel-hda,addr=12 -- \
