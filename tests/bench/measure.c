@@ -8,6 +8,7 @@
  * measure crop NODE NODE                               microseconds for an S_CROP, on each
  * measure drops NODE...                                frames that were lost or late
  * measure period SECONDS NODE                          nanoseconds from frame to frame
+ * measure rate FOURCC WIDTH HEIGHT NODE                new pictures in a second
  * measure memory FOURCC WIDTH HEIGHT NODE...           KiB that streaming takes
  *
  * With "/601" after it, the output's FOURCC is declared to be BT.601.
@@ -219,6 +220,28 @@ static double period(int seconds, const char *path)
 	return nominal + (best[1] - best[0]) / (at[1] - at[0]);
 }
 
+static double rate(char **args)
+{
+	int64_t start = 0, span = 5000000000LL;
+	uint64_t last = 0;
+	int count = 0;
+
+	start_all(args + 3, 1, args, false);
+	for (int frame = -2 * WARM_UP; frame <= 0 || now() < start + span; frame++) {
+		struct v4l2_buffer buffer = dequeue(&streams[0]);
+		uint64_t sum = buffer.bytesused;
+
+		for (uint32_t at = 0; at < buffer.bytesused; at += 97)
+			sum = 31 * sum + streams[0].data[buffer.index][at];
+		MUST(!queue(&streams[0], buffer.index));
+		if (frame == 0)
+			start = now();
+		count += frame > 0 && sum != last;
+		last = sum;
+	}
+	return count * 1e9 / (now() - start);
+}
+
 static double memory(char **args, int count)
 {
 	long before = kernel_kibibytes();
@@ -243,6 +266,8 @@ int main(int argc, char **argv)
 		printf("%.0f\n", drops(argv + 2, argc - 2));
 	else if (!strcmp(what, "period") && argc == 4)
 		printf("%.2f\n", period(atoi(argv[2]), argv[3]));
+	else if (!strcmp(what, "rate") && argc == 6)
+		printf("%.1f\n", rate(argv + 2));
 	else if (!strcmp(what, "memory") && argc > 5)
 		printf("%.0f\n", memory(argv + 2, argc - 5));
 	else
