@@ -25,6 +25,7 @@ installs() {
 	cp "$1" "$work/vcrop.deb"
 	in_clean_root apt-get install -y ./vcrop.deb ||
 		{ tail -n 30 "$work"/clean/root/var/lib/dkms/vcrop/*/build/make.log; return 1; }
+	cmp debian/vcrop-dkms.udev "$work/clean/root/usr/lib/udev/rules.d/60-vcrop-dkms.rules"
 	captures_from "$work" "$work/clean/root/usr"
 	in_clean_root apt-get purge -y vcrop-dkms
 	! find "$work/clean/root/usr" -name 'vcrop*' | grep .

@@ -57,6 +57,23 @@ plays_a_clip() {
 		python3 -B tests/runner/look.py
 }
 
+# The camera lists what its listing does, and keeps its links and its clip over a replug.
+makes_the_reporters_camera() {
+	# shellcheck disable=SC2016 # the guest expands these
+	scripts/vm --camera tests/runner/listing --video Documentation/full.png -- sh -ec '
+		link=/dev/v4l/by-id/usb-vcrop_vcrop.0-video-index0
+		[ "$(vcrop-ctl add uvc)" = /dev/video3 ]
+		vcrop-ctl unplug $link
+		[ ! -L $link ]
+		vcrop-ctl plug /dev/video0
+		v4l2-ctl -d $link --list-formats-ext
+		v4l2-ctl -v width=4096,height=2160 --stream-mmap --stream-count 1 --stream-to "$0" >&2' \
+		"$work/frame.jpg" >"$work/listed" 2>"$work/said"
+	grep 'listing, line 19: H264 is left out' "$work/said"
+	sed -n '6,18s/^> \?//p' tests/runner/listing | diff - "$work/listed"
+	scripts/enter ffprobe "$work/frame.jpg" 2>&1 | grep 'yuvj422p.* 4096x2160'
+}
+
 # Prints the processes that have a file of this directory on their command line.
 users_of() {
 	grep -ls "$1/" /proc/[0-9]*/cmdline || true
@@ -130,6 +147,10 @@ check 'a wrong profile in a list' fails_with 1 'no profile "x"' scripts/vm --pro
 check 'a wrong standard' fails_with 1 'Choose among: PAL .*NTSC-M ' scripts/vm --standard NTSC-B -- true
 check 'a missing clip' fails_with 1 'cannot read' scripts/vm --video "$work/none" -- true
 check 'a file that is no clip' fails_with 1 'no picture in COPYING' scripts/vm --video COPYING -- true
+check 'a file that is no listing' fails_with 1 'COPYING, line 1: .* no usable mode' scripts/vm --camera COPYING -- true
+check 'a listing for another profile' fails_with 1 'of the profile uvc' \
+	scripts/vm --camera tests/runner/listing --profile bttv -- true
+check 'a camera from its listing' makes_the_reporters_camera
 check 'names' takes_names
 check 'cells are apart' cells_are_apart
 check 'a clip' plays_a_clip

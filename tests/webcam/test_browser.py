@@ -41,7 +41,8 @@ class Chromium(ClientTest):
         for value, wanted in zip(sum(got, []), sum(expected, ()), strict=True):
             self.assertAlmostEqual(value, wanted, delta=6, msg=got)
 
-    def test_a_page_sees_a_clip_and_the_unplug(self):
+    def open_page(self):
+        """Plays a clip, checks that the page sees it, and returns the page's later reports."""
         (self.dir / "card.ppm").write_bytes(b"P6 32 18 255\n" + bytes(LEFT * 16 + RIGHT * 16) * 18)
         filters = "scale=640:360:flags=neighbor,format=yuv420p,loop=-1:1,fps=1,realtime"
         self.play(f"{FFMPEG} -v error -i card.ppm -vf {filters} -f v4l2 {self.output}")
@@ -66,10 +67,20 @@ class Chromium(ClientTest):
             "--ipc-connection-timeout=600 "
             f"http://127.0.0.1:{server.server_port}/"
         )
+        self.addCleanup(self.sh, "pkill -9 chromium")
         first = reports.get(timeout=400)
         self.assertEqual(first.get("cameras"), ["Test Camera"], first)
         self.assertEqual(first["size"], [1280, 720])
         self.assert_colours(first["colours"], (LEFT, RIGHT))
+        return reports
+
+    def test_a_page_sees_mjpeg(self):
+        self.plug(profile="uvc", modes="MJPG 1280x720 5")
+        self.open_page()
+        self.assertIn("'MJPG'", self.ctl("--get-fmt-video"))
+
+    def test_a_page_sees_a_clip_and_the_unplug(self):
+        reports = self.open_page()
 
         # The page has zoomed in, and panned to the right.
         second = reports.get(timeout=200)
@@ -79,4 +90,3 @@ class Chromium(ClientTest):
 
         (DEVICE / "live").write_text("0")
         self.assertEqual(reports.get(timeout=60), {"state": "ended"})
-        self.sh("pkill -9 chromium")

@@ -45,6 +45,10 @@ impl Profile {
         geometry::Profile::ALL[self.0].name
     }
 
+    pub fn is_uvc(self) -> bool {
+        matches!(geometry::Profile::ALL[self.0].start, Start::Card(board, _) if board.is_uvc())
+    }
+
     pub fn kind(self) -> Kind {
         match geometry::Profile::ALL[self.0].start {
             Start::Table(_) => Kind::Table,

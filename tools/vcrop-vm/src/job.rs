@@ -51,6 +51,8 @@ pub struct Job {
     pub parameters: BTreeMap<String, String>,
     /// On the host, for the first cameras in turn.
     pub videos: Vec<PathBuf>,
+    /// The same for the `modes` attribute, in a cell whose profile has that.
+    pub modes: Vec<String>,
     pub is_audited: bool,
 }
 

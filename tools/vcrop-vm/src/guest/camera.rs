@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use tempfile::TempPath;
 
 use super::player::Player;
-use super::{entries, name_of, read, write};
+use super::{entries, links, name_of, read, write};
 use crate::hardware::Profile;
 use crate::job::Source;
 
@@ -79,6 +79,7 @@ impl Camera {
                 let _ = fs::set_permissions(path, Permissions::from_mode(0o666));
             }
         }
+        links::update();
         match self.live_number(number) {
             Some(live) if live != number => symlink(node(live), node(number))
                 .with_context(|| format!("another device has become {}", node(number).display())),

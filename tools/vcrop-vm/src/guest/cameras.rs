@@ -11,11 +11,11 @@ use anyhow::{anyhow, bail, ensure, Context, Result};
 
 use super::camera::{node, number_in, remove_link, Camera, SPARE_NUMBERS};
 use super::player::{Clip, Player};
-use super::{entries, journals, kernel, name_of, read, root, write, Link};
+use super::{entries, journals, kernel, links, name_of, read, root, write, Link};
 use crate::hardware::Profile;
 use crate::job::{self, Cell, Job, Root, Source};
 
-const NODES: &str = "/sys/class/video4linux";
+pub const NODES: &str = "/sys/class/video4linux";
 const MAX_DEVICES: u32 = 64;
 
 /// A smaller file is copied for the host, so the test may change it as soon as it plays.
@@ -61,7 +61,13 @@ impl Cameras {
             .iter()
             .position(|&it| cell.standard.as_deref() == Some(it));
         ntsc.map(|it| set("ntsc", it));
+        let modes = if cell.profile.is_uvc() {
+            &job.modes[..]
+        } else {
+            &[]
+        };
         let needs_configfs = job.is_audited
+            || !modes.is_empty()
             || matches!(job.root, Root::Host)
             || (cell.standard.is_some() && ntsc.is_none());
         let devices = needs_configfs.then(|| set("devices", 0).unwrap_or("1".into()));
@@ -73,15 +79,16 @@ impl Cameras {
         );
         kernel::load(job::DRIVER_FILE.as_ref(), &words.join(" "))?;
         if let Some(text) = devices {
-            let count = text.parse().ok().filter(|&it| it <= MAX_DEVICES);
+            let count = text.parse::<u32>().ok().filter(|&it| it <= MAX_DEVICES);
             let count =
                 count.ok_or_else(|| anyhow!("devices={text} must be 0 to {MAX_DEVICES}"))?;
             let output = job.parameters.get("output").map_or("0", String::as_str);
-            for _ in 0..count {
-                this.make(cell.profile, output)?;
+            for index in 0..count as usize {
+                this.make(cell.profile, output, modes.get(index))?;
             }
         }
         this.refresh();
+        links::update();
         for (number, path) in Vec::from_iter(this.all.keys().copied())
             .into_iter()
             .zip(&job.videos)
@@ -115,7 +122,7 @@ impl Cameras {
         }
     }
 
-    fn make(&mut self, profile: Profile, output: &str) -> Result<u32> {
+    fn make(&mut self, profile: Profile, output: &str, modes: Option<&String>) -> Result<u32> {
         let mut free = (0..).map(|id| Path::new(kernel::CONFIGFS).join(format!("vcrop.{id}")));
         let directory = free
             .find(|it| !it.exists())
@@ -128,10 +135,9 @@ impl Cameras {
                 .as_ref()
                 .is_some_and(|it| read(it.join("output")) != "0")
         };
-        let reserved = self
-            .all
-            .iter()
-            .map(|(number, it)| number + u32::from(has_output(it)));
+        let reserved = self.all.iter().map(|(number, it)| {
+            number + u32::from(it.profile.is_uvc()) + u32::from(has_output(it))
+        });
         let live = entries(NODES)
             .into_iter()
             .filter_map(|it| number_in(&name_of(&it)));
@@ -144,6 +150,7 @@ impl Cameras {
         let settings = [
             ("profile", Some(profile.name())),
             ("standard", self.cell.standard.as_deref().or(ntsc)),
+            ("modes", modes.map(String::as_str)),
             ("output", Some(output)),
             ("multiplanar", parameter("multiplanar")),
             (
@@ -164,9 +171,23 @@ impl Cameras {
         Ok(number)
     }
 
-    /// Takes `/dev/video0`, `video0` or `0`.
+    /// Takes `/dev/video0`, `video0`, `0`, or one of its links while it is plugged in.
     fn find(&mut self, name: &str) -> Result<(u32, &mut Camera)> {
         self.refresh();
+        let target = fs::read_link(name)
+            .ok()
+            .filter(|_| name.starts_with(links::DIRECTORY));
+        if let Some(live) = target.and_then(|it| number_in(&name_of(&it))) {
+            let mut all = self
+                .all
+                .iter_mut()
+                .map(|(&number, camera)| (number, camera));
+            return all
+                .find(|(number, it)| it.live_number(*number) == Some(live))
+                .with_context(|| {
+                    format!("{name} is no capture node of vcrop's\nSee: vcrop-ctl list")
+                });
+        }
         let short = name.strip_prefix("/dev/").unwrap_or(name);
         let number = number_in(short).or(short.parse().ok());
         let found = number.and_then(|it| Some((it, self.all.get_mut(&it)?)));
@@ -228,6 +249,7 @@ impl Cameras {
         write(camera.directory()?.join("live"), 0)?;
         camera.player = None;
         remove_link(number);
+        links::update();
         Ok(())
     }
 
@@ -254,7 +276,8 @@ impl Cameras {
             self.all.len() < MAX_DEVICES as usize,
             "there are {MAX_DEVICES} cameras already"
         );
-        self.make(Profile::parse(profile)?, "player").map(node)
+        self.make(Profile::parse(profile)?, "player", None)
+            .map(node)
     }
 
     /// A line for each camera, with tabs between its node, its profile, its state and its clip.

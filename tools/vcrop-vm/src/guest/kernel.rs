@@ -13,7 +13,7 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use nix::kmod::{delete_module, finit_module, DeleteModuleFlags, ModuleInitFlags};
 
-use super::{entries, read, root, write};
+use super::{entries, links, read, root, write};
 use crate::job::{self, taint::*};
 
 pub const CONFIGFS: &str = "/sys/kernel/config/vcrop";
@@ -49,6 +49,7 @@ pub fn unload_driver() -> Result<()> {
     if Path::new(DRIVER).exists() {
         delete_module(c"vcrop", DeleteModuleFlags::O_NONBLOCK)?;
     }
+    links::update();
     Ok(())
 }
 

@@ -9,6 +9,7 @@ pub mod ctl;
 mod journals;
 mod kernel;
 mod link;
+mod links;
 mod player;
 mod root;
 
@@ -50,6 +51,7 @@ fn run_job() -> Result<()> {
     root::mount_host(&job)?;
     kernel::finish_boot()?;
     let link = Link::open()?;
+    links::follow_the_kernel()?;
 
     let clean = kernel::State::now()?;
     for cell in &job.cells {

@@ -12,6 +12,7 @@ mod initramfs;
 mod input;
 mod junit;
 mod kit;
+mod listing;
 mod options;
 mod plan;
 mod qemu;

@@ -10,6 +10,7 @@ use anyhow::{bail, ensure, Result};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
+use super::listing;
 use crate::hardware::{self, Kind, Profile};
 use crate::job::Cell;
 
@@ -42,6 +43,9 @@ pub struct Options {
     /// The hardware that /dev/video0 stands for
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
+    /// A uvc camera with the modes in this output of v4l2-ctl --list-formats-ext; may be repeated
+    #[arg(long, value_name = "FILE")]
+    camera: Vec<PathBuf>,
     /// The standard that it starts in, such as PAL or NTSC-M
     #[arg(long, value_name = "NAME")]
     standard: Option<String>,
@@ -103,6 +107,8 @@ pub struct Hardware {
     /// Those of the table, if the cells are a matrix. The cells go along its rows.
     pub columns: Option<Vec<String>>,
     pub parameters: BTreeMap<String, String>,
+    /// Those of the first cameras in turn, as configfs takes them.
+    pub modes: Vec<String>,
 }
 
 impl Options {
@@ -144,6 +150,15 @@ impl Options {
         let list = self.profiles.as_deref().or(self.matrix.then_some("tables"));
         let rows = list.map(profiles_in).transpose()?;
 
+        let profile = match (&self.camera[..], &rows, profile) {
+            ([_, ..], None, None) => Profile::all().find(|it| it.is_uvc()),
+            _ => profile,
+        };
+        ensure!(
+            self.camera.is_empty() || rows.iter().flatten().chain(&profile).any(|it| it.is_uvc()),
+            "--camera makes a camera of the profile uvc\nLeave out the profile, or have uvc among --profiles."
+        );
+
         let has_ntsc = parameters.contains_key("ntsc");
         if rows.is_some() {
             ensure!(
@@ -183,6 +198,11 @@ impl Options {
             cells,
             columns,
             parameters,
+            modes: self
+                .camera
+                .iter()
+                .map(|it| listing::read(it))
+                .collect::<Result<_>>()?,
         })
     }
 
@@ -203,15 +223,14 @@ impl Options {
         if on_host || !self.video.is_empty() {
             parameters.entry("output".into()).or_insert(PLAYER.into());
         }
-        if !self.video.is_empty() {
-            let devices = parameters.get("devices").map_or(Ok(1), |it| it.parse());
-            ensure!(
-                parameters["output"] == PLAYER && devices != Ok(0),
-                "--video needs a device with the player\nLeave out --param output and devices."
-            );
-            if devices.is_ok_and(|it: usize| it < self.video.len()) {
-                parameters.insert("devices".into(), self.video.len().to_string());
-            }
+        let devices = parameters.get("devices").map_or(Ok(1), |it| it.parse());
+        ensure!(
+            self.video.is_empty() || (parameters["output"] == PLAYER && devices != Ok(0)),
+            "--video needs a device with the player\nLeave out --param output and devices."
+        );
+        let wanted = self.video.len().max(self.camera.len());
+        if devices.is_ok_and(|it: usize| it < wanted) {
+            parameters.insert("devices".into(), wanted.to_string());
         }
         Ok(parameters)
     }

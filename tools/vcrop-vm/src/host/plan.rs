@@ -98,6 +98,7 @@ pub fn job(
             .iter()
             .map(std::path::absolute)
             .collect::<Result<_, _>>()?,
+        modes: hardware.modes.clone(),
         is_audited: options.audit,
     })
 }

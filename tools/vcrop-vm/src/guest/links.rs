@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The links in `/dev/v4l`, as `debian/vcrop-dkms.udev` has udev make them.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::symlink;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::thread;
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use nix::sys::socket::{bind, recv, socket};
+use nix::sys::socket::{AddressFamily, MsgFlags, NetlinkAddr, SockFlag, SockProtocol, SockType};
+
+use super::cameras::NODES;
+use super::{entries, name_of, read};
+
+pub const DIRECTORY: &str = "/dev/v4l";
+
+/// Lets the rest of a device's events come in.
+const PAUSE: Duration = Duration::from_millis(50);
+
+/// Each link that should exist, with its target.
+fn wanted() -> BTreeMap<PathBuf, PathBuf> {
+    let mut links = BTreeMap::new();
+    for node in entries(NODES)
+        .iter()
+        .filter(|it| name_of(it).starts_with("video"))
+    {
+        let name = read(node.join("name"));
+        let Some((device, "capture" | "metadata")) = name.split_once(' ') else {
+            continue;
+        };
+        let index = read(node.join("index"));
+        for start in ["by-id/usb-vcrop_", "by-path/platform-"] {
+            if device.starts_with("vcrop.") && !index.is_empty() {
+                let link = format!("{DIRECTORY}/{start}{device}-video-index{index}");
+                links.insert(link.into(), Path::new("../..").join(name_of(node)));
+            }
+        }
+    }
+    links
+}
+
+/// Brings the links into line with the nodes. The command may be changing either, so errors are ignored.
+pub fn update() {
+    static TURN: Mutex<()> = Mutex::new(());
+
+    let (_turn, wanted) = (TURN.lock(), wanted());
+    for link in entries(DIRECTORY).iter().flat_map(entries) {
+        if name_of(&link).contains("vcrop.")
+            && wanted.get(&link) != fs::read_link(&link).ok().as_ref()
+        {
+            let _ = fs::remove_file(link);
+        }
+    }
+    for (link, target) in wanted {
+        let _ = link.parent().map(fs::create_dir_all);
+        let _ = symlink(target, link);
+    }
+    // As with udev, there is no directory without a link.
+    for directory in entries(DIRECTORY).into_iter().chain([DIRECTORY.into()]) {
+        let _ = fs::remove_dir(directory);
+    }
+}
+
+/// Keeps them up to date with the devices that the command makes and removes by itself.
+pub fn follow_the_kernel() -> Result<()> {
+    let (family, protocol) = (AddressFamily::Netlink, SockProtocol::NetlinkKObjectUEvent);
+    let events = socket(family, SockType::Datagram, SockFlag::SOCK_CLOEXEC, protocol)
+        .and_then(|it| bind(it.as_raw_fd(), &NetlinkAddr::new(0, 1)).map(|()| it))
+        .context("cannot listen to the kernel's events")?;
+    thread::spawn(move || loop {
+        let next = |flags| recv(events.as_raw_fd(), &mut [0], flags);
+        let _ = next(MsgFlags::empty());
+        thread::sleep(PAUSE);
+        while next(MsgFlags::MSG_DONTWAIT).is_ok() {}
+        update();
+    });
+    Ok(())
+}
