@@ -4,7 +4,8 @@
 
 .NOTPARALLEL:
 .PHONY: all install modules_install run test test-cards test-webcam test-runner test-debug \
-	test-install test-series lint fuzz fuzz-host bench selftests deb dist rustdoc htmldocs clean help
+	test-arm64 test-kernels test-core test-install test-series \
+	lint fuzz fuzz-host bench selftests deb dist rustdoc htmldocs clean help
 
 export KERNEL_SERIES
 
@@ -47,7 +48,20 @@ run:
 	@scripts/vm -- scripts/guest/demo
 
 test:
-	@tests/run lint host crate docs guest cards clients scripts runner own-tests
+ifdef KDIR
+	@tests/run --kernel '$(KDIR:~/%=$(HOME)/%)' guest
+else
+	@tests/run lint host crate docs guest cards clients scripts runner own-tests core
+endif
+
+test-arm64:
+	@tests/run --arch arm64 guest
+
+test-kernels:
+	@tests/run trees arm64
+
+test-core:
+	@CORE_PEER=vivid tests/run core
 
 test-cards:
 	@CARD_SEED=$(SEED) CARD_CALLS=20000 tests/run cards
@@ -93,7 +107,7 @@ deb:
 	@scripts/deb
 
 dist:
-	@scripts/dist
+	@scripts/dist $(if $(ARCH),--arch $(ARCH))
 
 rustdoc:
 	@scripts/rustdoc
@@ -112,6 +126,10 @@ help:
 	@echo 'modules_install  install the module for the kernel in KDIR (default: the running one)'
 	@echo 'run              boot, negotiate a crop, and leave two pictures in build/'
 	@echo 'test             lints, host tests, and guest tests on the stock kernel'
+	@echo '                 with KDIR=, the kselftests and v4l2-compliance on that kernel'
+	@echo 'test-arm64       the kselftests and v4l2-compliance on the stock kernel for arm64'
+	@echo 'test-kernels     vcrop-vm --kernel on a tree that it builds, and --arch arm64'
+	@echo 'test-core        faults seeded in the V4L2 core, against the kselftests and against vivid'
 	@echo 'test-cards       the twins beside the real drivers, on a long history; takes SEED='
 	@echo 'test-webcam      the webcams with Chromium, PipeWire, ustreamer and udev'
 	@echo 'test-runner      the tests of vcrop-vm alone'
@@ -124,7 +142,7 @@ help:
 	@echo 'bench            costs beside vivid and swscale'
 	@echo 'selftests        install the kselftests in build/kselftest'
 	@echo 'deb              the packages vcrop-dkms and vcrop-tools, in build/'
-	@echo 'dist             an archive of vcrop-vm and the kernel that needs only QEMU, in build/'
+	@echo 'dist             an archive of vcrop-vm and the kernel that needs only QEMU, in build/; takes ARCH='
 	@echo 'rustdoc          the reference of the v4l2 crate, in build/rustdoc'
 	@echo 'htmldocs         the manual, in build/html'
 	@echo 'clean            remove build/, but not the cache'

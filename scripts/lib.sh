@@ -120,6 +120,16 @@ digest() {
 	sha256sum | cut -c 1-12
 }
 
+# Prints the options that the driver needs of a kernel, without their CONFIG_.
+driver_options() {
+	sed -n 's/^v4l2-\(extra-\)\?options := //p' "$top/rust/Makefile" "$top/Kbuild" | xargs -n 1
+}
+
+# option_text TREE NAME: prints the value of a kernel's option that is a string.
+option_text() {
+	sed -n "s/^CONFIG_$2=\"\(.*\)\"$/\1/p" "$1/.config"
+}
+
 # Fails unless this user can enter the Debian root.
 check_namespaces() {
 	[ "$EUID" -eq 0 ] || bwrap --unshare-user --uid 0 --ro-bind / / true 2>/dev/null ||
@@ -133,21 +143,3 @@ for name in {http,https,no}_proxy; do
 	[ -n "${!name:-}" ] || [ -z "${!upper:-}" ] || export "$name=${!upper}"
 done
 unset name upper
-
-# The kernel series that vcrop is known to work on, newest first.
-known_series=(7.3 7.2)
-
-# Sets $series, and $kernel to where scripts/fetch-kernel keeps that kernel. Without
-# KERNEL_SERIES, it is the one that the first fetch has chosen.
-find_kernel() {
-	series=${KERNEL_SERIES:-$(cat "$cache/series" 2>/dev/null || echo "${known_series[0]}")}
-	[[ $series =~ ^[0-9]+\.[0-9]+$ ]] ||
-		die "KERNEL_SERIES=$series is no kernel series" "Give two numbers, such as 7.2."
-	kernel=$cache/linux-$series
-}
-find_kernel
-
-# Prints the build tree of the debug kernel, which is named after its options.
-debug_tree() {
-	echo "$kernel/debug-$(list_file "$top/scripts/debug.config" | digest)"
-}

@@ -31,7 +31,9 @@ class Device:
         body = self.interfaces()
         return {
             DEVICE: descriptor(DEVICE, "H4B3H4B", 0x200, *self.CLASS, 64, *self.ID, 1, 0, 0, 0, 1),
-            CONFIGURATION: descriptor(CONFIGURATION, "H5B", 9 + len(body), self.COUNT, 1, 0, 128, 250)
+            CONFIGURATION: descriptor(
+                CONFIGURATION, "H5B", 9 + len(body), self.COUNT, 1, 0, 128, 250
+            )
             + body,
             STRING: descriptor(STRING, "H", 0x409),
         }.get(value >> 8)
@@ -41,7 +43,9 @@ class Grabber(Device):
     ID, CLASS, COUNT = (0x1B71, 0x3002), (0, 0, 0), 1
 
     def interfaces(self):
-        endpoints = endpoint(0x81, 1, 1024) + b"".join(endpoint(it, 2, 512) for it in (0x82, 0x83, 0x84))
+        endpoints = endpoint(0x81, 1, 1024) + b"".join(
+            endpoint(it, 2, 512) for it in (0x82, 0x83, 0x84)
+        )
         return interface(0, 0, 0, 0xFF, 0) + interface(0, 1, 4, 0xFF, 0) + endpoints
 
     def own_request(self, request, selector, index, length, data):

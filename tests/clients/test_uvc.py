@@ -14,8 +14,12 @@ class Mjpeg(ClientTest):
 
     def decibels(self, first, second):
         """Compares two RGB pictures of 640x480."""
-        inputs = "".join(f" -f rawvideo -pix_fmt rgb24 -s 640x480 -i {it}" for it in (first, second))
-        return float(re.search(r"average:(\S+)", self.sh(f"{FFMPEG}{inputs} -lavfi psnr -f null -"))[1])
+        inputs = "".join(
+            f" -f rawvideo -pix_fmt rgb24 -s 640x480 -i {it}" for it in (first, second)
+        )
+        return float(
+            re.search(r"average:(\S+)", self.sh(f"{FFMPEG}{inputs} -lavfi psnr -f null -"))[1]
+        )
 
     def test_ffmpeg_sees_what_yuyv_shows_with_and_without_tables(self):
         def capture(kind, name):

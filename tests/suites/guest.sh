@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154 # tests/run sets the variables
 #
-# The kselftests, with v4l2-compliance and the fuzzer, on the stock kernel.
+# The kselftests, with v4l2-compliance and the fuzzer, on the stock kernel or the chosen one.
 
-scripts/selftests
-kselftests kselftests ''
+scripts/selftests "${target[@]}"
+kselftests "kselftests${foreign}" "${target[*]}"
+grep -a '# SKIP' "build/logs/guest-kselftests$foreign.log" || true

@@ -20,7 +20,7 @@ clippy_for_host() {
 # The compiler checks this for C, with CONFIG_FRAME_WARN, and not for Rust.
 stack_frames_are_small() {
 	scripts/enter objdump -dC "$(scripts/kbuild .)/vcrop.ko" |
-		scripts/enter perl "$kernel/source/scripts/checkstack.pl" x86_64 1000 >build/stack
+		scripts/enter perl "$kernel/source/scripts/checkstack.pl" "$arch" 1000 >build/stack
 	awk '{ size = $0; sub(/.*:/, "", size) } size + 0 >= 2048 { print; bad = 1 } END { exit bad || !NR }' build/stack
 }
 

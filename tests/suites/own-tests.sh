@@ -5,7 +5,7 @@
 
 makes_the_archive() {
 	local archive
-	archive=build/vcrop-$(version)-x86_64.tar.xz
+	archive=build/vcrop-$(version)-$arch.tar.xz
 
 	make -s dist
 	[ "$(stat -c %s "$archive")" -le $((60 << 20)) ]

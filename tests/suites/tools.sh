@@ -43,7 +43,7 @@ from_a_clone() {
 
 from_the_package() {
 	make -s deb
-	scripts/enter dpkg-deb --fsys-tarfile build/vcrop-tools_*_amd64.deb | tar -x -C "$work" --no-overwrite-dir
+	scripts/enter dpkg-deb --fsys-tarfile build/vcrop-tools_*_"$debian_arch".deb | tar -x -C "$work" --no-overwrite-dir
 	works "$work/usr"
 }
 

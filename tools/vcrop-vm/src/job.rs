@@ -41,6 +41,8 @@ pub struct Job {
     /// The runs of the command that are left. The guest stops after one that leaves a mess.
     pub cells: Vec<Cell>,
     pub root: Root,
+    /// All the kernel's, where the guest sees them. The archive has none.
+    pub modules: Option<PathBuf>,
     /// Each comes after any that it lies in.
     pub shares: Vec<Share>,
     pub task: Task,
@@ -70,8 +72,6 @@ pub enum Root {
     Debian {
         /// On the host.
         path: PathBuf,
-        /// All the kernel's, in a share.
-        modules: PathBuf,
         /// Within the root: the Python environment that has the job's pip packages.
         venv: Option<PathBuf>,
     },

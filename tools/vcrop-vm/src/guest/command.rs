@@ -157,6 +157,12 @@ fn explain(job: &Job, command: &Command, error: &io::Error, console: &Console) -
     let name = command.get_program().to_string_lossy();
     if error.kind() != io::ErrorKind::NotFound {
         console.tell(&format!("vcrop: error: cannot run {name}: {error}"));
+        if error.raw_os_error() == Some(nix::libc::ENOEXEC) {
+            let arch = std::env::consts::ARCH;
+            console.tell(&format!(
+                "       The guest runs programs for {arch}, and scripts that start with #!."
+            ));
+        }
         return 126;
     }
     console.tell(&format!("vcrop: error: {name}: command not found"));

@@ -36,12 +36,16 @@ pub fn load_modules() -> Result<()> {
 }
 
 pub fn finish_boot() -> Result<()> {
-    // The debug kernel has no IP.
+    // A small kernel has no IP.
     if Path::new("/proc/sys/net/ipv4").exists() {
         crate::sys::raise_loopback().context("cannot raise the loopback interface")?;
     }
     // `host::qemu` says why this CPU starts late.
-    write("/sys/devices/system/cpu/cpu1/online", 1)
+    let second = Path::new("/sys/devices/system/cpu/cpu1/online");
+    if second.exists() {
+        write(second, 1)?;
+    }
+    Ok(())
 }
 
 pub fn unload_driver() -> Result<()> {

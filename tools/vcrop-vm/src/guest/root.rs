@@ -63,7 +63,9 @@ fn bind(source: impl AsRef<Path>, target: impl AsRef<Path>) -> Result<()> {
 pub fn mount_kernel() -> Result<()> {
     mount_new("proc", "/proc", "")?;
     mount_new("sysfs", "/sys", "")?;
-    mount_new("debugfs", "/sys/kernel/debug", "")?;
+    if Path::new("/sys/kernel/debug").exists() {
+        mount_new("debugfs", "/sys/kernel/debug", "")?;
+    }
     mount_new("devtmpfs", "/dev", "")?;
     mount_new("devpts", "/dev/pts", "")?;
     fs::create_dir("/dev/shm")?;
@@ -110,10 +112,7 @@ pub fn make(job: &Job) -> Result<()> {
     if let Ok(mut hosts) = File::options().append(true).open(inside("/etc/hosts")) {
         hosts.write_all(b"\n127.0.0.1 localhost vcrop\n")?;
     }
-    if let Root::Debian { modules, venv, .. } = &job.root {
-        let all = inside("/usr/lib/modules");
-        fs::create_dir_all(&all)?;
-        symlink(modules, all.join(super::name_of(modules)))?;
+    if let Root::Debian { venv, .. } = &job.root {
         // The root's own has the packages of vcrop's tools, and perhaps of other jobs.
         match venv {
             Some(venv) => bind(inside(venv), "/opt/venv")?,
@@ -122,6 +121,12 @@ pub fn make(job: &Job) -> Result<()> {
     }
     for share in &job.shares {
         bind(format!("/{}", share.tag), &share.path)?;
+    }
+    if let Some(modules) = &job.modules {
+        bind(
+            inside(modules),
+            Path::new("/usr/lib/modules").join(super::name_of(modules)),
+        )?;
     }
 
     let own = inside(OWN);

@@ -62,6 +62,7 @@ impl Note {
 
 pub fn choose(machine: &Machine<'_>, job: &Job) -> Result<Accelerator> {
     match env::var("VCROP_ACCEL").unwrap_or_default().as_str() {
+        "kvm" | "" if machine.kit.target.is_foreign() => return Ok(Accelerator::Tcg),
         "kvm" => return Ok(Accelerator::Kvm),
         "tcg" => return Ok(Accelerator::Tcg),
         "" => {}
@@ -91,6 +92,11 @@ pub fn choose(machine: &Machine<'_>, job: &Job) -> Result<Accelerator> {
     let slow = Note::new("accelerator.slow");
     let (name, accelerator) = match works(machine, job)? {
         Some(true) => ("kvm\n", Accelerator::Kvm),
+        // The fault may be with the user's kernel, so nothing is remembered.
+        _ if machine.kit.target.tree.is_some() => {
+            say!("this kernel did not boot with KVM, so it is emulated");
+            return Ok(Accelerator::Tcg);
+        }
         None if slow.read().lines().count() < 2 => {
             say!("KVM was slow to boot, so this run is emulated; the next will try again");
             slow.write(&(slow.read() + "\n"));

@@ -17,7 +17,12 @@ const DIRECTORY: u32 = 0o040755;
 pub fn write(path: &Path, kit: &Path, job: &Job) -> Result<()> {
     let mut archive = BufWriter::new(File::create(path)?);
     let mut add = |name: &str, mode, bytes: &[u8]| add_entry(&mut archive, name, mode, bytes);
-    add("init", PROGRAM, &fs::read("/proc/self/exe")?)?;
+    let agent = Some(kit.join("init")).filter(|it| it.exists());
+    add(
+        "init",
+        PROGRAM,
+        &fs::read(agent.unwrap_or("/proc/self/exe".into()))?,
+    )?;
     add(job::JOB_FILE, DATA, &bincode::serialize(job)?)?;
     add(job::DRIVER_FILE, DATA, &fs::read(kit.join("vcrop.ko"))?)?;
     add(job::MODULES_DIRECTORY, DIRECTORY, &[])?;

@@ -14,6 +14,7 @@ use nix::sys::signal::Signal;
 
 use super::cleanup::Child;
 use super::options::Options;
+use super::target::Target;
 use super::tools::Tools;
 
 /// What this program is a part of.
@@ -29,7 +30,7 @@ pub struct Kit {
     /// It has `kernel`, `modules/` and `vcrop.ko`, as `scripts/prepare-kit` describes.
     pub directory: PathBuf,
     pub tools: Tools,
-    pub is_debug: bool,
+    pub target: Target,
     /// In the Debian root.
     pub venv: Option<PathBuf>,
 }
@@ -96,20 +97,19 @@ impl Home {
     }
 
     /// Sets up and builds whatever is missing.
-    pub fn prepare(&self, options: &Options) -> Result<Kit> {
-        let is_debug = options.debug || options.coverage;
+    pub fn prepare(&self, options: &Options, target: Target) -> Result<Kit> {
         let top = match self {
             Self::Sources(top) => top,
             Self::Archive(directory) => {
                 ensure!(
-                    !is_debug,
-                    "the archive has no debug kernel\nUse vcrop's sources for that."
+                    !target.is_debug && target.tree.is_none(),
+                    "the archive has only the stock kernel\nUse vcrop's sources for another."
                 );
                 let (directory, tools) = (directory.clone(), Tools::Host);
                 return Ok(Kit {
                     directory,
                     tools,
-                    is_debug,
+                    target,
                     venv: None,
                 });
             }
@@ -121,12 +121,8 @@ impl Home {
             "trap 'trap - TERM; kill 0' TERM; \"$0\" \"$@\" & wait $!",
         ]);
         script.arg(top.join("scripts/prepare-kit"));
-        script.args(
-            options
-                .coverage
-                .then_some("--coverage")
-                .or(is_debug.then_some("--debug")),
-        );
+        script.args(target.arguments());
+        script.args(options.coverage.then_some("--coverage"));
         script.arg("--").args(&options.package);
         script.current_dir(top).env("VCROP_CACHE", cache()?);
         script
@@ -144,7 +140,7 @@ impl Home {
             directory: paths.next().context("the set-up has failed")?,
             venv: paths.next(),
             tools: Tools::Debian(cache()?.join("root")),
-            is_debug,
+            target,
         })
     }
 }

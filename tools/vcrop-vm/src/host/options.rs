@@ -24,8 +24,8 @@ const AFTERWORD: &str = "\
 The exit status is that of COMMAND; 123 if the audit found a mistake; 124 after
 a time-out; or 125 if the kernel warned or crashed, or the module did not load.
 That of a matrix is 1 if any of its runs failed. In the guest, vcrop-ctl controls
-the cameras and $VCROP_KO names the module. KERNEL_SERIES chooses the kernel,
-and VCROP_CACHE where it is kept.";
+the cameras and $VCROP_KO names the module. KERNEL_SERIES chooses the stock
+kernel, and VCROP_CACHE where it is kept.";
 
 #[derive(Parser)]
 #[command(name = "vcrop-vm", version = version(), args_override_self = true)]
@@ -73,10 +73,16 @@ pub struct Options {
     /// One more device for QEMU; may be repeated
     #[arg(long, value_name = "DEVICE")]
     pub device: Vec<String>,
+    /// Boot the kernel that was built in DIR, with its modules, and build vcrop for it
+    #[arg(long, value_name = "DIR")]
+    pub kernel: Option<PathBuf>,
+    /// The guest's architecture, x86_64 or arm64 (default: that of --kernel, or of this machine)
+    #[arg(long, value_name = "NAME")]
+    pub arch: Option<String>,
     /// Boot the debug kernel, and also fail on a leak
     #[arg(long)]
     pub debug: bool,
-    /// The same, with vcrop built for KCOV
+    /// Build vcrop for KCOV, and boot the debug kernel unless there is --kernel
     #[arg(long)]
     pub coverage: bool,
     /// For each run of COMMAND (default 900, and none for a shell or with 0)

@@ -61,10 +61,11 @@ pub fn job(
         Home::Sources(top) if !on_host => {
             let cache = kit::cache()?;
             writable.push(top.clone());
-            let root = debian_root(&cache.join("root"), kit, &writable)?;
-            (root, debian_environment(top, kit), superuser(), Some(cache))
+            let fixed = Vec::from_iter(kit.target.tree.iter().cloned().chain([cache.clone()]));
+            let root = debian_root(&cache, kit, &[&writable[..], &fixed].concat())?;
+            (root, debian_environment(top, kit), superuser(), fixed)
         }
-        _ => (Root::Host, env::vars_os().collect(), caller()?, None),
+        _ => (Root::Host, env::vars_os().collect(), caller()?, Vec::new()),
     };
     for text in &options.env {
         let mut parts = text
@@ -87,6 +88,7 @@ pub fn job(
     Ok(Job {
         cells: hardware.cells.clone(),
         root,
+        modules: kit.directory.join("all-modules").canonicalize().ok(),
         shares: shares(writable, fixed),
         task: task(options, shell)?,
         directory,
@@ -103,7 +105,11 @@ pub fn job(
     })
 }
 
-fn debian_root(path: &Path, kit: &Kit, shared: &[PathBuf]) -> Result<Root> {
+fn debian_root(cache: &Path, kit: &Kit, shared: &[PathBuf]) -> Result<Root> {
+    let path = match kit.target.is_foreign() {
+        true => cache.join(format!("root-{}", kit.target.arch.name())),
+        false => cache.join("root"),
+    };
     for directory in shared {
         let inside = path.join(directory.strip_prefix("/")?);
         ensure!(
@@ -116,8 +122,7 @@ fn debian_root(path: &Path, kit: &Kit, shared: &[PathBuf]) -> Result<Root> {
         );
     }
     Ok(Root::Debian {
-        path: path.into(),
-        modules: kit.directory.join("all-modules").canonicalize()?,
+        path,
         venv: kit.venv.clone(),
     })
 }
@@ -128,7 +133,7 @@ fn debian_environment(top: &Path, kit: &Kit) -> BTreeMap<OsString, OsString> {
         ("HOME", "/root"),
         ("LANG", "C.UTF-8"),
         ("GST_REGISTRY", "/var/cache/gstreamer.bin"),
-        ("VCROP_KERNEL", if kit.is_debug { "debug" } else { "stock" }),
+        ("VCROP_KERNEL", kit.target.kind()),
     ];
     let mut environment = BTreeMap::from(fixed.map(|(name, value)| (name.into(), value.into())));
     environment.insert("VCROP_TOP".into(), top.into());
@@ -159,15 +164,15 @@ fn caller() -> Result<User> {
     })
 }
 
-/// Leaves out each directory that lies in a writable one.
-fn shares(mut writable: Vec<PathBuf>, fixed: Option<PathBuf>) -> Vec<Share> {
-    writable.sort();
-    writable.dedup_by(|inner, outer| inner.starts_with(outer));
-    let fixed = fixed.filter(|path| !writable.iter().any(|it| path.starts_with(it)));
-    let all = fixed
-        .map(|it| (it, false))
-        .into_iter()
-        .chain(writable.into_iter().map(|it| (it, true)));
+/// Leaves out each directory that lies in one with no less access. The outer ones come first.
+fn shares(mut writable: Vec<PathBuf>, mut fixed: Vec<PathBuf>) -> Vec<Share> {
+    for paths in [&mut writable, &mut fixed] {
+        paths.sort();
+        paths.dedup_by(|inner, outer| inner.starts_with(outer));
+    }
+    fixed.retain(|path| !writable.iter().any(|it| path.starts_with(it)));
+    let fixed = fixed.into_iter().map(|it| (it, false));
+    let all = fixed.chain(writable.into_iter().map(|it| (it, true)));
     let share = |(index, (path, is_writable))| Share {
         tag: format!("share{index}"),
         path,

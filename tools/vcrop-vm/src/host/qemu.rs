@@ -17,7 +17,8 @@ use super::accelerator::Accelerator;
 use super::cleanup::{self, Child};
 use super::initramfs;
 use super::kit::Kit;
-use super::tools::QEMU;
+use super::target::Arch;
+use super::tools;
 use crate::job::{self, Job, Root, Task};
 use crate::sys;
 
@@ -33,6 +34,29 @@ pub struct Machine<'a> {
 fn with_path(option: &str, path: &Path) -> OsString {
     let parts = Vec::from_iter(path.as_os_str().as_bytes().split(|&it| it == b','));
     OsString::from_vec([option.as_bytes(), &parts.join(&b",,"[..])].concat())
+}
+
+/// QEMU's options for the machine, and the kernel's.
+fn board(arch: Arch, accelerator: Accelerator) -> (&'static str, &'static str) {
+    match (arch, accelerator) {
+        (Arch::X86_64, Accelerator::Kvm) => ("-accel kvm -cpu host", " console=ttyS0"),
+        // Without ERMS and FSRM, the kernel's memcpy is no emulated "rep movsb". The emulated TSCs
+        // are one counter, so they need no watchdog. With no lpj, the second CPU can take minutes to
+        // time its delay loop.
+        (Arch::X86_64, Accelerator::Tcg) => (
+            "-accel tcg -cpu max,-erms,-fsrm,-la57",
+            " console=ttyS0 tsc=reliable lpj=10000000 cryptomgr.notests",
+        ),
+        (Arch::Arm64, Accelerator::Kvm) => (
+            "-accel kvm -cpu host -M virt,gic-version=max",
+            " console=ttyAMA0",
+        ),
+        // Newer CPUs sign their pointers, which is slow to emulate.
+        (Arch::Arm64, Accelerator::Tcg) => (
+            "-accel tcg -cpu cortex-a72 -M virt",
+            " console=ttyAMA0 cryptomgr.notests",
+        ),
+    }
 }
 
 impl Machine<'_> {
@@ -55,25 +79,18 @@ impl Machine<'_> {
         File::create(&console)?;
         fs::create_dir_all(self.shared())?;
 
-        let mut line =
-            String::from("console=ttyS0 loglevel=5 panic=-1 oops=panic hostname=vcrop maxcpus=1");
+        let mut line = String::from("loglevel=5 panic=-1 oops=panic hostname=vcrop maxcpus=1");
         // A guest for tests has no secrets, and no use for tasks that tune its memory.
         line += " mitigations=off transparent_hugepage=never damon_stat.enabled=0";
-        if self.kit.is_debug {
-            // It ticks slowly, and its grace periods should not wait for that.
+        let target = &self.kit.target;
+        if target.is_debug || target.tree.is_some() {
+            // It may tick slowly, and its grace periods should not wait for that.
             line += " rcupdate.rcu_expedited=1";
         }
-        let mut qemu = self.kit.tools.command(&QEMU);
-        match accelerator {
-            Accelerator::Kvm => qemu.args(["-accel", "kvm", "-cpu", "host"]),
-            Accelerator::Tcg => {
-                // The emulated TSCs are one counter, so they need no watchdog. With no lpj, the second
-                // CPU can take minutes to time its delay loop.
-                line += " tsc=reliable lpj=10000000 cryptomgr.notests";
-                // Without ERMS and FSRM, the kernel's memcpy is no emulated "rep movsb".
-                qemu.args(["-accel", "tcg", "-cpu", "max,-erms,-fsrm,-la57"])
-            }
-        };
+        let (board, settings) = board(target.arch, accelerator);
+        line += settings;
+        let mut qemu = self.kit.tools.command(&tools::qemu(target.arch));
+        qemu.args(board.split(' '));
         qemu.args([
             "-name",
             "vcrop,process=qemu-vcrop",

@@ -7,6 +7,8 @@ use std::process::{Command, Stdio};
 
 use anyhow::{bail, Result};
 
+use super::target::Arch;
+
 pub struct Tool {
     program: &'static str,
     oldest: (u32, u32),
@@ -14,11 +16,23 @@ pub struct Tool {
     packages: [&'static str; 2],
 }
 
-pub const QEMU: Tool = Tool {
-    program: "qemu-system-x86_64",
-    oldest: (6, 2),
-    packages: ["qemu-system-x86", "qemu-system-x86-core"],
-};
+pub fn qemu(arch: Arch) -> Tool {
+    let (program, packages) = match arch {
+        Arch::X86_64 => (
+            "qemu-system-x86_64",
+            ["qemu-system-x86", "qemu-system-x86-core"],
+        ),
+        Arch::Arm64 => (
+            "qemu-system-aarch64",
+            ["qemu-system-arm", "qemu-system-aarch64-core"],
+        ),
+    };
+    Tool {
+        program,
+        oldest: (6, 2),
+        packages,
+    }
+}
 
 pub const FFMPEG: Tool = Tool {
     program: "ffmpeg",
@@ -43,17 +57,21 @@ impl Tools {
         let Self::Debian(root) = self else {
             return Command::new(tool.program);
         };
-        let libraries = root.join("usr/lib/x86_64-linux-gnu");
+        let (libraries, loader) = match Arch::HOST {
+            Arch::X86_64 => ("usr/lib/x86_64-linux-gnu", "ld-linux-x86-64.so.2"),
+            Arch::Arm64 => ("usr/lib/aarch64-linux-gnu", "ld-linux-aarch64.so.1"),
+        };
+        let libraries = root.join(libraries);
         // The links to some lead through /etc, which is the host's here.
         let path =
             ["blas", "lapack", "pulseaudio", ""].map(|it| libraries.join(it).into_os_string());
-        let mut command = Command::new(libraries.join("ld-linux-x86-64.so.2"));
+        let mut command = Command::new(libraries.join(loader));
         command
             .args(["--inhibit-cache", "--library-path"])
             .arg(path.join(":".as_ref()));
         command.arg(root.join("usr/bin").join(tool.program));
         command.env_remove("LD_PRELOAD").env("LC_ALL", "C");
-        if tool.program == QEMU.program {
+        if tool.program.starts_with("qemu") {
             command.env("QEMU_MODULE_DIR", libraries.join("qemu"));
             for firmware in ["usr/share/qemu", "usr/share/seabios"] {
                 command.arg("-L").arg(root.join(firmware));
