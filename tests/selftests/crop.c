@@ -157,6 +157,7 @@ TEST(wrong_type_target_or_flag)
 TEST(the_mplane_type_is_accepted)
 {
 	struct v4l2_crop crop = { V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE, { 9, 9, 99, 99 } };
+	struct v4l2_selection selection = { crop.type };
 	struct v4l2_cropcap cap = { crop.type };
 	int fd = plug("");
 
@@ -165,6 +166,21 @@ TEST(the_mplane_type_is_accepted)
 	EXPECT_EQ(0, call(fd, VIDIOC_S_CROP, &crop));
 	EXPECT_EQ(0, call(fd, VIDIOC_G_CROP, &crop));
 	EXPECT_STREQ("8,8 98x98", rect_text(crop.c));
+	EXPECT_EQ(0, call(fd, VIDIOC_G_SELECTION, &selection));
+	EXPECT_EQ(CAPTURE_MPLANE, selection.type);
+	EXPECT_EQ(0, call(fd, VIDIOC_S_SELECTION, &selection));
+	EXPECT_EQ(CAPTURE_MPLANE, selection.type);
+}
+
+TEST(a_file_with_a_higher_priority_keeps_its_crop)
+{
+	int fd = plug(""), recorder = open_node(CAPTURE_NODE);
+
+	ASSERT_EQ(0, call(recorder, VIDIOC_S_PRIORITY, &(uint32_t){ V4L2_PRIORITY_RECORD }));
+	ASSERT_EQ(0, set_crop(recorder, RECT(0, 0, 360, 288)));
+	EXPECT_EQ(EBUSY, set_crop(fd, RECT(8, 8, 98, 98)));
+	EXPECT_EQ(EBUSY, set_selection(fd, V4L2_SEL_TGT_CROP, 0, &RECT(8, 8, 98, 98)));
+	EXPECT_STREQ("0,0 360x288 -> 360x288", geometry(fd));
 }
 
 TEST(with_buffers_only_a_pan_works)

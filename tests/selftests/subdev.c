@@ -61,11 +61,14 @@ TEST(two_views_of_one_state)
 TEST(try_state_belongs_to_the_file)
 {
 	int fd = plug(""), scaler = open_node(SCALER_NODE), other = open_node(SCALER_NODE);
+	struct v4l2_subdev_crop crop = { TRY };
 
 	ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_MMAP, 2));
 	ASSERT_EQ(0, set_pad_selection(scaler, TRY, COMPOSE, 0, RECT(0, 0, 360, 288)));
 	ASSERT_EQ(0, set_pad_selection(scaler, TRY, CROP, 0, RECT(100, 51, 400, 300)));
 	EXPECT_STREQ("100,50 400x300", selection(scaler, TRY, CROP));
+	ASSERT_EQ(0, call(scaler, VIDIOC_SUBDEV_G_CROP, &crop));
+	EXPECT_STREQ("100,50 400x300", rect_text(crop.rect));
 	EXPECT_EQ(200, pad_format(scaler, TRY, 1).width);
 	EXPECT_STREQ("0,0 720x576", selection(other, TRY, CROP));
 	EXPECT_STREQ("0,0 720x576 -> 720x576", geometry(fd));
