@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # shellcheck shell=bash disable=SC2154 # tests/run sets the variables
 #
-# What users are promised of scripts/vm and of "make KDIR=".
+# What users are promised of scripts/vm, of its --kernel, and of "make KDIR=".
 
 passes_everything_on() {
 	local status=0
@@ -40,6 +40,18 @@ changed_config() {
 	scripts/enter make KDIR=build/fake-kdir
 }
 
+# tree_with CHANGE [FILE]...: boots a tree that has these empty files, and a .config that sed has changed.
+tree_with() {
+	rm -rf build/fake-tree
+	mkdir -p build/fake-tree/{include/config,rust,"${image%/*}"}
+	cp "$kernel"/build/include/config/auto.conf{,.cmd} build/fake-tree/include/config/
+	ln -s "$kernel/source" build/fake-tree/source
+	sed "$1" "$kernel/build/.config" >build/fake-tree/.config
+	[ $# -eq 1 ] || (cd build/fake-tree && touch "${@:2}")
+	scripts/vm --kernel build/fake-tree -- true
+}
+
+products=("$image" rust/libkernel.rmeta Module.symvers modules.order)
 faulty=$(scripts/kbuild tests/faulty)/faulty.ko
 
 check 'output, status and files' passes_everything_on
@@ -58,3 +70,14 @@ check 'KDIR without options' fails_with 2 'lacks CONFIG_RUST CONFIG_VIDEOBUF2_VM
 check 'KDIR with another compiler' fails_with 2 'built with: rustc 9' \
 	changed_config 's/TEXT="rustc 1/TEXT="rustc 9/'
 check 'KDIR without metadata' fails_with 2 'lacks the Rust metadata' changed_config ''
+
+check 'a tree that is none' fails_with 1 'has no .config' scripts/vm --kernel build -- true
+check 'a tree without options' fails_with 1 'lacks CONFIG_RUST CONFIG_9P_FS and has CONFIG_TRIM_UNUSED_KSYMS' \
+	tree_with '/CONFIG_RUST=/d; /CONFIG_9P_FS=/cCONFIG_TRIM_UNUSED_KSYMS=y'
+check 'a tree that is not built' fails_with 1 "not built: it has no $image" tree_with ''
+check 'a tree from another C compiler' fails_with 1 'cannot find the CC that built' \
+	tree_with 's/^CONFIG_CC_VERSION_TEXT="/&another /' "${products[@]}"
+check 'a tree from another Rust compiler' fails_with 1 'which is rustc 9' \
+	tree_with 's/TEXT="rustc 1/TEXT="rustc 9/' "${products[@]}"
+check 'two kernels' fails_with 1 'both choose the kernel' scripts/vm --debug --kernel build -- true
+check 'a wrong architecture' fails_with 1 'Choose x86_64 or arm64' scripts/vm --arch mips -- true
