@@ -139,7 +139,7 @@ help:
 	@echo 'lint             the lints alone'
 	@echo 'fuzz             the ioctl fuzzer on the debug kernel; takes CALLS=, SEED=, THREADS=0'
 	@echo 'fuzz-host        libFuzzer on the geometry, the pixels and the parsers; takes MINUTES='
-	@echo 'bench            costs beside vivid and swscale'
+	@echo 'bench            costs beside vivid, swscale and libjpeg-turbo'
 	@echo 'selftests        install the kselftests in build/kselftest'
 	@echo 'deb              the packages vcrop-dkms and vcrop-tools, in build/'
 	@echo 'dist             an archive of vcrop-vm and the kernel that needs only QEMU, in build/; takes ARCH='
