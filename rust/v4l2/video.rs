@@ -97,6 +97,12 @@ pub trait Operations: vb2::Operations {
         true
     }
 
+    /// What `VIDIOC_QUERYCAP` gives in place of [`Driver::NAME`](crate::Driver::NAME), for a node that
+    /// stands in for another driver's.
+    fn alias(_device: &Device<'_, Self>) -> Option<&'static str> {
+        None
+    }
+
     /// Follows what each open file does, up to the unplug.
     fn notice(_device: &mut Device<'_, Self>, _file: &mut Self::File, _deed: Deed) {}
 

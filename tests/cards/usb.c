@@ -33,6 +33,10 @@ static void control_call(int fd)
 	};
 	struct v4l2_ext_controls all = { .count = 1 + (at < 6 && below(2)), .controls = two };
 
+	/* In a pair, uvcvideo looks at the automatic value before it checks or rounds it. */
+	if (all.count == 2)
+		two[at % 2].value = at / 2 == 1 ? 1 + 2 * below(2) : below(2);
+	one.value = two[0].value;
 	say("%#x=%d, of %u with %d", one.id, one.value, all.count, two[1].value);
 	if (which == 0 && ASK(fd, S_CTRL, &one))
 		say("%d", one.value);
@@ -64,6 +68,9 @@ static void buffer_call(int fd)
 	struct v4l2_buffer one = { below(4), TYPE, .memory = V4L2_MEMORY_MMAP };
 	unsigned int which = below(10), shortage = !below(3), type = TYPE;
 
+	/* usbtv takes no DMABUF, and its twin does. */
+	if (kind == USB && some.memory == V4L2_MEMORY_DMABUF)
+		some.memory = V4L2_MEMORY_MMAP;
 	if (which < 3 && ASK(fd, REQBUFS, &some))
 		say("%u", some.count);
 	/* usbtv would add one, to have two. */
@@ -160,7 +167,8 @@ void say_usb_lists(int fd)
 	char byte;
 
 	if (ASK(fd, QUERYCAP, &cap))
-		say("%#x %#x", cap.capabilities, cap.device_caps);
+		say("%s %#x %#x", kind == USB ? "" : (char *)cap.driver, cap.capabilities,
+		    cap.device_caps);
 	if (ASK(fd, G_PARM, &parm))
 		say("%u", parm.parm.capture.readbuffers);
 	if (kind == USB)

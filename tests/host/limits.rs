@@ -46,7 +46,7 @@ fn values_may_come_as_other_tools_print_them() {
         (None, None)
     );
     assert_eq!(read::<&Profile>(b"2").unwrap().name, "halving");
-    assert!(read::<&Profile>(b"10").is_none());
+    assert!(read::<&Profile>(b"11").is_none());
     assert_eq!(read::<Factors>(b"4:1..1:1"), read(b"1:1 .. 4:1"));
 }
 

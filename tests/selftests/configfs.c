@@ -71,9 +71,10 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		char *value;
 
 		if (name[0] == '.' || !strcmp(name, "capture_node") || !strcmp(name, "output_node") ||
-		    !strcmp(name, "live") || !strcmp(name, "journal") ||
-		    !strcmp(name, "journal_position"))
+		    !strcmp(name, "metadata_node") || !strcmp(name, "live") ||
+		    !strcmp(name, "journal") || !strcmp(name, "journal_position"))
 			continue;
+		MUST(!set_attribute("profile", strcmp(name, "modes") ? "halving" : "uvc"));
 		value = strdup(attribute(name));
 		EXPECT_EQ(0, set_attribute(name, value));
 		EXPECT_STREQ(value, attribute(name));
@@ -88,7 +89,7 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		ASSERT_EQ(0, set_attribute("live", "0"));
 		count++;
 	}
-	EXPECT_EQ(28, count);
+	EXPECT_EQ(29, count);
 }
 
 TEST(values_past_a_maximum)

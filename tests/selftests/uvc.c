@@ -34,9 +34,12 @@ static int luma_of_a_bar(int fd)
 
 TEST(it_offers_what_a_usb_webcam_does)
 {
+	struct v4l2_capability cap;
 	int fd = plug(UVC);
 	char byte;
 
+	ASSERT_EQ(0, call(fd, VIDIOC_QUERYCAP, &cap));
+	EXPECT_STREQ("uvcvideo", (char *)cap.driver);
 	EXPECT_STREQ("YUYV MJPG", listed_formats(fd));
 	EXPECT_STREQ("640x480 320x240 640x360 1280x720 1920x1080", listed_sizes(fd, MJPG));
 	EXPECT_STREQ("1/10 1/5 ", listed_intervals(fd, YUYV, 1280, 720));

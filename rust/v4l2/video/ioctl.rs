@@ -177,7 +177,8 @@ impl<N: Operations> Call<'_, N> {
 
     fn querycap(&mut self, arg: &mut b::v4l2_capability) -> Result {
         let identity = &self.node.device().identity;
-        arg.driver = text::to_array(format_args!("{}", identity.driver));
+        let driver = N::alias(&self.device).unwrap_or(identity.driver);
+        arg.driver = text::to_array(format_args!("{driver}"));
         arg.card = identity.card;
         arg.bus_info = identity.bus_info;
         arg.capabilities |= *self.device.capabilities();

@@ -220,7 +220,8 @@ void check_rules(const struct device *device, const struct step *step, struct vi
 			MUST(view.pix.width == 640 && view.pix.height == 480);
 		for (int vertical = 0; vertical < 2 && is_solved && view.input != CAMERA; vertical++)
 			check_legal(device, &view, vertical);
-		MUST(view.pix.bytesperline >= view.pix.width);
+		MUST(view.pix.pixelformat == MJPG ? !view.pix.bytesperline :
+						    view.pix.bytesperline >= view.pix.width);
 		MUST(view.pix.sizeimage >= view.pix.bytesperline * view.pix.height);
 		if (step)
 			check_change(device, step, node, &views[node], &view);

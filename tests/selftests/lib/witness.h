@@ -85,6 +85,7 @@ static inline int run_with_witness(int argc, char **argv)
 
 /* For the reserved words, which a caller may have left anything in. */
 #define DIRTY { [0 ... 6] = ~0u }
-#define IS_ZERO(array) (!memcmp(array, (char[sizeof(array)]){}, sizeof(array)))
+#define IS_ZERO(array) (!memcmp(array, zeros, sizeof(array)))
+static const uint32_t zeros[9];
 
 #endif

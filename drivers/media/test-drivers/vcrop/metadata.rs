@@ -85,6 +85,10 @@ impl video::Operations for Metadata {
         !matches!(ioctls, Ioctls::RemoveBuffers | Ioctls::ExportBuffer)
     }
 
+    fn alias(device: &Device<'_>) -> Option<&'static str> {
+        device.mode(End::Capture).board().alias
+    }
+
     fn pixel_format(_: &Device<'_>, index: u32) -> Option<FourCc> {
         (index == 0).then_some(UVCH)
     }
@@ -96,7 +100,7 @@ impl video::Operations for Metadata {
         ))
     }
 
-    fn set_full_format(device: &mut Device<'_>, _: &mut (), wanted: &Format) -> Result {
+    fn set_full_format(device: &mut Device<'_>, (): &mut (), wanted: &Format) -> Result {
         device.metadata_size = Self::try_full_format(device, wanted)?.pix.size_image;
         Ok(())
     }

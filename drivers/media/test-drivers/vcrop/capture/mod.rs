@@ -56,6 +56,10 @@ impl video::Operations for Capture {
         convert::offers(device.mode(END).board(), ioctls)
     }
 
+    fn alias(device: &Device<'_>) -> Option<&'static str> {
+        device.mode(END).board().alias
+    }
+
     fn notice(device: &mut Device<'_>, file: &mut File, deed: Deed) {
         if let Deed::Open | Deed::SelectConnector(_) = deed {
             // This leaves the image alone, so nothing can refuse it.

@@ -139,13 +139,9 @@ impl Streamer {
         sequence: u32,
         deliver: impl FnOnce(&[u8]) -> Result,
     ) -> Result {
-        let routing = live.routing;
-        let scene = Scene {
-            plan: routing.capture.ok_or(EINVAL)?.magnified(live.controls.zoom),
-            pattern: live.controls.pattern(),
-            adjustment: live.controls.adjustment(),
-        };
-        let shown = live.source.newest.clone().zip(routing.output.as_ref());
+        let scene = scene(&live).ok_or(EINVAL)?;
+        let (output, is_alone) = (live.routing.output, live.routing.is_player);
+        let shown = live.source.newest.clone().zip(output.as_ref());
         let shown = shown.filter(|((feed, _), (plan, _))| {
             feed.layout == *plan.layout() && !live.controls.signal_lost
         });
@@ -161,7 +157,7 @@ impl Streamer {
         let fed = Fed {
             plan,
             colour: *colour,
-            is_alone: routing.is_player,
+            is_alone,
             frame: &frame,
             serial,
             inserter: &mut inserter,
@@ -172,6 +168,15 @@ impl Streamer {
                 .ok_or(EINVAL)?,
         )
     }
+}
+
+#[inline(never)]
+fn scene(live: &Live) -> Option<Scene> {
+    Some(Scene {
+        plan: live.routing.capture?.magnified(live.controls.zoom),
+        pattern: live.controls.pattern(),
+        adjustment: live.controls.adjustment(),
+    })
 }
 
 /// Fails for a buffer that was queued in another format, which some cards allow.

@@ -61,6 +61,8 @@ pub(crate) enum Lack {
 
 #[derive(Debug)]
 pub(crate) struct Board {
+    /// The driver that `VIDIOC_QUERYCAP` names, if not vcrop.
+    pub(crate) alias: Option<&'static str>,
     pub(crate) inputs: &'static [Input],
     /// In the order in which they enumerate.
     pub(crate) formats: &'static [FourCc],
@@ -94,6 +96,7 @@ impl Board {
 
     /// A device that obeys the specification.
     pub(crate) const SPEC: Self = Self {
+        alias: None,
         inputs: &[
             Input::shared("Composite", Norms::ALL),
             Input {

@@ -11,6 +11,8 @@ use crate::geometry::{
 };
 
 pub(in crate::geometry) const BOARD: Board = Board {
+    // Programs know this driver's quirks by its name. v4l2-compliance allows only it an `EACCES`.
+    alias: Some("uvcvideo"),
     inputs: &[Input::shared("Camera 1", Norms::NONE)],
     formats: &[*b"YUYV", *b"MJPG"],
     pads_rows: false,

@@ -12,6 +12,7 @@ use core::ops::Range;
 
 use crate::geometry::Size;
 use crate::picture::plane::{Area, Plane};
+use crate::picture::swar::Word;
 use crate::picture::{Bytes, Memory};
 use huffman::{Coder, TABLES};
 
@@ -55,7 +56,7 @@ impl<M: Memory> Encoder<M> {
         rows: Range<usize>,
         frame: &mut [u8],
     ) -> usize {
-        let all = Area::all(self.size);
+        let (all, mut blocks) = (Area::all(self.size), [0; 64]);
         for strip in rows.start / STRIP..rows.end.div_ceil(STRIP) {
             let row = |y: usize| picture.row((strip * STRIP + y).min(all.bottom - 1), all.bytes());
             let (rows, room) = (
@@ -65,7 +66,7 @@ impl<M: Memory> Encoder<M> {
             // Only the harshest noise loses its finest detail here. The mean of each block always fits.
             let mut tries = [64, 36, 15, 1].into_iter();
             self.lens[strip] = tries
-                .find_map(|kept| encode_strip(&rows, kept, room))
+                .find_map(|kept| encode_strip(&rows, kept, &mut blocks, room))
                 .unwrap_or(0);
         }
 
@@ -85,9 +86,15 @@ impl<M: Memory> Encoder<M> {
 }
 
 /// Codes the first `kept` coefficients of each block. `None` if those need more `room`.
+/// The `blocks` are only to work in, and would make this stack frame too large.
 #[inline(never)]
-fn encode_strip(rows: &[&[u8]; STRIP], kept: usize, room: &mut [u8]) -> Option<usize> {
-    let (mut coder, mut blocks) = (Coder::new(room), [0; 64]);
+fn encode_strip(
+    rows: &[&[u8]; STRIP],
+    kept: usize,
+    blocks: &mut [Word; 64],
+    room: &mut [u8],
+) -> Option<usize> {
+    let mut coder = Coder::new(room);
     let (len, mut means) = (rows[0].len(), [0; 3]);
     let mut edge = [[0; UNIT]; STRIP];
     for start in (0..len).step_by(UNIT) {
@@ -102,11 +109,11 @@ fn encode_strip(rows: &[&[u8]; STRIP], kept: usize, room: &mut [u8]) -> Option<u
         // The two luma blocks lie side by side, and Cb and Cr alternate.
         for (kind, components) in [(LUMA, [0, 0]), (CHROMA, [1, 2])] {
             match kind {
-                LUMA => dct::transform::<0, 2, 16>(&unit, &mut blocks),
-                _ => dct::transform::<1, 4, 2>(&unit, &mut blocks),
+                LUMA => dct::transform::<0, 2, 16>(&unit, blocks),
+                _ => dct::transform::<1, 4, 2>(&unit, blocks),
             }
             for (half, component) in components.into_iter().enumerate() {
-                let (mean, rest) = dct::quantise(&blocks, half, kind, kept);
+                let (mean, rest) = dct::quantise(blocks, half, kind, kept);
                 let step = mean.wrapping_sub(core::mem::replace(&mut means[component], mean));
                 coder.block(kind, step, rest, kept < 64);
             }
