@@ -62,6 +62,8 @@ struct step {
 	struct v4l2_rect rect;
 	/* Whether it may map a DMABUF. */
 	bool imports;
+	/* Whether it ends a mapping, which may be all that has kept a file open. */
+	bool unmaps;
 };
 
 /* random.c */

@@ -152,6 +152,7 @@ static void map_call(struct step *step, int fd, struct v4l2_buffer *buffer)
 
 	buffer_call(step, fd, VIDIOC_QUERYBUF, buffer);
 	bytes = mmap(NULL, 4096, PROT_READ | PROT_WRITE, MAP_SHARED, fd, buffer->m.offset & ~4095);
+	step->unmaps = kept;
 	if (kept)
 		munmap(kept, 4096);
 	kept = NULL;

@@ -197,7 +197,13 @@ static void check_change(const struct device *device, const struct step *step, e
 	/* The player follows the capture node, and a card's spare nodes are all the capture node. */
 	if (!has_rules(device, node) && step->sets && !step->error)
 		return;
+	/* It also forgets a clip at the last close of its file. */
+	if (node == OUTPUT_NODE && !device->is_analogue && step->unmaps)
+		return;
 	if (step->error || !step->sets || !step->request || !(own || step->request == VIDIOC_S_STD)) {
+		if (memcmp(old, new, sizeof(*new)))
+			printf("# node %d of %s changed at request %#lx to node %d, errno %d\n", node,
+			       attribute("profile"), (unsigned long)step->request, step->node, step->error);
 		MUST(!memcmp(old, new, sizeof(*new)));
 		return;
 	}

@@ -35,8 +35,13 @@ comply() {
 	else
 		node=(-d "/dev/$(<"$device/$4_node")")
 	fi
+	# Only frames have metadata.
+	if [ "$4" = metadata ]; then
+		v4l2-ctl -d "/dev/$(<"$device/capture_node")" --stream-mmap &>/dev/null &
+	fi
 	v4l2-compliance --no-progress "${node[@]}" "${@:5}" >"$logs/$1" 2>&1
 	echo "exit status $?" >>"$logs/$1"
+	[ "$4" != metadata ] || kill $!
 }
 
 # judge NAME [TEXT THAT MUST BE IN THE LOG]...

@@ -65,6 +65,9 @@ impl Plugged {
         if let Some((sensor, scaler)) = subdevs {
             nodes.link(sensor.pad(0), scaler.pad(subdev::SINK))?;
             nodes.link(scaler.pad(subdev::SOURCE), capture.pad(0))?;
+        }
+        // v4l2-compliance lets a metadata node do without inputs only if there is a graph.
+        if has_subdevs || has_metadata {
             nodes.add_media()?;
         }
 
