@@ -151,10 +151,11 @@ unsafe extern "C" fn cleanup_module() {
     leave();
 }
 
-// objtool must see the two addresses taken, or it would forbid the loader's indirect calls.
-#[used]
+// objtool must see the two addresses taken, or it would forbid the loader's indirect calls. A plain
+// `used` gives sections with other flags than the driver's, and the loader refuses two of one name.
+#[used(compiler)]
 #[link_section = ".init.data"]
 static INIT: unsafe extern "C" fn() -> c_int = init_module;
-#[used]
+#[used(compiler)]
 #[link_section = ".exit.data"]
 static EXIT: unsafe extern "C" fn() = cleanup_module;
