@@ -31,12 +31,13 @@ fn wanted() -> BTreeMap<PathBuf, PathBuf> {
         .filter(|it| name_of(it).starts_with("video"))
     {
         let name = read(node.join("name"));
-        let Some((device, "capture" | "metadata")) = name.split_once(' ') else {
-            continue;
+        let (device, index) = match name.split_once(' ') {
+            Some((device, "capture")) => (device, 0),
+            Some((device, "metadata")) => (device, 1),
+            _ => continue,
         };
-        let index = read(node.join("index"));
         for start in ["by-id/usb-vcrop_", "by-path/platform-"] {
-            if device.starts_with("vcrop.") && !index.is_empty() {
+            if device.starts_with("vcrop.") {
                 let link = format!("{DIRECTORY}/{start}{device}-video-index{index}");
                 links.insert(link.into(), Path::new("../..").join(name_of(node)));
             }
