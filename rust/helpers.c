@@ -16,6 +16,12 @@ struct v4l2_fh *v4l2_rust_helper_file_to_v4l2_fh(struct file *file)
 	return file_to_v4l2_fh(file);
 }
 
+/* On some kernels bindgen misplaces the fields of a task, after an empty one that is aligned. */
+pid_t v4l2_rust_helper_current_process_id(void)
+{
+	return task_tgid_nr(current);
+}
+
 void v4l2_rust_helper_current_process_name(char *name)
 {
 	strscpy_pad(name, current->group_leader->comm, TASK_COMM_LEN);

@@ -15,11 +15,11 @@ impl Process {
     /// The one that the current thread belongs to.
     pub fn current() -> Self {
         let mut name = [0; bindings::TASK_COMM_LEN as usize];
-        // SAFETY: The call writes `TASK_COMM_LEN` bytes. The current task and its leader are alive,
-        // and a task's `tgid` never changes.
+        // SAFETY: The first call writes `TASK_COMM_LEN` bytes. The current task and its leader are
+        // alive.
         let id = unsafe {
             bindings::current_process_name(name.as_mut_ptr().cast());
-            (*kernel::task::Task::current_raw()).tgid
+            bindings::current_process_id()
         };
         Self { id, name }
     }
