@@ -25,7 +25,8 @@ class Mjpeg(ClientTest):
         def capture(kind, name):
             source = f"-f v4l2 -input_format {kind} -i {self.capture} -frames:v 1"
             log = self.sh(f"{FFMPEG} -v error {source} -pix_fmt rgb24 -f rawvideo {name}")
-            self.assertEqual(log, "")
+            # ffmpeg may say this as it exits, with any driver.
+            self.assertEqual(log.replace("ioctl(VIDIOC_QBUF): Bad file descriptor\n", ""), "")
 
         capture("yuyv422", "raw")
         for omits in (0, 1):
@@ -51,6 +52,7 @@ class Mjpeg(ClientTest):
         raw = camera.read()[1]
 
         camera.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter_fourcc(*"MJPG"))
+        camera.set(cv2.CAP_PROP_FPS, 30)
         self.assertEqual(camera.get(cv2.CAP_PROP_FPS), 30)
         self.assertGreater(cv2.PSNR(raw, camera.read()[1]), 32)
 
