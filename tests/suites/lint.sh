@@ -17,10 +17,11 @@ clippy_for_host() {
 	scripts/enter clippy-driver --edition 2021 -Dwarnings --emit=metadata --out-dir build/host "$@"
 }
 
-# The compiler checks this for C, with CONFIG_FRAME_WARN, and not for Rust.
+# The compiler checks this for C, with CONFIG_FRAME_WARN, and not for Rust. On x86-64,
+# checkstack.pl would count a frame once more for each return that gives it back.
 stack_frames_are_small() {
-	scripts/enter objdump -dC "$(scripts/kbuild .)/vcrop.ko" |
-		scripts/enter perl "$kernel/source/scripts/checkstack.pl" "$arch" 1000 >build/stack
+	scripts/enter objdump -dC "$(scripts/kbuild .)/vcrop.ko" | grep -v 'add .*,%rsp$' |
+		scripts/enter perl "$kernel/source/scripts/checkstack.pl" "$arch" 500 >build/stack
 	awk '{ size = $0; sub(/.*:/, "", size) } size + 0 >= 2048 { print; bad = 1 } END { exit bad || !NR }' build/stack
 }
 
