@@ -4,14 +4,16 @@
 
 use std::fs::File;
 use std::io::Write;
+use std::os::fd::AsRawFd;
 use std::os::unix::fs::FileExt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{bail, ensure, Context, Result};
+use nix::fcntl::{posix_fadvise, PosixFadviseAdvice};
 
 use super::{root, Link};
 use crate::hardware::Profile;
@@ -45,7 +47,7 @@ impl Clip {
             _ => bail!("the host has not described the clip"),
         };
         let frames = Frames {
-            file: File::open(Path::new(root::WORK).join(id.ring_name()))?,
+            path: Path::new(root::WORK).join(id.ring_name()),
             frame: vec![0; ring.frame_size()],
             ring,
             news,
@@ -61,7 +63,7 @@ impl Clip {
 
 struct Frames {
     ring: Ring,
-    file: File,
+    path: PathBuf,
     frame: Vec<u8>,
     news: Receiver<News>,
     decoded: u64,
@@ -73,8 +75,10 @@ impl Frames {
         if self.is_whole {
             index %= self.decoded;
         }
-        self.file
-            .read_exact_at(&mut self.frame, self.ring.offset(index))?;
+        // A file that stayed open would keep the frames of the last round in its cache.
+        let file = File::open(&self.path)?;
+        posix_fadvise(file.as_raw_fd(), 0, 0, PosixFadviseAdvice::POSIX_FADV_RANDOM)?;
+        file.read_exact_at(&mut self.frame, self.ring.offset(index))?;
         Ok(node.write_all(&self.frame)?)
     }
 

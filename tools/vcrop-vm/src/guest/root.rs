@@ -77,7 +77,7 @@ pub fn mount_kernel() -> Result<()> {
     Ok(symlink("/init", "/sbin/modprobe")?)
 }
 
-/// What the guest cannot write, it may cache.
+/// What the guest cannot write, it may cache for good.
 pub fn mount_host(job: &Job) -> Result<()> {
     let share = |tag: &str, target: &str, flags, cache: &str| {
         let options = format!("trans=virtio,version=9p2000.L,msize=512000,{cache}");
@@ -85,7 +85,8 @@ pub fn mount_host(job: &Job) -> Result<()> {
     };
     let fixed = |tag, target: &str| share(tag, target, MsFlags::MS_RDONLY, "cache=loose,noxattr");
     fixed(job::ROOT_TAG, LOWER)?;
-    share(job::WORK_TAG, WORK, MsFlags::empty(), "cache=none")?;
+    // With no cache at all, 9p asks for one page at a time. This one lasts while a file is open.
+    share(job::WORK_TAG, WORK, MsFlags::empty(), "cache=readahead")?;
     job.shares.iter().try_for_each(|it| {
         let target = format!("/{}", it.tag);
         if it.is_writable {
