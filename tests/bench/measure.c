@@ -8,7 +8,7 @@
  * measure crop NODE NODE                               microseconds for an S_CROP, on each
  * measure drops NODE...                                frames that were lost or late
  * measure period SECONDS NODE                          nanoseconds from frame to frame
- * measure rate FOURCC WIDTH HEIGHT NODE                new pictures in a second
+ * measure rate FOURCC WIDTH HEIGHT NODE                frames and new pictures in a second
  * measure memory FOURCC WIDTH HEIGHT NODE...           KiB that streaming takes
  *
  * With "/601" after it, the output's FOURCC is declared to be BT.601.
@@ -220,11 +220,12 @@ static double period(int seconds, const char *path)
 	return nominal + (best[1] - best[0]) / (at[1] - at[0]);
 }
 
-static double rate(char **args)
+static void print_rates(char **args)
 {
 	int64_t start = 0, span = 5000000000LL;
 	uint64_t last = 0;
-	int count = 0;
+	int frames = 0, pictures = 0;
+	double seconds;
 
 	start_all(args + 3, 1, args, false);
 	for (int frame = -2 * WARM_UP; frame <= 0 || now() < start + span; frame++) {
@@ -236,10 +237,12 @@ static double rate(char **args)
 		MUST(!queue(&streams[0], buffer.index));
 		if (frame == 0)
 			start = now();
-		count += frame > 0 && sum != last;
+		frames += frame > 0;
+		pictures += frame > 0 && sum != last;
 		last = sum;
 	}
-	return count * 1e9 / (now() - start);
+	seconds = (now() - start) / 1e9;
+	printf("%.1f  %.1f\n", frames / seconds, pictures / seconds);
 }
 
 static double memory(char **args, int count)
@@ -267,7 +270,7 @@ int main(int argc, char **argv)
 	else if (!strcmp(what, "period") && argc == 4)
 		printf("%.2f\n", period(atoi(argv[2]), argv[3]));
 	else if (!strcmp(what, "rate") && argc == 6)
-		printf("%.1f\n", rate(argv + 2));
+		print_rates(argv + 2);
 	else if (!strcmp(what, "memory") && argc > 5)
 		printf("%.0f\n", memory(argv + 2, argc - 5));
 	else
