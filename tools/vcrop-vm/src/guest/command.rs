@@ -13,6 +13,7 @@ use std::thread::{self, JoinHandle};
 
 use anyhow::Result;
 use nix::fcntl::OFlag;
+use nix::libc;
 use nix::sys::signal::{kill, Signal};
 use nix::sys::wait::{wait, WaitStatus};
 use nix::unistd::{pipe2, Pid};
@@ -30,10 +31,7 @@ pub struct Console {
 impl Console {
     pub fn new(job: &Job, link: &Arc<Link>) -> Result<Self> {
         let mut options = File::options();
-        options
-            .read(true)
-            .write(true)
-            .custom_flags(nix::libc::O_NOCTTY);
+        options.read(true).write(true).custom_flags(libc::O_NOCTTY);
         let terminal = matches!(job.task, Task::Terminal(_)).then(|| options.open("/dev/hvc0"));
         Ok(Self {
             link: link.clone(),
@@ -71,7 +69,7 @@ pub fn run(job: &Job, cell: &Cell, console: Console) -> Result<u8> {
         }
     }
 
-    let status = match command.spawn() {
+    let status = match check_machine(job, &command).and_then(|()| command.spawn()) {
         Ok(child) => wait_for(Pid::from_raw(child.id() as i32))?,
         Err(error) => explain(job, &command, &error, &console),
     };
@@ -105,6 +103,23 @@ fn prepare(job: &Job) -> Result<Command> {
     command.env("VCROP_KO", own.join(job::DRIVER_FILE));
     crate::sys::enter(&mut command, root::NEW.as_ref(), &job.directory, &job.user)?;
     Ok(command)
+}
+
+/// The C library would hand a program for another machine to the shell, as if it were a script.
+fn check_machine(job: &Job, command: &Command) -> io::Result<()> {
+    let other = match cfg!(target_arch = "x86_64") {
+        true => libc::EM_AARCH64,
+        false => libc::EM_X86_64,
+    };
+    let (program, mut header) = (Path::new(command.get_program()), [0; 20]);
+    let path = root::inside(job.directory.join(program));
+    if program.components().count() > 1 && path.is_file() {
+        let _ = File::open(path).and_then(|mut it| it.read_exact(&mut header));
+    }
+    if header.starts_with(b"\x7fELF") && header[18..] == other.to_le_bytes() {
+        return Err(io::Error::from_raw_os_error(libc::ENOEXEC));
+    }
+    Ok(())
 }
 
 /// It is the user's, who may want to open it again as `/dev/stdout`.
@@ -157,10 +172,10 @@ fn explain(job: &Job, command: &Command, error: &io::Error, console: &Console) -
     let name = command.get_program().to_string_lossy();
     if error.kind() != io::ErrorKind::NotFound {
         console.tell(&format!("vcrop: error: cannot run {name}: {error}"));
-        if error.raw_os_error() == Some(nix::libc::ENOEXEC) {
+        if error.raw_os_error() == Some(libc::ENOEXEC) {
             let arch = std::env::consts::ARCH;
             console.tell(&format!(
-                "       The guest runs programs for {arch}, and scripts that start with #!."
+                "       The guest runs programs for {arch}. Choose another with --arch."
             ));
         }
         return 126;
