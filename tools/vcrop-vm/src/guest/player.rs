@@ -4,7 +4,6 @@
 
 use std::fs::File;
 use std::io::Write;
-use std::os::fd::AsRawFd;
 use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
@@ -13,7 +12,6 @@ use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use anyhow::{bail, ensure, Context, Result};
-use nix::fcntl::{posix_fadvise, PosixFadviseAdvice};
 
 use super::{root, Link};
 use crate::hardware::Profile;
@@ -77,7 +75,6 @@ impl Frames {
         }
         // A file that stayed open would keep the frames of the last round in its cache.
         let file = File::open(&self.path)?;
-        posix_fadvise(file.as_raw_fd(), 0, 0, PosixFadviseAdvice::POSIX_FADV_RANDOM)?;
         file.read_exact_at(&mut self.frame, self.ring.offset(index))?;
         Ok(node.write_all(&self.frame)?)
     }
