@@ -41,7 +41,7 @@ class Chromium(ClientTest):
         for value, wanted in zip(sum(got, []), sum(expected, ()), strict=True):
             self.assertAlmostEqual(value, wanted, delta=6, msg=got)
 
-    def open_page(self):
+    def open_page(self, colours=(LEFT, RIGHT)):
         """Plays a clip, checks that the page sees it, and returns the page's later reports."""
         (self.dir / "card.ppm").write_bytes(b"P6 32 18 255\n" + bytes(LEFT * 16 + RIGHT * 16) * 18)
         filters = "scale=640:360:flags=neighbor,format=yuv420p,loop=-1:1,fps=1,realtime"
@@ -71,12 +71,13 @@ class Chromium(ClientTest):
         first = reports.get(timeout=400)
         self.assertEqual(first.get("cameras"), ["Test Camera"], first)
         self.assertEqual(first["size"], [1280, 720])
-        self.assert_colours(first["colours"], (LEFT, RIGHT))
+        self.assert_colours(first["colours"], colours)
         return reports
 
     def test_a_page_sees_mjpeg(self):
         self.plug(profile="uvc", modes="MJPG 1280x720 5")
-        self.open_page()
+        # It takes any camera's JPEG to be in the limited range.
+        self.open_page([tuple((it - 16) * 255 / 219 for it in side) for side in (LEFT, RIGHT)])
         self.assertIn("'MJPG'", self.ctl("--get-fmt-video"))
 
     def test_a_page_sees_a_clip_and_the_unplug(self):

@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 """The package's rule, with udev itself."""
 
+import os
 import shutil
 from pathlib import Path
+from unittest.mock import patch
 
 from support import ClientTest
 
@@ -10,6 +12,8 @@ from support import ClientTest
 class Rule(ClientTest):
     SETTINGS = {"profile": "uvc", "output": "player"}
 
+    # The guest's first process has another root, and udevadm would do nothing.
+    @patch.dict(os.environ, SYSTEMD_IGNORE_CHROOT="1")
     def test_it_makes_the_links_that_the_runner_does(self):
         Path("/run/udev/rules.d").mkdir(parents=True, exist_ok=True)
         shutil.copy("debian/vcrop-dkms.udev", "/run/udev/rules.d/60-vcrop-dkms.rules")

@@ -28,6 +28,6 @@ class Ustreamer(ClientTest):
         jpeg = self.snapshot()
         self.assertIn(b"\xff\xc4", jpeg)
         (self.dir / "in.jpg").write_bytes(jpeg)
-        self.sh(f"{FFMPEG} -i in.jpg -vf scale=8:2:flags=neighbor -pix_fmt rgb24 -f rawvideo bars")
+        self.sh(f"{FFMPEG} -i in.jpg -vf format=rgb24,scale=8:2:flags=neighbor -f rawvideo bars")
         found = [round(it / 255) for it in self.read("bars")[:24]]
         self.assertEqual(found, [int(not bar & bit) for bar in range(8) for bit in (2, 4, 1)])
