@@ -98,12 +98,12 @@ TEST(only_dqevent_itself_waits)
 	EXPECT_EQ(ENOENT, call(fd, VIDIOC_DQEVENT, &event));
 }
 
-/* Each layout of the ioctl has two waiters, and there is an event for one of all those. */
-TEST(all_who_wait_for_an_event_wake_at_the_unplug)
+static const uint32_t layouts[] = { VIDIOC_DQEVENT, VIDIOC_DQEVENT32, VIDIOC_DQEVENT32_TIME32 };
+
+/* Each two of @count waiters share a layout, and there is an event for one of all those. */
+static void wake_waiters(struct __test_metadata *_metadata, int count)
 {
-	const uint32_t layouts[] = { VIDIOC_DQEVENT, VIDIOC_DQEVENT32, VIDIOC_DQEVENT32_TIME32 };
 	struct v4l2_event_subscription sub = { V4L2_EVENT_CTRL, V4L2_CID_HUE };
-	int count = has_32_bit_calls() ? 2 * COUNT(layouts) : 2;
 	void *event = low_memory(sizeof(struct v4l2_event));
 
 	for (int round = 0; round < 10; round++) {
@@ -123,6 +123,18 @@ TEST(all_who_wait_for_an_event_wake_at_the_unplug)
 			served += waiters[i] == first || result_of(waiters[i]) != ENODEV;
 		EXPECT_EQ(1, served);
 	}
+}
+
+TEST(all_who_wait_for_an_event_wake_at_the_unplug)
+{
+	wake_waiters(_metadata, 2);
+}
+
+TEST(so_do_32_bit_callers)
+{
+	if (!has_32_bit_calls())
+		SKIP(return, "only x86 with IA32_EMULATION lets this process make 32-bit calls");
+	wake_waiters(_metadata, 2 * COUNT(layouts));
 }
 
 TEST_HARNESS_MAIN
