@@ -214,6 +214,8 @@ TEST_F(dmabuf, no_refusal_of_one_plane_leaks_the_other)
 	struct v4l2_buffer buffer;
 	int fd = open_planes(variant->node, -1, &buffer);
 
+	if (before < 0)
+		SKIP(return, "no debugfs to count DMABUFs in");
 	for (int i = 0; i < 6; i++) {
 		struct v4l2_plane *planes = buffer.m.planes, *bad = &planes[i % 2];
 		int dmabufs[2];

@@ -17,6 +17,8 @@ static int dmabufs[6];
 void find_memory(void)
 {
 	user_memory = low_memory(USER_SIZE);
+	if (count_dmabufs() < 0)
+		puts("# no debugfs, so a DMABUF that leaks is not noticed");
 	if (getenv("VCROP_EXPORTER_KO")) {
 		MUST(!load_named("VCROP_EXPORTER_KO", ""));
 		exporter = open("/dev/exporter", O_RDWR);

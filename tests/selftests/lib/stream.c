@@ -176,7 +176,8 @@ int count_dmabufs(void)
 	char line[256];
 	int count = -1;
 
-	MUST(list);
+	if (!list)
+		return -1;
 	while (fgets(line, sizeof(line), list))
 		if (strstr(line, " objects, "))
 			MUST(sscanf(line, "Total %d", &count) == 1);

@@ -40,7 +40,7 @@ struct stream show_noise(int out);
 
 /* Returns a DMABUF of some pages that another driver exports. */
 int foreign_dmabuf(size_t size);
-/* Counts those of the whole system. This needs debugfs. */
+/* Counts those of the whole system. Without debugfs, it returns -1. */
 int count_dmabufs(void);
 
 /* Counts the driver's threads. Unless it is NULL, @pids gets the first two. */
