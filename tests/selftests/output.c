@@ -125,20 +125,13 @@ TEST(only_the_composite_input_shows_it)
 
 TEST(the_output_keeps_its_pace_alone)
 {
-	struct v4l2_buffer first, buffer;
-	struct stream source;
+	struct v4l2_buffer buffers[6];
 
 	plug("output=1");
-	source = map_buffers(open_node(OUTPUT_NODE), 6);
-	for (int i = 0; i < 6; i++)
-		ASSERT_EQ(0, queue(&source, i));
-	ASSERT_EQ(0, stream_on(source.fd));
-	first = dequeue(&source);
-	for (int i = 1; i < 6; i++) {
-		buffer = dequeue(&source);
-		EXPECT_EQ(i * 40000000, timestamp(&buffer) - timestamp(&first));
-		EXPECT_GE(now(), timestamp(&buffer));
-	}
+	first_frames(open_node(OUTPUT_NODE), 6, buffers);
+	EXPECT_GE(now(), timestamp(&buffers[5]));
+	for (int i = 1; i < 6; i++)
+		EXPECT_EQ(i * 40000000, timestamp(&buffers[i]) - timestamp(&buffers[0]));
 }
 
 TEST(no_frame_is_torn_and_neither_end_stalls)

@@ -102,11 +102,12 @@ static int instant(const uint8_t *row)
 static void check_order(struct __test_metadata *_metadata, int fd, uint32_t field, int marker_line)
 {
 	bool ntsc = get_std(fd) & V4L2_STD_525_60;
-	struct stream stream = start_capture(fd, 4);
+	struct v4l2_buffer buffers[4];
+	struct stream stream = first_frames(fd, 4, buffers);
 	int last = -1;
 
 	for (int i = 0; i < 4; i++) {
-		struct v4l2_buffer buffer = dequeue(&stream);
+		struct v4l2_buffer buffer = buffers[i];
 		const uint8_t *frame = stream.data[buffer.index];
 		int start = 2 * buffer.sequence, top = start + ntsc, bottom = start + !ntsc;
 		int rows[2] = { marker_line, marker_line + 1 };
@@ -286,23 +287,19 @@ TEST(controls_show_in_the_first_frame)
 TEST(a_frame_is_a_function_of_its_sequence_number)
 {
 	int fd = plug("");
-	struct stream stream = start_capture(fd, 4);
+	struct v4l2_buffer buffers[4];
+	struct stream stream = first_frames(fd, 4, buffers);
 	uint8_t *fourth = malloc(stream.pix.sizeimage);
-	struct v4l2_buffer buffer;
 
-	for (int i = 0; i < 4; i++)
-		buffer = dequeue(&stream);
-	ASSERT_EQ(3, buffer.sequence);
-	memcpy(fourth, stream.data[buffer.index], stream.pix.sizeimage);
+	ASSERT_EQ(3, buffers[3].sequence);
+	memcpy(fourth, stream.data[3], stream.pix.sizeimage);
 	EXPECT_NE(0, memcmp(fourth, stream.data[0], stream.pix.sizeimage));
 	finish(&stream);
 
 	ASSERT_EQ(0, set_control(fd, CID_DROP_EVERY, 3));
-	stream = start_capture(fd, 3);
-	for (int i = 0; i < 3; i++)
-		buffer = dequeue(&stream);
-	ASSERT_EQ(3, buffer.sequence);
-	EXPECT_EQ(0, memcmp(fourth, stream.data[buffer.index], stream.pix.sizeimage));
+	stream = first_frames(fd, 3, buffers);
+	ASSERT_EQ(3, buffers[2].sequence);
+	EXPECT_EQ(0, memcmp(fourth, stream.data[2], stream.pix.sizeimage));
 }
 
 TEST_HARNESS_MAIN

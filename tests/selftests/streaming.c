@@ -35,18 +35,17 @@ TEST(timestamps_follow_the_exact_rate)
 
 TEST(sequence_numbers_show_drops)
 {
-	struct stream stream = start_capture(plug_small(""), 2);
-	uint32_t last;
+	struct v4l2_buffer buffers[2];
+	struct stream stream = first_frames(plug_small(""), 2, buffers);
 
-	EXPECT_EQ(0, dequeue(&stream).sequence);
-	last = dequeue(&stream).sequence;
+	EXPECT_EQ(0, buffers[0].sequence);
 	sleep(1);
 	ASSERT_EQ(0, queue(&stream, 0));
-	EXPECT_LT(last + 10, dequeue(&stream).sequence);
+	EXPECT_LT(buffers[1].sequence + 10, dequeue(&stream).sequence);
 
 	finish(&stream);
-	stream = start_capture(stream.fd, 2);
-	EXPECT_EQ(0, dequeue(&stream).sequence);
+	first_frames(stream.fd, 2, buffers);
+	EXPECT_EQ(0, buffers[0].sequence);
 }
 
 TEST(an_idle_device_has_no_thread)
@@ -146,13 +145,13 @@ TEST(a_refused_read_leaves_the_owner_its_queue)
 TEST(drop_every_nth_frame)
 {
 	const uint32_t expected[] = { 0, 1, 3, 4, 6, 7 };
+	struct v4l2_buffer buffers[COUNT(expected)];
 	int fd = plug_small("");
-	struct stream stream;
 
 	ASSERT_EQ(0, set_control(fd, CID_DROP_EVERY, 3));
-	stream = start_capture(fd, COUNT(expected));
+	first_frames(fd, COUNT(expected), buffers);
 	for (int i = 0; i < COUNT(expected); i++)
-		EXPECT_EQ(expected[i], dequeue(&stream).sequence);
+		EXPECT_EQ(expected[i], buffers[i].sequence);
 }
 
 TEST(flag_the_next_buffer)

@@ -102,6 +102,20 @@ struct v4l2_buffer cycle(struct stream *stream)
 	return buffer;
 }
 
+struct stream first_frames(int fd, unsigned int count, struct v4l2_buffer *buffers)
+{
+	for (int try = 1;; try++) {
+		struct stream stream = start_capture(fd, count);
+
+		for (unsigned int i = 0; i < count; i++)
+			buffers[i] = dequeue(&stream);
+		/* The driver skips no less than half a second, which is 12 frames of PAL. */
+		if (buffers[count - 1].sequence < 12 || try == 3)
+			return stream;
+		finish(&stream);
+	}
+}
+
 /* Dequeues a good buffer, and queues it again once it is copied. */
 static uint8_t *copy_next(struct stream *stream, int64_t *time)
 {

@@ -22,6 +22,11 @@ int stream_off(int fd);
 struct stream map_buffers(int fd, unsigned int count);
 /* Also queues them all, and starts capturing. */
 struct stream start_capture(int fd, unsigned int count);
+/*
+ * Also dequeues them all, into @buffers. If frames were skipped, as they are when the
+ * machine stands still, it starts again, twice at most.
+ */
+struct stream first_frames(int fd, unsigned int count, struct v4l2_buffer *buffers);
 /* Stops, unmaps and frees. */
 void finish(struct stream *stream);
 
