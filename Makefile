@@ -51,7 +51,7 @@ test:
 ifdef KDIR
 	@tests/run --kernel '$(KDIR:~/%=$(HOME)/%)' guest
 else
-	@tests/run lint host crate docs guest cards clients scripts runner own-tests core
+	@tests/run lint host crate docs guest cards clients scripts stalls runner own-tests core
 endif
 
 test-arm64:

@@ -13,12 +13,14 @@ TEST_GEN_PROGS += player tables twins webcam uvc compose planes journal
 TEST_GEN_PROGS += core_video core_subdev
 TEST_GEN_PROGS += files dmabuf unplug races module rogue resources allocations fuzz
 TEST_PROGS := compliance.sh devices.sh formats.sh storm.sh
+TEST_GEN_PROGS_EXTENDED := stalls
+TEST_PROGS_EXTENDED := steadily.sh
 TEST_FILES := lib/compliance-lib.sh
 LOCAL_HDRS += $(wildcard lib/*.h fuzz/*.h)
 
 include $(selftests)/lib.mk
 
-$(TEST_GEN_PROGS): $(patsubst lib/%.c,$(OUTPUT)/%.o,$(wildcard lib/*.c))
+$(TEST_GEN_PROGS) $(TEST_GEN_PROGS_EXTENDED): $(patsubst lib/%.c,$(OUTPUT)/%.o,$(wildcard lib/*.c))
 
 $(OUTPUT)/%.o: lib/%.c $(LOCAL_HDRS)
 	$(COMPILE.c) $< -o $@

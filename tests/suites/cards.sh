@@ -3,6 +3,7 @@
 #
 # The twins beside the real drivers. CARD_SEED and CARD_CALLS choose the history.
 
+scripts/selftests
 mkdir -p build/cards
 scripts/enter gcc -O2 -Wall -Werror -D_GNU_SOURCE -o build/cards/compare \
 	tests/cards/compare.c tests/cards/usb.c tests/selftests/lib/device.c

@@ -10,9 +10,11 @@ compile_misuse() {
 sample_complies() {
 	local module
 	module=$(scripts/kbuild samples/ramp)/ramp.ko
-	scripts/vm --param devices=0 -- sh -c "insmod $module && v4l2-compliance --no-progress -s10 -f5" |
-		tee build/ramp.log
+	scripts/selftests
+	scripts/vm --param devices=0 -- sh -c "insmod $module &&
+		build/kselftest/vcrop/steadily.sh v4l2-compliance --no-progress -s10 -f5" | tee build/ramp.log
 	grep -q 'Total for ramp .*Failed: 0, Warnings: 0$' build/ramp.log
+	! grep -E 'fail:|warn:|FAIL' build/ramp.log
 }
 
 # Builds the released driver and sample against the present crate, and streams from both.

@@ -39,7 +39,7 @@ comply() {
 	if [ "$4" = metadata ]; then
 		v4l2-ctl -d "/dev/$(<"$device/capture_node")" --stream-mmap &>/dev/null &
 	fi
-	v4l2-compliance --no-progress "${node[@]}" "${@:5}" >"$logs/$1" 2>&1
+	"$(dirname "$0")/steadily.sh" v4l2-compliance --no-progress "${node[@]}" "${@:5}" >"$logs/$1" 2>&1
 	echo "exit status $?" >>"$logs/$1"
 	[ "$4" != metadata ] || kill $!
 }
@@ -48,6 +48,7 @@ comply() {
 judge() {
 	local log=$logs/$1 status=0 text
 
+	sed -n 's/^again: /# &/p' "$log"
 	grep -E 'fail:|warn:|FAIL' "$log" | grep -vE "$remark" | sed 's/^/# /' | grep . && status=1
 	tail -n 2 "$log" | grep -q 'Failed: 0, Warnings: 0$' || status=1
 	for text in 'exit status 0' "${@:2}"; do
