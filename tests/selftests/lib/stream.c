@@ -116,27 +116,25 @@ struct stream first_frames(int fd, unsigned int count, struct v4l2_buffer *buffe
 	}
 }
 
-/* Dequeues a good buffer, and queues it again once it is copied. */
-static uint8_t *copy_next(struct stream *stream, int64_t *time)
+/* The buffer must be a good one. */
+static uint8_t *copy_of(struct stream *stream, const struct v4l2_buffer *buffer)
 {
-	struct v4l2_buffer buffer = dequeue(stream);
-	uint8_t *copy = malloc(buffer.bytesused);
+	uint8_t *copy = malloc(buffer->bytesused);
 
-	MUST(copy && !(buffer.flags & V4L2_BUF_FLAG_ERROR));
-	memcpy(copy, stream->data[buffer.index], buffer.bytesused);
-	MUST(!queue(stream, buffer.index));
-	*time = timestamp(&buffer);
-	return copy;
+	MUST(copy && !(buffer->flags & V4L2_BUF_FLAG_ERROR));
+	return memcpy(copy, stream->data[buffer->index], buffer->bytesused);
 }
 
 uint8_t *fresh_frame(struct stream *stream)
 {
-	int64_t start = now(), time;
+	int64_t start = now();
 
 	for (;;) {
-		uint8_t *copy = copy_next(stream, &time);
+		struct v4l2_buffer buffer = dequeue(stream);
+		uint8_t *copy = copy_of(stream, &buffer);
 
-		if (time > start)
+		MUST(!queue(stream, buffer.index));
+		if (timestamp(&buffer) > start)
 			return copy;
 		free(copy);
 	}
@@ -144,8 +142,9 @@ uint8_t *fresh_frame(struct stream *stream)
 
 uint8_t *grab(int fd)
 {
-	struct stream stream = start_capture(fd, 2);
-	uint8_t *copy = copy_next(&stream, &(int64_t){ 0 });
+	struct v4l2_buffer first;
+	struct stream stream = first_frames(fd, 1, &first);
+	uint8_t *copy = copy_of(&stream, &first);
 
 	finish(&stream);
 	return copy;
