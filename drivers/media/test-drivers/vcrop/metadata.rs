@@ -21,7 +21,7 @@ const MEGAHERTZ: u64 = 48;
 pub(crate) struct Metadata;
 
 /// A `struct uvc_meta_buf`, with a header that has a presentation time and a source clock.
-fn record(News { sequence, time }: News) -> [u8; 22] {
+fn record(News { sequence, time, .. }: News) -> [u8; 22] {
     const HEADER_LEN: u8 = 12;
     const END_OF_HEADER_WITH_BOTH_TIMES: u8 = 0x8c;
 
@@ -69,8 +69,10 @@ impl vb2::Operations for Metadata {
                 return;
             };
             buffer.truncate(0, record.len());
-            if buffer.write_plane(0, 0, &record).is_ok() {
+            if buffer.write_plane(0, 0, &record).is_ok() && !news.is_error {
                 buffer.complete(news.sequence, news.time);
+            } else {
+                buffer.fail(news.sequence, news.time);
             }
         };
         relay.listen(|| stream.is_stopping(), fill);

@@ -6,14 +6,16 @@ use kernel::prelude::*;
 use kernel::sync::{new_condvar, new_mutex, CondVar, CondVarTimeoutResult, Mutex};
 use kernel::time::{msecs_to_jiffies, Msecs};
 
-/// How long a frame waits for its record. Only a thread that is frozen takes so long.
+/// The longest that a frame waits for its metadata buffer, not counting the time of a suspend.
 const PATIENCE: Msecs = 500;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct News {
     pub(crate) sequence: u32,
     /// In nanoseconds of `CLOCK_MONOTONIC`.
     pub(crate) time: u64,
+    /// Whether the frame has `V4L2_BUF_FLAG_ERROR`.
+    pub(crate) is_error: bool,
 }
 
 #[derive(Default)]
@@ -39,20 +41,29 @@ impl Relay {
     }
 
     /// Returns once any listener has dealt with the `news`. So whoever gets a frame finds its record.
-    pub(crate) fn tell(&self, news: News) {
+    ///
+    /// The listener may be frozen first in a suspend, so this thread freezes too, in `is_stopping`.
+    pub(crate) fn tell(&self, news: News, is_stopping: impl Fn() -> bool) {
         let mut state = self.state.lock();
         if !state.is_heard {
             return;
         }
         state.news = Some(news);
         self.changed.notify_all();
+        let mut patience = msecs_to_jiffies(PATIENCE);
         while state.news.is_some() {
-            let end = self
+            match self
                 .changed
-                .wait_interruptible_timeout(&mut state, msecs_to_jiffies(PATIENCE));
-            if !matches!(end, CondVarTimeoutResult::Woken { .. }) {
+                .wait_interruptible_timeout(&mut state, patience)
+            {
+                CondVarTimeoutResult::Woken { jiffies } => patience = jiffies,
+                CondVarTimeoutResult::Timeout | CondVarTimeoutResult::Signal { .. } => return,
+            }
+            drop(state);
+            if is_stopping() {
                 return;
             }
+            state = self.state.lock();
         }
     }
 
@@ -65,18 +76,20 @@ impl Relay {
         self.changed.notify_all();
     }
 
-    /// Hands each news to `deal`, until the thread is to stop. It can be frozen meanwhile.
+    /// Hands each news to `deal`, with no lock held, until the thread is to stop.
     pub(crate) fn listen(&self, is_stopping: impl Fn() -> bool, deal: impl Fn(News)) {
         while !is_stopping() {
             let mut state = self.state.lock();
-            match state.news.take() {
-                Some(news) => {
-                    deal(news);
-                    self.changed.notify_all();
-                }
-                // Whoever stops the thread interrupts this.
-                None => _ = self.changed.wait_interruptible_freezable(&mut state),
-            }
+            let Some(news) = state.news else {
+                // Whoever stops the thread interrupts this wait.
+                let _ = self.changed.wait_interruptible_freezable(&mut state);
+                continue;
+            };
+            drop(state);
+            deal(news);
+            // A teller that ran out of patience may have left later news meanwhile.
+            self.state.lock().news.take_if(|latest| *latest == news);
+            self.changed.notify_all();
         }
     }
 }

@@ -90,15 +90,16 @@ impl Streamer {
     fn capture(&mut self, stream: &Stream<'_, Capture>, tick: Tick) {
         let layout = self.layout;
         let (sequence, parity) = layout.buffer_at(tick.count, self.older_field);
-        let live = stream.driver().live.lock();
-        let controls = live.controls;
-        if controls.drops(sequence) {
+        if stream.driver().live.lock().controls.drops(sequence) {
             return;
         }
+        // Taking a buffer can wait for the exporter of a DMABUF, so no lock is held here.
         let Some(mut buffer) = stream.next_buffer() else {
             return;
         };
 
+        let live = stream.driver().live.lock();
+        let controls = live.controls;
         let filled = if self.rendered == Some(sequence) {
             drop(live);
             fill(&mut buffer, &layout, parity, self.renderer.frame())
@@ -122,12 +123,16 @@ impl Streamer {
             // A driver cannot tell that a compressed frame is too short.
             flagged |= !layout.format().is_compressed();
         }
-        let time = tick.time;
-        stream.driver().relay.tell(News { sequence, time });
-        if filled.is_ok() && !flagged {
-            buffer.complete(sequence, time);
+        let news = News {
+            sequence,
+            time: tick.time,
+            is_error: filled.is_err() || flagged,
+        };
+        stream.driver().relay.tell(news, || stream.is_stopping());
+        if news.is_error {
+            buffer.fail(sequence, tick.time);
         } else {
-            buffer.fail(sequence, time);
+            buffer.complete(sequence, tick.time);
         }
     }
 
