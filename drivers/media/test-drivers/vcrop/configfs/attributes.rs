@@ -17,6 +17,9 @@ use crate::geometry::{Fault, Hardware, Offer, Start};
 use crate::journal::{Journal, MAX_ENTRIES};
 use crate::state::State;
 
+/// Prints the value of an attribute.
+type Print = fn(&Inner, &mut dyn Write) -> fmt::Result;
+
 impl Entry {
     fn refuse(&self, limit: &'static str, rule: &'static str) -> Error {
         self.report(Fault { limit, rule })
@@ -73,6 +76,12 @@ impl Entry {
         })
     }
 
+    /// Whether `page` is the empty line that an attribute gives where the profile has no use for it.
+    /// Writing that back does nothing, so that a script can save and restore any directory.
+    fn restores_nothing(&self, print: Print, page: &[u8]) -> bool {
+        text::trim(page) == Some("") && text::printed_len(|to| print(&self.inner.lock(), to)) == 0
+    }
+
     fn set_live(&self, page: &[u8]) -> Result {
         let live: bool = self.parse("live", page)?;
         let Inner {
@@ -115,12 +124,20 @@ impl Entry {
             return Err(self.refuse("modes", "cannot be set: only the profile uvc has them"));
         }
         let items = text::trim(page).unwrap_or_default().split(['\n', ';']);
-        if page.len() > Offer::MAX_TEXT || items.clone().count() > Offer::MAX_COUNT {
-            return Err(self.refuse("modes", "must be at most 128, in at most 3900 bytes"));
+        let too_long = || self.refuse("modes", "must be at most 128, in at most 3900 bytes");
+        // configfs cuts a longer write to this length, and says nothing.
+        if page.len() >= PAGE_SIZE - 1 || items.clone().count() > Offer::MAX_COUNT {
+            return Err(too_long());
         }
-        let mut offers = KVVec::new();
+        let mut offers = KVVec::<Offer>::new();
         for item in items {
             offers.push(self.parse("modes", item.as_bytes())?, GFP_KERNEL)?;
+        }
+        let lengths = offers
+            .iter()
+            .map(|offer| text::printed_len(|to| offer.print(to)));
+        if lengths.sum::<usize>() + offers.len() - 1 > Offer::MAX_TEXT {
+            return Err(too_long());
         }
         inner.offers = offers;
         Ok(())
@@ -180,7 +197,7 @@ macro_rules! attribute {
             type Data = Entry;
 
             fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
-                let print: fn(&Inner, &mut dyn Write) -> fmt::Result = $print;
+                let print: Print = $print;
                 let mut line = Formatter::new(page);
                 print(&entry.inner.lock(), &mut line)?;
                 line.write_char('\n')?;
@@ -189,6 +206,9 @@ macro_rules! attribute {
 
             $(fn store(entry: &Entry, page: &[u8]) -> Result {
                 let store: fn(&Entry, &[u8]) -> Result = $store;
+                if entry.restores_nothing($print, page) {
+                    return entry.unplugged().map(drop);
+                }
                 store(entry, page)
             })?
         }

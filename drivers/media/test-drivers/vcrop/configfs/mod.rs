@@ -97,7 +97,7 @@ impl configfs::GroupOperations for Directory {
         let (module, id) = (self.module, *next_id);
         *next_id += 1;
 
-        let label = Label::cut(name.to_str().map_err(|_| EINVAL)?);
+        let label = Label::for_directory(name.to_str().map_err(|_| EINVAL)?);
         let settings = Settings::new(label)?;
         let entry = try_pin_init!(Entry {
             module,

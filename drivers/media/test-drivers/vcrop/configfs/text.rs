@@ -12,6 +12,23 @@ pub(crate) fn trim(bytes: &[u8]) -> Option<&str> {
     Some(text.trim_matches(|it: char| it.is_whitespace() || it == '\0' || it == '\u{feff}'))
 }
 
+/// The number of bytes that `print` writes.
+pub(crate) fn printed_len(print: impl FnOnce(&mut dyn Write) -> fmt::Result) -> usize {
+    struct Counter(usize);
+
+    impl Write for Counter {
+        fn write_str(&mut self, text: &str) -> fmt::Result {
+            self.0 += text.len();
+            Ok(())
+        }
+    }
+
+    let mut counter = Counter(0);
+    // A counter takes any text.
+    let _ = print(&mut counter);
+    counter.0
+}
+
 /// A value that an attribute can hold.
 pub(crate) trait Text: Sized {
     /// How to write one, for the log.
@@ -237,6 +254,13 @@ impl Label {
         let mut bytes = [0; Self::MAX_LEN];
         bytes[..len].copy_from_slice(&text.as_bytes()[..len]);
         Self { bytes, len }
+    }
+
+    /// The label of a new directory: its `name`, if the attribute would take that back.
+    pub(crate) fn for_directory(name: &str) -> Self {
+        let label = Self::cut(name);
+        let accepted = trim(label.as_str().as_bytes()).and_then(Self::parse);
+        accepted.map_or(Self::cut("vcrop"), |_| label)
     }
 
     pub(crate) fn as_str(&self) -> &str {
