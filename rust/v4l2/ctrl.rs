@@ -82,7 +82,8 @@ pub struct Control {
     default: i32,
     items: &'static [&'static CStr],
     flags: u32,
-    has_hints: bool,
+    /// The `V4L2_CTRL_FLAG_*` to take away from those that the core sets.
+    hidden_flags: u32,
     manual_at: Option<u8>,
     reader: Option<fn(i32) -> i32>,
 }
@@ -111,7 +112,7 @@ impl Control {
             default,
             items: &[],
             flags: 0,
-            has_hints: true,
+            hidden_flags: 0,
             manual_at: None,
             reader: None,
         }
@@ -167,7 +168,14 @@ impl Control {
 
     /// Leaves out the flags that only advise a user interface, such as `V4L2_CTRL_FLAG_SLIDER`.
     pub const fn without_hints(mut self) -> Self {
-        self.has_hints = false;
+        self.hidden_flags |= bindings::V4L2_CTRL_FLAG_SLIDER | bindings::V4L2_CTRL_FLAG_UPDATE;
+        self
+    }
+
+    /// Leaves out `V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX`, so that `VIDIOC_G_EXT_CTRLS` refuses to give the
+    /// ends of the range.
+    pub const fn without_min_max(mut self) -> Self {
+        self.hidden_flags |= bindings::V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX;
         self
     }
 

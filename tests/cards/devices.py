@@ -77,7 +77,7 @@ CONTROLS = {
 
 def intervals(kind, size):
     fastest = {(1280, 720): 10, (1920, 1080): 5}.get(size, 30) if kind == YUYV else 30
-    return [round(1e7 / it) for it in RATES if it <= fastest]
+    return [10_000_000 // it for it in RATES if it <= fastest]
 
 
 def own(layout, *values):

@@ -5,9 +5,6 @@
 
 #define TYPE (kind == METADATA ? V4L2_BUF_TYPE_META_CAPTURE : CAPTURE)
 
-/* The control framework sets this flag on switches and menus too, and uvcvideo does not. */
-#define HAS_WHICH_MIN_MAX 0x1000
-
 /* Each automatic one is before its manual one. The camera lacks the last. */
 static const uint32_t controls[] = {
 	V4L2_CID_AUTO_WHITE_BALANCE, V4L2_CID_WHITE_BALANCE_TEMPERATURE, V4L2_CID_EXPOSURE_AUTO,
@@ -130,8 +127,7 @@ void say_usb_state(int fd)
 	if (kind == METADATA && ASK(fd, G_FMT, &format))
 		say("%#x %u", format.fmt.meta.dataformat, format.fmt.meta.buffersize);
 	if (kind != USB && ASK(fd, QUERY_EXT_CTRL, &query) && ASK(fd, G_CTRL, &control))
-		say("%s=%d, flags %#x", query.name, control.value,
-		    query.flags & ~HAS_WHICH_MIN_MAX);
+		say("%s=%d, flags %#x", query.name, control.value, query.flags);
 }
 
 static void say_modes(int fd, uint32_t fourcc)

@@ -30,6 +30,21 @@ fn an_offer_is_printed_in_its_shortest_form() {
 }
 
 #[test]
+fn the_nearest_rate_is_the_one_that_uvcvideo_grants() {
+    for (rates, wanted, granted) in [
+        ("30 15 60", 60, 60),
+        ("30 15 60", 20, 15),
+        ("30 15 10 5", 12, 10),
+        ("30 15 10 5", 13, 15),
+        ("5 10 15 30", 25, 30),
+    ] {
+        let offer = Offer::parse(&format!("YUYV 64x48 {rates}")).unwrap();
+        let rate = offer.nearest_rate(10_000_000 / wanted);
+        assert_eq!(rate.millihertz(), 1000 * granted, "{wanted} of {rates}");
+    }
+}
+
+#[test]
 fn a_picture_of_any_mode_arrives_unchanged() {
     cases(60, |random| {
         let size = Size::new(random.even(32, 700), random.even(32, 500));

@@ -10,8 +10,6 @@ use kernel::{container_of, error::to_result, prelude::*};
 use super::{is_in_state, Control, Id};
 use crate::bindings::{self, v4l2_ctrl, v4l2_ctrl_ptr};
 
-const HINTS: u32 = bindings::V4L2_CTRL_FLAG_SLIDER | bindings::V4L2_CTRL_FLAG_UPDATE;
-
 /// The controls of a video node.
 ///
 /// # Invariants
@@ -191,10 +189,8 @@ impl Handler {
             }
         }
         for (place, description) in self.created.iter().zip(&self.descriptions) {
-            if !description.has_hints {
-                // SAFETY: The control is alive, and nobody else has it yet.
-                unsafe { (**place.get()).flags &= !(HINTS as c_ulong) };
-            }
+            // SAFETY: The control is alive, and nobody else has it yet.
+            unsafe { (**place.get()).flags &= !(description.hidden_flags as c_ulong) };
         }
         Ok(())
     }

@@ -68,7 +68,7 @@ const fn unsigned(id: Id, min: i32, max: i32, default: i32) -> Control {
 /// A switch that starts on. To `uvcvideo`, a negative value is off.
 const fn automatic(id: Id) -> Control {
     let control = Control::boolean(id).starting_at(1).without_hints();
-    control.read_by(|value| value.max(0))
+    control.without_min_max().read_by(|value| value.max(0))
 }
 
 const UVC: &[Control] = &[
@@ -76,7 +76,9 @@ const UVC: &[Control] = &[
     unsigned(Id::CONTRAST, 0, 255, 128),
     unsigned(Id::SATURATION, 0, 255, 128),
     unsigned(Id::GAIN, 0, 255, 0),
-    Control::menu(Id::POWER_LINE_FREQUENCY, &[c"Disabled", c"50 Hz", c"60 Hz"]).starting_at(2),
+    Control::menu(Id::POWER_LINE_FREQUENCY, &[c"Disabled", c"50 Hz", c"60 Hz"])
+        .starting_at(2)
+        .without_min_max(),
     automatic(Id::AUTO_WHITE_BALANCE),
     unsigned(Id::WHITE_BALANCE_TEMPERATURE, 2000, 6500, 4000).manual_at(0),
     Control::menu(
@@ -84,6 +86,7 @@ const UVC: &[Control] = &[
         &[c"", c"Manual Mode", c"", c"Aperture Priority Mode"],
     )
     .starting_at(3)
+    .without_min_max()
     .without_hints(),
     unsigned(Id::EXPOSURE, 3, 2047, USUAL_EXPOSURE as i32).manual_at(MANUAL_EXPOSURE),
     automatic(Id::AUTO_FOCUS),

@@ -75,8 +75,13 @@ impl Rate {
     }
 
     /// The interval, in the 100 ns of UVC.
+    ///
+    /// Cameras round the interval of a whole rate down, as 666666 for 15, and that decides ties in
+    /// [`Offer::nearest_rate`]. Above 120, such an interval would be listed as another rate.
     pub(crate) fn ticks(self) -> u32 {
-        ((10_000_000_000 + u64::from(self.0 / 2)) / u64::from(self.0)) as u32
+        let rounds_down = self.0 % 1000 == 0 && self.0 <= 120_000;
+        let half = if rounds_down { 0 } else { self.0 / 2 };
+        ((10_000_000_000 + u64::from(half)) / u64::from(self.0)) as u32
     }
 }
 
@@ -89,7 +94,8 @@ pub(crate) struct Offer {
 }
 
 impl Offer {
-    /// The limits on a camera's offers and on their text. Within both, they print in one page.
+    /// The limits on a camera's offers, and on their shortest text with one byte between them.
+    /// Within both, they print in one page.
     pub(crate) const MAX_COUNT: usize = 128;
     pub(crate) const MAX_TEXT: usize = 3900;
 
@@ -102,13 +108,14 @@ impl Offer {
             .all(|it| (Self::MIN_SIZE..=MAX_SIZE).contains(it))
     }
 
-    /// The driver takes the rates to be in order, and stops at the first that is further off.
+    /// The rate whose interval is nearest to `ticks`, and on a tie the later one.
+    ///
+    /// Rates that are out of order come from several frame descriptors of one size, all of which
+    /// `uvcvideo` tries.
     pub(crate) fn nearest_rate(&self, ticks: u32) -> Rate {
-        let distance = |it: &Rate| it.ticks().abs_diff(ticks);
-        let pairs = self.rates.windows(2);
-        self.rates[pairs
-            .take_while(|it| distance(&it[1]) <= distance(&it[0]))
-            .count()]
+        let rates = self.rates.iter().copied().rev();
+        let nearest = rates.min_by_key(|rate| rate.ticks().abs_diff(ticks));
+        nearest.unwrap_or(Rate::USUAL)
     }
 }
 
