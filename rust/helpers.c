@@ -11,9 +11,24 @@
 
 MODULE_IMPORT_NS("DMA_BUF");
 
+struct workqueue_struct *v4l2_rust_helper_alloc_freezable_workqueue(void)
+{
+	return alloc_workqueue("v4l2-dmabuf", WQ_UNBOUND | WQ_FREEZABLE, 0);
+}
+
+bool v4l2_rust_helper_ctrl_is_int(const struct v4l2_ctrl *ctrl)
+{
+	return ctrl->is_int;
+}
+
 struct v4l2_fh *v4l2_rust_helper_file_to_v4l2_fh(struct file *file)
 {
 	return file_to_v4l2_fh(file);
+}
+
+void v4l2_rust_helper_get_dma_buf(struct dma_buf *dmabuf)
+{
+	get_dma_buf(dmabuf);
 }
 
 /* On some kernels bindgen misplaces the fields of a task, after an empty one that is aligned. */
@@ -82,6 +97,16 @@ void v4l2_rust_helper_start_rate_limit(struct ratelimit_state *state, int burst)
 struct module *v4l2_rust_helper_this_module(void)
 {
 	return THIS_MODULE;
+}
+
+bool v4l2_rust_helper_type_is_multiplanar(u32 type)
+{
+	return V4L2_TYPE_IS_MULTIPLANAR(type);
+}
+
+bool v4l2_rust_helper_type_is_output(u32 type)
+{
+	return V4L2_TYPE_IS_OUTPUT(type);
 }
 
 void v4l2_rust_helper_unlock_reservation(struct dma_resv *reservation)

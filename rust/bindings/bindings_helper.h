@@ -9,6 +9,7 @@
 #include <linux/module.h>
 #include <linux/ratelimit.h>
 #include <linux/videodev2.h>
+#include <linux/workqueue.h>
 #include <media/media-device.h>
 #include <media/v4l2-ctrls.h>
 #include <media/v4l2-device.h>

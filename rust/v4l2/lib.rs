@@ -51,6 +51,7 @@ pub mod standard;
 pub mod subdev;
 mod text;
 mod thread;
+mod unions;
 pub mod vb2;
 pub mod video;
 

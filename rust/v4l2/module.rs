@@ -12,6 +12,7 @@ use kernel::sync::{global_lock, Arc};
 use kernel::{prelude::*, ThisModule};
 
 use crate::bindings;
+use crate::vb2::access;
 
 /// A device that user space may still see.
 pub(crate) trait Unplug: Send + Sync {
@@ -108,11 +109,13 @@ fn leave() {
     // Those who were opening a node hold a count until they are back in the kernel's own code. One
     // count is the loader's. With no nodes left, nobody can take another. Modules have a count only
     // with `CONFIG_MODULE_UNLOAD`, which `rust/Makefile` requires for that reason.
-    // SAFETY: The module is alive, and its `init` and `exit` may sleep.
+    // SAFETY: The module is alive, and its `init` and `exit` may sleep. Each load that has made the
+    // workqueue comes here once, and after the wait no file is open.
     unsafe {
         while bindings::module_refcount(bindings::this_module()) > 1 {
             bindings::msleep(POLL);
         }
+        access::destroy_workqueue();
     }
 }
 
@@ -127,9 +130,12 @@ extern "C" {
 #[no_mangle]
 #[link_section = ".init.text"]
 unsafe extern "C" fn init_module() -> c_int {
-    // SAFETY: The loader calls this once and first, which is what both of these ask for.
+    // SAFETY: The loader calls this once and first, which is what all of these ask for.
     let status = unsafe {
         MODULE.init();
+        if let Err(error) = access::create_workqueue() {
+            return error.to_errno();
+        }
         v4l2_driver_init()
     };
     if status < 0 {

@@ -8,6 +8,7 @@
 //!
 //! C header: `include/media/videobuf2-v4l2.h`
 
+pub(crate) mod access;
 mod buffer;
 mod clock;
 mod dmabuf;
@@ -18,6 +19,7 @@ mod stream;
 use kernel::prelude::*;
 
 use crate::format::{Format, PixFormat};
+use crate::unions::BufferType;
 use crate::{bindings, ctrl, Driver, Locked};
 
 #[doc(hidden)]
@@ -56,25 +58,41 @@ pub(crate) mod sealed {
     use super::*;
 
     pub trait Sealed {
-        const TYPE: u32;
-        const MULTIPLANAR_TYPE: u32;
-        const IS_OUTPUT: bool = Self::TYPE == Output::TYPE;
-        const IS_METADATA: bool = Self::TYPE == Metadata::TYPE;
+        const IS_OUTPUT: bool = false;
+        const IS_METADATA: bool = false;
+
+        /// The buffer type of a node that asks for the multi-planar API, or does not.
+        fn buffer_type(is_multiplanar: bool) -> BufferType;
     }
 
     impl Sealed for Metadata {
-        const TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_META_CAPTURE;
-        const MULTIPLANAR_TYPE: u32 = Self::TYPE;
+        const IS_METADATA: bool = true;
+
+        fn buffer_type(_: bool) -> BufferType {
+            BufferType(bindings::v4l2_buf_type_V4L2_BUF_TYPE_META_CAPTURE)
+        }
     }
 
     impl Sealed for Capture {
-        const TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE;
-        const MULTIPLANAR_TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE;
+        fn buffer_type(is_multiplanar: bool) -> BufferType {
+            BufferType(if is_multiplanar {
+                bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE
+            } else {
+                bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE
+            })
+        }
     }
 
     impl Sealed for Output {
-        const TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT;
-        const MULTIPLANAR_TYPE: u32 = bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE;
+        const IS_OUTPUT: bool = true;
+
+        fn buffer_type(is_multiplanar: bool) -> BufferType {
+            BufferType(if is_multiplanar {
+                bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE
+            } else {
+                bindings::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT
+            })
+        }
     }
 }
 

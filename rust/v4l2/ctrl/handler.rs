@@ -9,6 +9,7 @@ use kernel::{container_of, error::to_result, prelude::*};
 
 use super::{is_in_state, Control, Id};
 use crate::bindings::{self, v4l2_ctrl, v4l2_ctrl_ptr};
+use crate::unions::{self, ControlValue};
 
 /// The controls of a video node.
 ///
@@ -123,13 +124,14 @@ impl Handler {
     ///
     /// Only for the core to call, through `types`.
     unsafe extern "C" fn validate(ctrl: *const v4l2_ctrl, value: v4l2_ctrl_ptr) -> c_int {
-        // SAFETY: By the invariants the control is one of a live `Handler`, and has 32 bits. The value
-        // is the caller's own.
+        // SAFETY: By the invariants the control is one of a live `Handler`. The value is the caller's own.
         unsafe {
             let this = &*container_of!(Opaque::cast_from((*ctrl).handler), Self, raw);
             let own = this.descriptions.iter().find(|it| it.id.0 == (*ctrl).id);
-            if let Some(reader) = own.and_then(|it| it.reader) {
-                let place = value.p_s32;
+            let reader = own.and_then(|control| control.reader);
+            if let (Some(reader), ControlValue::Integer(place)) =
+                (reader, unions::control_value(ctrl, value))
+            {
                 place.write_unaligned(reader(place.read_unaligned()));
             }
             bindings::v4l2_ctrl_type_op_validate(ctrl, value)

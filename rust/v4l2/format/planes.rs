@@ -4,11 +4,10 @@
 
 use super::{Colorimetry, Field, FourCc, PixFormat, Size};
 use crate::bindings as b;
+use crate::unions::FormatMember;
 
 /// The most planes that a buffer has.
 pub const MAX_PLANES: usize = 3;
-
-const METADATA: u32 = b::v4l2_buf_type_V4L2_BUF_TYPE_META_CAPTURE;
 
 /// A part of a buffer that has memory of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -61,90 +60,108 @@ impl Format {
         core::iter::once(first).chain(self.more_planes.into_iter().map_while(|plane| plane))
     }
 
-    /// The core has replaced any colour value that V4L2 does not define.
-    pub(crate) fn from_raw(raw: &b::v4l2_format) -> Self {
-        if raw.type_ == METADATA {
-            // SAFETY: The member is plain numbers, and the core has filled the whole union.
-            let meta = unsafe { raw.fmt.meta };
-            return Self::metadata(FourCc::from_raw(meta.dataformat), meta.buffersize);
+    /// Reads a request. The core has replaced any colour value that V4L2 does not define.
+    pub(crate) fn from_raw(raw: &FormatMember<'_>) -> Self {
+        match raw {
+            FormatMember::SinglePlanar(raw) => Self::from_single_planar(raw),
+            FormatMember::Multiplanar(raw) => Self::from_multiplanar(raw),
+            FormatMember::Metadata(raw) => {
+                Self::metadata(FourCc::from_raw(raw.dataformat), raw.buffersize)
+            }
         }
-        // SAFETY: The members are plain numbers, and the core has filled the whole union.
-        let (single, multi, encodings) = unsafe {
-            let (single, multi) = (raw.fmt.pix, raw.fmt.pix_mp);
-            let encodings = (
-                single.__bindgen_anon_1.ycbcr_enc,
-                multi.__bindgen_anon_1.ycbcr_enc,
-            );
-            (single, multi, encodings)
-        };
-        // The two members start alike.
-        let mut this = Self::default();
-        this.pix.size = Size {
-            width: single.width,
-            height: single.height,
-        };
-        this.pix.fourcc = FourCc::from_raw(single.pixelformat);
-        this.pix.field = Field::from_raw(single.field);
-
-        if is_multiplanar(raw.type_) {
-            let plane = |index: usize| Plane {
-                bytes_per_line: multi.plane_fmt[index].bytesperline,
-                size_image: multi.plane_fmt[index].sizeimage,
-            };
-            this.pix.bytes_per_line = plane(0).bytes_per_line;
-            this.pix.size_image = plane(0).size_image;
-            this.more_planes = [1, 2].map(|at| (at < multi.num_planes.into()).then(|| plane(at)));
-            this.colorimetry = Colorimetry {
-                colorspace: multi.colorspace,
-                transfer: multi.xfer_func.into(),
-                encoding: encodings.1.into(),
-                quantization: multi.quantization.into(),
-            };
-        } else {
-            this.pix.bytes_per_line = single.bytesperline;
-            this.pix.size_image = single.sizeimage;
-            this.colorimetry = Colorimetry {
-                colorspace: single.colorspace,
-                transfer: single.xfer_func,
-                encoding: encodings.0,
-                quantization: single.quantization,
-            };
-        }
-        this
     }
 
-    /// Fills the member that the type of `raw` calls for.
-    pub(crate) fn store(&self, raw: &mut b::v4l2_format) {
-        let (pix, colour) = (self.pix, self.colorimetry.for_format(self.pix.fourcc));
-        if raw.type_ == METADATA {
-            raw.fmt.meta = b::v4l2_meta_format {
-                dataformat: pix.fourcc.to_raw(),
-                buffersize: pix.size_image,
-                ..Default::default()
-            };
-            return;
+    /// Writes an answer.
+    pub(crate) fn store(&self, raw: FormatMember<'_>) {
+        match raw {
+            FormatMember::SinglePlanar(raw) => *raw = self.to_single_planar(),
+            FormatMember::Multiplanar(raw) => *raw = self.to_multiplanar(),
+            FormatMember::Metadata(raw) => {
+                *raw = b::v4l2_meta_format {
+                    dataformat: self.pix.fourcc.to_raw(),
+                    buffersize: self.pix.size_image,
+                    ..Default::default()
+                }
+            }
         }
-        if !is_multiplanar(raw.type_) {
-            raw.fmt.pix = b::v4l2_pix_format {
-                width: pix.size.width,
-                height: pix.size.height,
-                pixelformat: pix.fourcc.to_raw(),
-                field: pix.field as u32,
-                bytesperline: pix.bytes_per_line,
-                sizeimage: pix.size_image,
-                colorspace: colour.colorspace,
-                priv_: b::V4L2_PIX_FMT_PRIV_MAGIC,
-                flags: 0,
-                __bindgen_anon_1: b::v4l2_pix_format__bindgen_ty_1 {
-                    ycbcr_enc: colour.encoding,
+    }
+
+    fn from_single_planar(raw: &b::v4l2_pix_format) -> Self {
+        Self {
+            pix: PixFormat {
+                size: Size {
+                    width: raw.width,
+                    height: raw.height,
                 },
-                quantization: colour.quantization,
-                xfer_func: colour.transfer,
-            };
-            return;
+                fourcc: FourCc::from_raw(raw.pixelformat),
+                field: Field::from_raw(raw.field),
+                bytes_per_line: raw.bytesperline,
+                size_image: raw.sizeimage,
+                ..PixFormat::default()
+            },
+            more_planes: Default::default(),
+            colorimetry: Colorimetry {
+                colorspace: raw.colorspace,
+                transfer: raw.xfer_func,
+                // SAFETY: `ycbcr_enc` and `hsv_enc` are two names for one number.
+                encoding: unsafe { raw.__bindgen_anon_1.ycbcr_enc },
+                quantization: raw.quantization,
+            },
         }
+    }
+
+    fn from_multiplanar(raw: &b::v4l2_pix_format_mplane) -> Self {
+        let plane = |index: usize| Plane {
+            bytes_per_line: raw.plane_fmt[index].bytesperline,
+            size_image: raw.plane_fmt[index].sizeimage,
+        };
+        Self {
+            pix: PixFormat {
+                size: Size {
+                    width: raw.width,
+                    height: raw.height,
+                },
+                fourcc: FourCc::from_raw(raw.pixelformat),
+                field: Field::from_raw(raw.field),
+                bytes_per_line: plane(0).bytes_per_line,
+                size_image: plane(0).size_image,
+                ..PixFormat::default()
+            },
+            more_planes: [1, 2].map(|at| (at < raw.num_planes.into()).then(|| plane(at))),
+            colorimetry: Colorimetry {
+                colorspace: raw.colorspace,
+                transfer: raw.xfer_func.into(),
+                // SAFETY: `ycbcr_enc` and `hsv_enc` are two names for one number.
+                encoding: unsafe { raw.__bindgen_anon_1.ycbcr_enc }.into(),
+                quantization: raw.quantization.into(),
+            },
+        }
+    }
+
+    fn to_single_planar(self) -> b::v4l2_pix_format {
+        let (pix, colour) = (self.pix, self.colorimetry.for_format(self.pix.fourcc));
+        b::v4l2_pix_format {
+            width: pix.size.width,
+            height: pix.size.height,
+            pixelformat: pix.fourcc.to_raw(),
+            field: pix.field as u32,
+            bytesperline: pix.bytes_per_line,
+            sizeimage: pix.size_image,
+            colorspace: colour.colorspace,
+            priv_: b::V4L2_PIX_FMT_PRIV_MAGIC,
+            flags: 0,
+            __bindgen_anon_1: b::v4l2_pix_format__bindgen_ty_1 {
+                ycbcr_enc: colour.encoding,
+            },
+            quantization: colour.quantization,
+            xfer_func: colour.transfer,
+        }
+    }
+
+    fn to_multiplanar(self) -> b::v4l2_pix_format_mplane {
+        let (pix, colour) = (self.pix, self.colorimetry.for_format(self.pix.fourcc));
         let mut planes = self.planes();
-        raw.fmt.pix_mp = b::v4l2_pix_format_mplane {
+        b::v4l2_pix_format_mplane {
             width: pix.size.width,
             height: pix.size.height,
             pixelformat: pix.fourcc.to_raw(),
@@ -166,11 +183,6 @@ impl Format {
             quantization: colour.quantization as u8,
             xfer_func: colour.transfer as u8,
             reserved: Default::default(),
-        };
+        }
     }
-}
-
-fn is_multiplanar(kind: u32) -> bool {
-    kind == b::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE
-        || kind == b::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_OUTPUT_MPLANE
 }

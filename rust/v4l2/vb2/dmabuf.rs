@@ -14,9 +14,10 @@ use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::dma::DataDirection;
 use kernel::error::{from_err_ptr, to_result};
 use kernel::prelude::*;
-use kernel::sync::atomic::{Atomic, Relaxed};
 use kernel::sync::Arc;
+use kernel::time::Jiffies;
 
+use super::access::Access;
 use super::Direction;
 use crate::bindings as b;
 use crate::format::MAX_PLANES;
@@ -24,7 +25,10 @@ use crate::format::MAX_PLANES;
 /// # Invariants
 ///
 /// A reference to the DMABUF is held.
-struct DmaBuf(NonNull<b::dma_buf>);
+pub(super) struct DmaBuf(NonNull<b::dma_buf>);
+
+// SAFETY: Any thread may use a DMABUF, and give up a reference to it.
+unsafe impl Send for DmaBuf {}
 
 impl DmaBuf {
     fn from_fd(fd: c_int) -> Result<Self> {
@@ -33,7 +37,7 @@ impl DmaBuf {
         raw.and_then(NonNull::new).map(Self).ok_or(EINVAL)
     }
 
-    fn as_raw(&self) -> *mut b::dma_buf {
+    pub(super) fn as_raw(&self) -> *mut b::dma_buf {
         self.0.as_ptr()
     }
 
@@ -45,6 +49,14 @@ impl DmaBuf {
     fn reservation(&self) -> *mut b::dma_resv {
         // SAFETY: The DMABUF is alive, and keeps one reservation object for life.
         unsafe { (*self.as_raw()).resv }
+    }
+}
+
+impl Clone for DmaBuf {
+    fn clone(&self) -> Self {
+        // SAFETY: The DMABUF is alive. INVARIANT: The call takes a reference.
+        unsafe { b::get_dma_buf(self.as_raw()) };
+        Self(self.0)
     }
 }
 
@@ -106,21 +118,19 @@ pub(super) struct Offer {
 }
 
 /// The DMABUFs of one buffer, mapped as ordinary memory. The default has none.
-///
-/// # Invariants
-///
-/// Access by the CPU has begun on the first `accessed` planes, and ends as this is dropped.
 pub(super) struct Import<D: Direction> {
+    /// From `VIDIOC_QBUF` or `VIDIOC_PREPARE_BUF` until the buffer is dequeued. As the first field, it
+    /// ends before the planes are unmapped.
+    access: Option<Access>,
     planes: [Option<Arc<Mapping>>; MAX_PLANES],
-    accessed: Atomic<usize>,
     _direction: PhantomData<fn(D)>,
 }
 
 impl<D: Direction> Default for Import<D> {
     fn default() -> Self {
         Self {
+            access: None,
             planes: Default::default(),
-            accessed: Atomic::new(0),
             _direction: PhantomData,
         }
     }
@@ -146,23 +156,29 @@ impl<D: Direction> Import<D> {
             let found = mappings.find(|it| it.dmabuf.0 == dmabuf.0).cloned();
             this.planes[plane] = Some(found.map_or_else(|| Mapping::new(dmabuf), Ok)?);
         }
-        this.begin_access()?;
+        let dmabufs = this
+            .planes
+            .each_ref()
+            .map(|plane| Some(plane.as_ref()?.dmabuf.clone()));
+        this.access = Some(Access::new(dmabufs, Self::ACCESS)?);
+        this.begin_access(Jiffies::MAX)?;
         Ok(this)
     }
 
     /// The same mappings, with no access begun.
     pub(super) fn idle(&self) -> Self {
-        let mut idle = Self::default();
-        idle.planes.clone_from(&self.planes);
-        idle
+        Self {
+            planes: self.planes.clone(),
+            ..Self::default()
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {
         self.planes[0].is_none()
     }
 
-    pub(super) fn is_accessed(&self) -> bool {
-        self.accessed.load(Relaxed) != 0
+    pub(super) fn has_access(&self) -> bool {
+        self.access.is_some()
     }
 
     /// All the memory of a `plane`, if that is `dmabuf`.
@@ -174,44 +190,27 @@ impl<D: Direction> Import<D> {
             .then(|| ptr::slice_from_raw_parts_mut(start.cast(), mapping.dmabuf.size()))
     }
 
-    fn dmabufs(&self) -> impl Iterator<Item = &DmaBuf> {
-        self.planes.iter().flatten().map(|it| &it.dmabuf)
-    }
-
-    /// Lets the exporters bring the caches up to date, and says whether the CPU may now use all the
-    /// planes. It may not while another device has a fence on one.
-    pub(super) fn begin_access(&self) -> Result<bool> {
+    /// Whether another device still has a fence on one of the planes.
+    fn is_behind_fence(&self) -> bool {
         // A reader waits for writers, and a writer for readers too.
         let usage = if D::IS_OUTPUT {
             b::dma_resv_usage_DMA_RESV_USAGE_WRITE
         } else {
             b::dma_resv_usage_DMA_RESV_USAGE_READ
         };
-        for (plane, dmabuf) in self.dmabufs().enumerate().skip(self.accessed.load(Relaxed)) {
-            // SAFETY: The DMABUF is alive, and its reservation lock is not held. A fence that comes
-            // between the two calls is waited for, but a signal or `kthread_stop()` ends that.
-            unsafe {
-                if !b::dma_resv_test_signaled(dmabuf.reservation(), usage) {
-                    return Ok(false);
-                }
-                to_result(b::dma_buf_begin_cpu_access(
-                    dmabuf.as_raw(),
-                    Self::ACCESS.into(),
-                ))?;
-            }
-            // INVARIANT: Its access has just begun.
-            self.accessed.store(plane + 1, Relaxed);
-        }
-        Ok(true)
+        self.planes.iter().flatten().any(|mapping| {
+            // SAFETY: The DMABUF is alive. The call neither locks its reservation nor sleeps.
+            !unsafe { b::dma_resv_test_signaled(mapping.dmabuf.reservation(), usage) }
+        })
     }
-}
 
-impl<D: Direction> Drop for Import<D> {
-    fn drop(&mut self) {
-        for dmabuf in self.dmabufs().take(self.accessed.load(Relaxed)) {
-            // There is nobody to pass an error on to.
-            // SAFETY: The DMABUF is alive, and by the invariant this access has begun.
-            let _ = unsafe { b::dma_buf_end_cpu_access(dmabuf.as_raw(), Self::ACCESS.into()) };
+    /// Says whether the CPU may use all the planes. Once no fence is in the way, this has the
+    /// exporters bring the caches up to date, and waits for them as [`Access::begin`] does.
+    pub(super) fn begin_access(&self, patience: Jiffies) -> Result<bool> {
+        let access = self.access.as_ref().ok_or(EINVAL)?;
+        if !access.has_begun()? && !self.is_behind_fence() {
+            access.begin(patience);
         }
+        access.has_begun()
     }
 }

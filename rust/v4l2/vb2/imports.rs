@@ -16,6 +16,7 @@ use super::dmabuf::{Import, Offer};
 use super::{Direction, MAX_BUFFERS};
 use crate::bindings as b;
 use crate::format::MAX_PLANES;
+use crate::unions::{self, PlaneMemory};
 
 /// Its address is all that videobuf2 keeps of a DMABUF's attachment.
 static ATTACHED: u8 = 0;
@@ -167,7 +168,7 @@ impl<D: Direction> Imports<D> {
                 let buffer = b::vb2_get_buffer(queue, index);
                 let kept = if buffer.is_null() || (*buffer).planes[0].dbuf.is_null() {
                     Import::default()
-                } else if !b::vb2_buffer_is_prepared(buffer) && (*slot.get()).is_accessed() {
+                } else if !b::vb2_buffer_is_prepared(buffer) && (*slot.get()).has_access() {
                     (*slot.get()).idle()
                 } else {
                     continue;
@@ -188,32 +189,25 @@ unsafe fn offers<D: Direction>(
     queue: *mut b::vb2_queue,
     request: &b::v4l2_buffer,
 ) -> Option<(usize, [Option<Offer>; MAX_PLANES])> {
-    // SAFETY: The lock keeps the buffer. For a multi-planar type, the core has copied `length`
-    // planes too. The members of the unions are plain numbers.
-    unsafe {
+    // SAFETY: By the caller's promise. The lock keeps the buffer.
+    let (count, mut planes) = unsafe {
         let buffer = b::vb2_get_buffer(queue, request.index);
-        let is_multiplanar = request.type_ == D::MULTIPLANAR_TYPE;
-        if (*queue).memory != b::vb2_memory_VB2_MEMORY_DMABUF
-            || (request.memory, request.type_) != ((*queue).memory, (*queue).type_)
+        if (request.memory, request.type_) != ((*queue).memory, (*queue).type_)
             || buffer.is_null()
             || b::vb2_buffer_is_prepared(buffer)
-            || (is_multiplanar && request.length < (*buffer).num_planes)
         {
             return None;
         }
-        let offer = |plane: usize| {
-            let (fd, length) = if is_multiplanar {
-                let plane = &*request.m.planes.add(plane);
-                (plane.m.fd, plane.length)
-            } else {
-                (request.m.fd, request.length)
-            };
-            Offer { fd, length }
+        ((*buffer).num_planes as usize, unions::planes(request))
+    };
+    let mut offers = [None; MAX_PLANES];
+    for offer in offers.iter_mut().take(count) {
+        let PlaneMemory::DmaBuf { fd, length } = planes.next()? else {
+            return None;
         };
-        let count = (*buffer).num_planes as usize;
-        let offers = core::array::from_fn(|plane| (plane < count).then(|| offer(plane)));
-        Some((request.index as usize, offers))
+        *offer = Some(Offer { fd, length });
     }
+    Some((request.index as usize, offers))
 }
 
 /// # Safety

@@ -8,16 +8,17 @@ use core::ptr::NonNull;
 use kernel::error::{from_result, to_result};
 use kernel::sync::atomic::{Atomic, Relaxed};
 use kernel::sync::{new_spinlock, SpinLock};
+use kernel::time::{msecs_to_jiffies, Msecs};
 use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
-use super::dmabuf::Import;
 use super::imports::{self, Imports};
 use super::sealed::Sealed as _;
 use super::{buffer, Buffer, Operations, Stream};
 use crate::device::Device;
 use crate::format::{Field, MAX_PLANES};
 use crate::thread::{Current, Thread};
+use crate::unions::BufferType;
 use crate::{bindings, ctrl, Locked};
 
 /// The most buffers that a queue has.
@@ -28,6 +29,10 @@ pub const MAX_MEMORY: usize = 256 << 20;
 
 /// For file I/O: one buffer to work on, and one for user space.
 const FILE_BUFFERS: u32 = 2;
+
+/// How long the stream's thread waits for an exporter to begin an access. After that it looks again
+/// whenever it wants a buffer, and waits no more.
+const EXPORTER_PATIENCE: Msecs = 100;
 
 /// A buffer that waits for the stream's thread.
 struct Waiting(NonNull<bindings::vb2_v4l2_buffer>);
@@ -95,7 +100,7 @@ impl<N: Operations> Queue<N> {
         device: &Device<N::Driver>,
         node: *mut bindings::video_device,
         controls: *const ctrl::Handler,
-        kind: u32,
+        kind: BufferType,
         has_file_io: bool,
         on_start: OnStart<N::Driver>,
     ) -> impl PinInit<Self, Error> + '_ {
@@ -110,7 +115,7 @@ impl<N: Operations> Queue<N> {
             // SAFETY: `raw` is valid for writes and pinned, and so is `memory`. All that the call demands is set.
             raw <- Opaque::try_ffi_init(|raw: *mut bindings::vb2_queue| to_result(unsafe {
                 raw.write_bytes(0, 1);
-                (*raw).type_ = kind;
+                (*raw).type_ = kind.0;
                 (*raw).io_modes = io_mode
                     | bindings::vb2_io_modes_VB2_MMAP
                     | bindings::vb2_io_modes_VB2_USERPTR
@@ -212,7 +217,7 @@ impl<N: Operations> Queue<N> {
         }
     }
 
-    /// Takes the buffer that was queued first, unless it is behind a fence. One whose exporter
+    /// Takes the buffer that was queued first, unless the CPU may not use it yet. One whose exporter
     /// refuses access goes back with an error.
     ///
     /// # Safety
@@ -224,7 +229,9 @@ impl<N: Operations> Queue<N> {
             // SAFETY: By the invariants the buffer is active, and so prepared. Only `reclaim` could
             // take it back, and that waits until the thread has ended.
             let import = unsafe { self.imports.of(&raw mut (*raw.as_ptr()).vb2_buf) };
-            let access = import.map_or(Ok(true), Import::begin_access);
+            let access = import.map_or(Ok(true), |import| {
+                import.begin_access(msecs_to_jiffies(EXPORTER_PATIENCE))
+            });
             if access == Ok(false) {
                 return None;
             }
@@ -287,7 +294,7 @@ impl<N: Operations> Queue<N> {
                 &mut *sizes.cast::<[c_uint; MAX_PLANES]>(),
                 (*raw).memory,
                 !(*raw).fileio.is_null(),
-                (*raw).type_,
+                BufferType((*raw).type_),
             )
         };
         from_result(|| {
@@ -312,7 +319,7 @@ impl<N: Operations> Queue<N> {
             }
             let mut pairs = sizes.iter().zip(format.planes());
             if *planes as usize != needed
-                || (needed > 1 && kind == N::Direction::TYPE)
+                || (needed > 1 && !kind.is_multiplanar())
                 || !pairs.all(|(&size, plane)| (1..=size).contains(&plane.size_image))
             {
                 return Err(EINVAL);

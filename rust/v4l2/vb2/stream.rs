@@ -8,7 +8,8 @@ use super::{Buffer, Clock, Operations, Queue, Tick};
 use crate::ctrl;
 use crate::thread::{self, Current};
 
-/// The time between two looks at a fence. A thread that waited on one could not be frozen.
+/// The time between two looks at a buffer that the CPU may not use yet. A thread that waited on its
+/// fence could not be frozen.
 const FENCE_POLL: i64 = 2 * NSEC_PER_MSEC;
 
 /// What the thread of a running stream can reach.
@@ -38,6 +39,8 @@ impl<'a, N: Operations> Stream<'a, N> {
     }
 
     /// Takes the buffer that was queued first, if there is one and no other device is still using it.
+    ///
+    /// This runs none of an exporter's code, but can sleep for a tenth of a second while that runs.
     pub fn next_buffer(&self) -> Option<Buffer<'a, N::Direction>> {
         // SAFETY: This is the stream's thread, and `'a` ends with it.
         unsafe { self.queue.take() }

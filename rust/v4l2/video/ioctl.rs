@@ -13,6 +13,7 @@ use crate::format::{Format, FourCc, Fraction, PixFormat, Size};
 use crate::selection::{Constraint, Request, Target};
 use crate::standard::Standards;
 use crate::text;
+use crate::unions::{self, BufferType, StreamParameters};
 use crate::vb2::sealed::Sealed as _;
 
 /// Where a list of pixel formats ends even if the driver's does not, since it is searched.
@@ -172,7 +173,9 @@ impl<N: Operations> Call<'_, N> {
 
     /// The core has already turned a multi-planar type into the plain one.
     fn check_type(kind: u32) -> Result {
-        (kind == N::Direction::TYPE).then_some(()).ok_or(EINVAL)
+        (BufferType(kind) == N::Direction::buffer_type(false))
+            .then_some(())
+            .ok_or(EINVAL)
     }
 
     fn querycap(&mut self, arg: &mut b::v4l2_capability) -> Result {
@@ -208,19 +211,21 @@ impl<N: Operations> Call<'_, N> {
     }
 
     fn g_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
-        N::full_format(&self.device).store(arg);
+        N::full_format(&self.device).store(unions::format(arg).ok_or(EINVAL)?);
         self.notice(Deed::GetFormat)
     }
 
     fn try_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
-        N::try_full_format(&self.device, &Format::from_raw(arg))?.store(arg);
+        let arg = unions::format(arg).ok_or(EINVAL)?;
+        N::try_full_format(&self.device, &Format::from_raw(&arg))?.store(arg);
         Ok(())
     }
 
     fn s_fmt(&mut self, arg: &mut b::v4l2_format) -> Result {
         // SAFETY: The queue is initialised, and its lock is held.
         let has_buffers = unsafe { b::vb2_is_busy((*self.node.as_raw()).queue) };
-        let request = Format::from_raw(arg);
+        let arg = unions::format(arg).ok_or(EINVAL)?;
+        let request = Format::from_raw(&arg);
         self.attempt(Deed::SetFormat(request.pix), |this| {
             if has_buffers && !N::sets_format_with_buffers(&this.device) {
                 return Err(EBUSY);
@@ -290,45 +295,49 @@ impl<N: Operations> Call<'_, N> {
         Ok(())
     }
 
-    fn g_parm(&mut self, arg: &mut b::v4l2_streamparm) -> Result {
-        if arg.type_ != self.node.kind {
+    fn stream_parameters<'a>(
+        &self,
+        arg: &'a mut b::v4l2_streamparm,
+    ) -> Result<StreamParameters<'a>> {
+        if BufferType(arg.type_) != self.node.kind {
             return Err(EINVAL);
         }
+        Ok(unions::stream_parameters(arg))
+    }
+
+    fn g_parm(&mut self, arg: &mut b::v4l2_streamparm) -> Result {
+        let parameters = self.stream_parameters(arg)?;
         let timeperframe = N::interval(&self.device).to_raw();
         let capability = if N::offers(&self.device, Ioctls::SetInterval) {
             b::V4L2_CAP_TIMEPERFRAME
         } else {
             0
         };
-        if N::Direction::IS_OUTPUT {
-            arg.parm.output = b::v4l2_outputparm {
-                capability,
-                timeperframe,
-                writebuffers: self.node.queue.file_buffers,
-                ..Default::default()
-            };
-        } else {
-            arg.parm.capture = b::v4l2_captureparm {
-                capability,
-                timeperframe,
-                readbuffers: self.node.queue.file_buffers,
-                ..Default::default()
-            };
+        match parameters {
+            StreamParameters::Output(output) => {
+                *output = b::v4l2_outputparm {
+                    capability,
+                    timeperframe,
+                    writebuffers: self.node.queue.file_buffers,
+                    ..Default::default()
+                }
+            }
+            StreamParameters::Capture(capture) => {
+                *capture = b::v4l2_captureparm {
+                    capability,
+                    timeperframe,
+                    readbuffers: self.node.queue.file_buffers,
+                    ..Default::default()
+                }
+            }
         }
         Ok(())
     }
 
     fn s_parm(&mut self, arg: &mut b::v4l2_streamparm) -> Result {
-        if arg.type_ != self.node.kind {
-            return Err(EINVAL);
-        }
-        // SAFETY: The members are plain numbers, and the core has filled the whole union.
-        let wanted = unsafe {
-            if N::Direction::IS_OUTPUT {
-                arg.parm.output.timeperframe
-            } else {
-                arg.parm.capture.timeperframe
-            }
+        let wanted = match self.stream_parameters(arg)? {
+            StreamParameters::Output(output) => output.timeperframe,
+            StreamParameters::Capture(capture) => capture.timeperframe,
         };
         N::set_interval(&mut self.device, Fraction::from_raw(wanted))?;
         self.g_parm(arg)

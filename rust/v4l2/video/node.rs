@@ -16,6 +16,7 @@ use crate::ctrl::{self, Control};
 use crate::device::{Device, Part};
 use crate::media::{Devnode, Flow, Vertex};
 use crate::standard::Standards;
+use crate::unions::BufferType;
 use crate::vb2::{sealed::Sealed as _, Queue};
 use crate::{bindings, text, Locked, RateLimit};
 
@@ -36,8 +37,7 @@ pub(crate) struct Node<N: Operations> {
     /// For `VIDIOC_LOG_STATUS`.
     #[pin]
     pub(super) reports: RateLimit,
-    /// The buffer type.
-    pub(super) kind: u32,
+    pub(super) kind: BufferType,
     vertex: Vertex,
     device: NonNull<Device<N::Driver>>,
 }
@@ -72,12 +72,13 @@ impl<N: Operations> Node<N> {
         let (is_multiplanar, has_file_io) =
             device.with_lock(|device| (N::is_multiplanar(device), N::has_file_io(device)));
         let has_file_io = has_file_io && !N::Direction::IS_METADATA;
-        let (kind, ioctls) = if is_multiplanar {
-            (N::Direction::MULTIPLANAR_TYPE, Self::MULTIPLANAR_IOCTLS)
+        let kind = N::Direction::buffer_type(is_multiplanar);
+        let ioctls = if kind.is_multiplanar() {
+            Self::MULTIPLANAR_IOCTLS
         } else {
-            (N::Direction::TYPE, Self::SINGLE_PLANAR_IOCTLS)
+            Self::SINGLE_PLANAR_IOCTLS
         };
-        let caps = match (N::Direction::IS_OUTPUT, is_multiplanar) {
+        let caps = match (N::Direction::IS_OUTPUT, kind.is_multiplanar()) {
             _ if N::Direction::IS_METADATA => bindings::V4L2_CAP_META_CAPTURE,
             (false, false) => bindings::V4L2_CAP_VIDEO_CAPTURE,
             (false, true) => bindings::V4L2_CAP_VIDEO_CAPTURE_MPLANE,

@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The CPU's access to the DMABUFs of one buffer, which a workqueue begins.
+//!
+//! `dma_buf_begin_cpu_access()` runs the exporter's code, and then waits for fences. A stream's thread
+//! must not be held there, as `VIDIOC_STREAMOFF` waits for it with the device's lock. A process must
+//! not be there either: a signal fails the call after the exporter has begun the access, and nothing
+//! tells that from the exporter's own refusal. A worker gets no signals, and nobody has to wait for it.
+
+use core::{mem, ptr};
+
+use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
+use kernel::dma::DataDirection;
+use kernel::error::to_result;
+use kernel::prelude::*;
+use kernel::sync::{new_condvar, new_mutex, Arc, CondVar, CondVarTimeoutResult, Mutex};
+use kernel::time::Jiffies;
+use kernel::workqueue::{self, impl_has_work, new_work, Work, WorkItem};
+
+use super::dmabuf::DmaBuf;
+use crate::bindings as b;
+use crate::format::MAX_PLANES;
+
+/// Only [`create_workqueue`] writes to this.
+static mut WORKQUEUE: *mut b::workqueue_struct = ptr::null_mut();
+
+/// # Safety
+///
+/// Must be called once, before the driver's `init`.
+pub(crate) unsafe fn create_workqueue() -> Result {
+    // SAFETY: By the caller's promise, nothing else uses the variable yet.
+    unsafe {
+        WORKQUEUE = b::alloc_freezable_workqueue();
+        (!WORKQUEUE.is_null()).then_some(()).ok_or(ENOMEM)
+    }
+}
+
+/// Waits until no worker is left in the module's code.
+///
+/// # Safety
+///
+/// Must be called once, after [`create_workqueue`] has succeeded, when no node or open file is left.
+pub(crate) unsafe fn destroy_workqueue() {
+    // SAFETY: By the caller's promise the workqueue exists, and nothing can add to it any more.
+    unsafe { b::destroy_workqueue(WORKQUEUE) };
+}
+
+/// The DMABUFs of a buffer's planes.
+///
+/// # Invariants
+///
+/// Access in `direction` has begun on the first `begun` of `dmabufs`, and ends as this is dropped.
+struct Planes {
+    dmabufs: [Option<DmaBuf>; MAX_PLANES],
+    direction: DataDirection,
+    begun: usize,
+}
+
+impl Planes {
+    fn begin(mut self) -> Result<Self> {
+        for dmabuf in self.dmabufs.iter().flatten() {
+            // SAFETY: The DMABUF is alive, and its reservation lock is not held.
+            to_result(unsafe {
+                b::dma_buf_begin_cpu_access(dmabuf.as_raw(), self.direction.into())
+            })?;
+            // INVARIANT: The access to this plane has just begun.
+            self.begun += 1;
+        }
+        Ok(self)
+    }
+}
+
+impl Drop for Planes {
+    fn drop(&mut self) {
+        for dmabuf in self.dmabufs.iter().flatten().take(self.begun) {
+            // There is nobody to pass an error on to.
+            // SAFETY: The DMABUF is alive, and by the invariant this access has begun.
+            let _ = unsafe { b::dma_buf_end_cpu_access(dmabuf.as_raw(), self.direction.into()) };
+        }
+    }
+}
+
+/// Whoever takes [`Planes`] out of a stage drops them with no lock held.
+enum Stage {
+    /// The worker has not been asked yet.
+    Idle(Planes),
+    /// The worker has been asked, and has not started.
+    Queued(Planes),
+    /// The worker has the planes.
+    Running,
+    /// The CPU may use the planes, or an exporter has refused.
+    Finished(Result<Planes>),
+    /// The [`Access`] has been dropped. A worker that still has the planes ends the access itself.
+    Abandoned,
+}
+
+/// What an [`Access`] shares with the worker.
+#[pin_data]
+struct Request {
+    #[pin]
+    stage: Mutex<Stage>,
+    #[pin]
+    finished: CondVar,
+    #[pin]
+    work: Work<Self>,
+}
+
+impl_has_work! {
+    impl HasWork<Self> for Request { self.work }
+}
+
+impl Request {
+    /// Moves on to `next`, unless the access is abandoned. Returns the stage that is not kept.
+    fn advance(&self, next: Stage) -> Stage {
+        match &mut *self.stage.lock() {
+            Stage::Abandoned => next,
+            stage => mem::replace(stage, next),
+        }
+    }
+}
+
+impl WorkItem for Request {
+    type Pointer = Arc<Self>;
+
+    fn run(this: Arc<Self>) {
+        if let Stage::Queued(planes) = this.advance(Stage::Running) {
+            drop(this.advance(Stage::Finished(planes.begin())));
+            this.finished.notify_all();
+        }
+    }
+}
+
+/// An access by the CPU, which may not have begun yet. Dropping it ends the access.
+pub(super) struct Access(Arc<Request>);
+
+impl Access {
+    pub(super) fn new(
+        dmabufs: [Option<DmaBuf>; MAX_PLANES],
+        direction: DataDirection,
+    ) -> Result<Self> {
+        let planes = Planes {
+            dmabufs,
+            direction,
+            begun: 0,
+        };
+        let request = pin_init!(Request {
+            stage <- new_mutex!(Stage::Idle(planes)),
+            finished <- new_condvar!(),
+            work <- new_work!("v4l2 DMABUF access"),
+        });
+        Arc::pin_init(request, GFP_KERNEL_ACCOUNT).map(Self)
+    }
+
+    /// Asks the worker to begin the access, and waits for that until `patience` has run out or a
+    /// signal is pending. A second call does nothing.
+    pub(super) fn begin(&self, mut patience: Jiffies) {
+        let mut stage = self.0.stage.lock();
+        match mem::replace(&mut *stage, Stage::Running) {
+            Stage::Idle(planes) => *stage = Stage::Queued(planes),
+            later => {
+                *stage = later;
+                return;
+            }
+        }
+        // SAFETY: Only a node's buffers have an `Access`, and the workqueue outlasts all nodes.
+        let queue = unsafe { workqueue::Queue::from_raw(WORKQUEUE) };
+        // Only work that is queued already is refused.
+        let _ = queue.enqueue(self.0.clone());
+        while !matches!(*stage, Stage::Finished(_)) {
+            match self
+                .0
+                .finished
+                .wait_interruptible_timeout(&mut stage, patience)
+            {
+                CondVarTimeoutResult::Woken { jiffies } => patience = jiffies,
+                CondVarTimeoutResult::Timeout | CondVarTimeoutResult::Signal { .. } => return,
+            }
+        }
+    }
+
+    /// Whether the CPU may use the planes by now, or the error of an exporter that has refused.
+    pub(super) fn has_begun(&self) -> Result<bool> {
+        match &*self.0.stage.lock() {
+            Stage::Finished(Ok(_)) => Ok(true),
+            Stage::Finished(Err(error)) => Err(*error),
+            _ => Ok(false),
+        }
+    }
+}
+
+impl Drop for Access {
+    fn drop(&mut self) {
+        drop(self.0.advance(Stage::Abandoned));
+    }
+}
