@@ -15,13 +15,19 @@
 
 #include "exporter.h"
 
-static bool is_iomem, refuses;
+static bool is_iomem, refuses, stalls, adds_fence;
 module_param(is_iomem, bool, 0600);
 MODULE_PARM_DESC(is_iomem, "Map as I/O memory");
 module_param(refuses, bool, 0600);
 MODULE_PARM_DESC(refuses, "Refuse access by the CPU");
+module_param(stalls, bool, 0600);
+MODULE_PARM_DESC(stalls, "Hold up the beginning of each access, through any signal");
+module_param(adds_fence, bool, 0600);
+MODULE_PARM_DESC(adds_fence, "Add a fence as each access begins");
 
-static atomic_t accesses, mappings;
+static atomic_t accesses, mappings, stalled;
+module_param_named(stalled, stalled.counter, int, 0400);
+MODULE_PARM_DESC(stalled, "Accesses that are being held up");
 module_param_named(accesses, accesses.counter, int, 0400);
 MODULE_PARM_DESC(accesses, "Accesses by the CPU that have begun and not ended");
 module_param_named(mappings, mappings.counter, int, 0400);
@@ -47,10 +53,18 @@ static void exporter_vunmap(struct dma_buf *dmabuf, struct iosys_map *map)
 	atomic_dec(&mappings);
 }
 
+static int add_fence(unsigned int milliseconds);
+
 static int exporter_begin(struct dma_buf *dmabuf, enum dma_data_direction direction)
 {
 	if (refuses)
 		return -EPIPE;
+	atomic_inc(&stalled);
+	while (READ_ONCE(stalls))
+		msleep(20);
+	atomic_dec(&stalled);
+	if (adds_fence)
+		add_fence(EXPORTER_FOREVER);
 	atomic_inc(&accesses);
 	return 0;
 }

@@ -6,6 +6,9 @@
 
 #include <linux/ioctl.h>
 
+/* Longer than a test may take, in milliseconds. */
+#define EXPORTER_FOREVER 9999999
+
 /* Returns a DMABUF of so many bytes. */
 #define EXPORTER_NEW _IO('x', 0)
 /* Puts all the DMABUFs behind a writer's fence until so many milliseconds from now. */

@@ -92,6 +92,39 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 	EXPECT_EQ(29, count);
 }
 
+TEST(every_profile_takes_back_what_its_attributes_give)
+{
+	char number[16], path[512], line[4096];
+	struct dirent *entry;
+
+	configure("");
+	for (int i = 0; sprintf(number, "%d", i) && !set_attribute("profile", number); i++) {
+		DIR *dir = opendir(CONFIGFS);
+
+		while ((entry = readdir(dir))) {
+			sprintf(path, CONFIGFS "/%s", entry->d_name);
+			/* Not even root can open a read-only attribute for writing. */
+			if (close(open(path, O_WRONLY)))
+				continue;
+			sprintf(line, "%s\n", attribute(entry->d_name));
+			EXPECT_EQ(0, write_file(path, line))
+				TH_LOG("%s of profile %d", entry->d_name, i);
+			line[strlen(line) - 1] = 0;
+			EXPECT_STREQ(line, attribute(entry->d_name));
+		}
+		EXPECT_EQ(0, set_attribute("live", "1"));
+		closedir(dir);
+		configure("");
+	}
+}
+
+TEST(a_name_that_is_no_label_gives_way_to_one)
+{
+	ASSERT_EQ(0, mkdir(CONFIGFS "\t2", 0755));
+	EXPECT_STREQ("vcrop", read_file(CONFIGFS "\t2/label"));
+	EXPECT_EQ(0, rmdir(CONFIGFS "\t2"));
+}
+
 TEST(values_past_a_maximum)
 {
 	const char *cases[][2] = {

@@ -11,10 +11,8 @@
 
 #define PARAMETER(name) "/sys/module/exporter/parameters/" name
 #define ACCESSES atoi(read_file(PARAMETER("accesses")))
+#define STALLED atoi(read_file(PARAMETER("stalled")))
 #define MAPPINGS atoi(read_file(PARAMETER("mappings")))
-
-/* Longer than a test may take, in milliseconds. */
-#define FOREVER 9999999
 
 static int tell_exporter(unsigned long request, unsigned long arg)
 {
@@ -109,7 +107,7 @@ TEST_F(dmabuf, io_memory_is_refused)
 
 TEST_F(dmabuf, a_fence_holds_up_only_its_buffer)
 {
-	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, FOREVER));
+	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, EXPORTER_FOREVER));
 	ASSERT_EQ(0, fcntl(self->fd, F_SETFL, O_NONBLOCK));
 	ASSERT_EQ(0, stream_on(self->fd));
 	ASSERT_EQ(0, call(self->fd, VIDIOC_QBUF, &self->buffer));
@@ -127,7 +125,7 @@ TEST_F(dmabuf, a_fence_holds_up_only_its_buffer)
 
 TEST_F(dmabuf, a_refusal_after_a_fence_is_an_error_buffer)
 {
-	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, FOREVER));
+	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, EXPORTER_FOREVER));
 	ASSERT_EQ(0, write_file(PARAMETER("refuses"), "1"));
 	ASSERT_EQ(0, call(self->fd, VIDIOC_QBUF, &self->buffer));
 	ASSERT_EQ(0, stream_on(self->fd));
@@ -138,7 +136,7 @@ TEST_F(dmabuf, a_refusal_after_a_fence_is_an_error_buffer)
 
 TEST_F(dmabuf, neither_streamoff_nor_an_unplug_waits_for_a_fence)
 {
-	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, FOREVER));
+	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, EXPORTER_FOREVER));
 	for (int i = 0; i < 2; i++) {
 		ASSERT_EQ(0, call(self->fd, VIDIOC_QBUF, &self->buffer));
 		ASSERT_EQ(0, stream_on(self->fd));
@@ -149,7 +147,7 @@ TEST_F(dmabuf, neither_streamoff_nor_an_unplug_waits_for_a_fence)
 
 TEST_F(dmabuf, a_held_reservation_holds_up_only_its_qbuf)
 {
-	pid_t holder = IN_BACKGROUND(tell_exporter(EXPORTER_HOLD, FOREVER)), queuers[2];
+	pid_t holder = IN_BACKGROUND(tell_exporter(EXPORTER_HOLD, EXPORTER_FOREVER)), queuers[2];
 
 	wait_until_blocked(holder, 'S', SYS_ioctl);
 	for (int i = 0; i < COUNT(queuers); i++) {
@@ -163,6 +161,67 @@ TEST_F(dmabuf, a_held_reservation_holds_up_only_its_qbuf)
 	kill(holder, SIGTERM);
 	result_of(holder);
 	EXPECT_EQ(ENODEV, result_of(queuers[1]));
+}
+
+/* The stream's thread finds the buffer ready only once its fence has gone. */
+static void stream_after_a_fence(int fd, struct v4l2_buffer *buffer, const char *parameter)
+{
+	MUST(!tell_exporter(EXPORTER_FENCE, EXPORTER_FOREVER) && !write_file(parameter, "1"));
+	MUST(!call(fd, VIDIOC_QBUF, buffer) && !stream_on(fd));
+	MUST(!tell_exporter(EXPORTER_FENCE, 0));
+}
+
+/* An access that nobody waits for any more ends in the background. */
+static void await_release(int dmabuf)
+{
+	close(dmabuf);
+	AWAIT(!STALLED && !ACCESSES && !atoi(read_file("/sys/module/exporter/refcnt")));
+}
+
+TEST_F(dmabuf, a_stalled_exporter_holds_up_only_its_buffer)
+{
+	stream_after_a_fence(self->fd, &self->buffer, PARAMETER("stalls"));
+	AWAIT(STALLED);
+	EXPECT_EQ(0, set_control(open_node(CAPTURE_NODE), V4L2_CID_BRIGHTNESS, 1));
+	EXPECT_EQ(0, stream_off(self->fd));
+	close(self->fd);
+	EXPECT_EQ(0, set_attribute("live", "0"));
+	EXPECT_EQ(1, STALLED);
+	ASSERT_EQ(0, write_file(PARAMETER("stalls"), "0"));
+	await_release(self->buffer.m.fd);
+}
+
+TEST_F(dmabuf, a_buffer_comes_once_its_exporter_goes_on)
+{
+	stream_after_a_fence(self->fd, &self->buffer, PARAMETER("stalls"));
+	AWAIT(STALLED);
+	EXPECT_EQ(0, poll(&(struct pollfd){ self->fd, POLLIN | POLLOUT }, 1, 300));
+	ASSERT_EQ(0, write_file(PARAMETER("stalls"), "0"));
+	ASSERT_EQ(0, call(self->fd, VIDIOC_DQBUF, &self->buffer));
+	EXPECT_FALSE(self->buffer.flags & V4L2_BUF_FLAG_ERROR);
+}
+
+TEST_F(dmabuf, an_access_ends_if_its_stream_stops_behind_a_late_fence)
+{
+	stream_after_a_fence(self->fd, &self->buffer, PARAMETER("adds_fence"));
+	AWAIT(ACCESSES);
+	close(self->fd);
+	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, 0));
+	await_release(self->buffer.m.fd);
+}
+
+TEST_F(dmabuf, an_access_ends_if_a_signal_comes_behind_a_late_fence)
+{
+	pid_t queuer;
+
+	ASSERT_EQ(0, write_file(PARAMETER("adds_fence"), "1"));
+	queuer = IN_BACKGROUND(call(self->fd, VIDIOC_QBUF, &self->buffer));
+	AWAIT(ACCESSES);
+	kill(queuer, SIGTERM);
+	EXPECT_EQ(-SIGTERM, result_of(queuer));
+	close(self->fd);
+	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, 0));
+	await_release(self->buffer.m.fd);
 }
 
 /* Sets NV12M, with 4 KiB of luma and 16 KiB of chroma, and describes one DMABUF as both planes. */

@@ -2,6 +2,7 @@
 /* The pace of a stream, who owns it, and the fault controls. */
 
 #include "lib/harness.h"
+#include "lib/task.h"
 
 static int plug_small(const char *settings)
 {
@@ -48,6 +49,16 @@ TEST(sequence_numbers_show_drops)
 	EXPECT_EQ(0, buffers[0].sequence);
 }
 
+TEST(a_driver_that_skips_frames_fails_these_tests)
+{
+	struct v4l2_buffer buffers[8];
+	int fd = plug_small("");
+
+	ASSERT_EQ(0, set_control(fd, CID_DROP_EVERY, 2));
+	EXPECT_EQ(-SIGABRT, result_of(IN_BACKGROUND(close(STDERR_FILENO) ||
+						    !first_frames(fd, COUNT(buffers), buffers).count)));
+}
+
 TEST(an_idle_device_has_no_thread)
 {
 	int fd = plug_small("");
@@ -68,14 +79,11 @@ TEST(a_stream_stands_still_during_a_suspend)
 	struct stream stream;
 	int64_t last, gap = 0;
 
-	if (access("/sys/power/pm_test", W_OK) || !getenv("VCROP_KERNEL"))
+	if (!prepare_suspend("1"))
 		SKIP(return, "not a guest that can test suspending");
-	ASSERT_EQ(0, write_file("/sys/module/suspend/parameters/pm_test_delay", "1"));
-	ASSERT_EQ(0, write_file("/sys/power/sync_on_suspend", "0"));
-	ASSERT_EQ(0, write_file("/sys/power/pm_test", "freezer"));
 	stream = start_capture(fd, VIDEO_MAX_FRAME);
 	last = timestamp((struct v4l2_buffer[]){ cycle(&stream) });
-	ASSERT_EQ(0, write_file("/sys/power/state", "freeze"));
+	ASSERT_EQ(0, suspend());
 
 	/* A thread that had run on would have filled these without a gap. */
 	for (int i = 1; i < VIDEO_MAX_FRAME; i++) {

@@ -177,6 +177,90 @@ TEST(each_frame_has_its_record_by_the_time_that_it_arrives)
 	EXPECT_EQ(ENODEV, call(meta, VIDIOC_DQBUF, &none));
 }
 
+TEST(a_record_has_the_error_flag_of_its_frame)
+{
+	int fd = plug(SMALL), meta = open_metadata();
+	struct stream frames = map_buffers(fd, 1), records = map_buffers(meta, 1);
+
+	ASSERT_EQ(0, fcntl(meta, F_SETFL, 0));
+	ASSERT_EQ(0, stream_on(meta));
+	for (int i = 0; i < 4; i++) {
+		ASSERT_EQ(0, set_control(fd, CID_FLAG_NEXT_BUFFER, i % 2));
+		ASSERT_EQ(0, queue(&records, 0));
+		EXPECT_EQ(i % 2, !!(next_frame(&frames).flags & V4L2_BUF_FLAG_ERROR));
+		EXPECT_EQ(i % 2, !!(dequeue(&records).flags & V4L2_BUF_FLAG_ERROR));
+	}
+}
+
+/* The metadata's thread freezes at once, while the other is still drawing a frame to tell it of. */
+TEST(it_suspends_while_both_nodes_stream)
+{
+	int fd = plug(UVC ";modes=MJPG 1920x1080 30");
+	struct stream frames, records;
+
+	if (!prepare_suspend("0"))
+		SKIP(return, "not a guest that can test suspending");
+	records = start_capture(open_metadata(), 1);
+	frames = map_buffers(fd, 1);
+	next_frame(&frames);
+	for (int i = 0; i < 6; i++) {
+		cycle(&records);
+		ASSERT_EQ(0, set_control(fd, V4L2_CID_BRIGHTNESS, 100 + i));
+		ASSERT_EQ(0, queue(&frames, 0));
+		usleep(30000 + 5000 * i);
+		ASSERT_EQ(0, suspend());
+		dequeue(&frames);
+		ASSERT_EQ(1, poll(&(struct pollfd){ records.fd, POLLIN }, 1, 60000));
+	}
+}
+
+static uint32_t granted_rate(int fd, uint32_t wanted)
+{
+	struct v4l2_streamparm parm = { CAPTURE, .parm.capture.timeperframe = { 1, wanted } };
+
+	MUST(!call(fd, VIDIOC_S_PARM, &parm) && parm.parm.capture.timeperframe.numerator == 1);
+	return parm.parm.capture.timeperframe.denominator;
+}
+
+TEST(it_grants_the_rates_that_uvcvideo_does)
+{
+	EXPECT_EQ(10, granted_rate(plug(UVC), 12));
+	EXPECT_EQ(60, granted_rate(plug(UVC ";modes=YUYV 64x48 30 15 60"), 60));
+}
+
+TEST(every_whole_rate_is_listed_as_it_was_given)
+{
+	char mode[64], interval[32];
+
+	for (int rate = 115; rate <= 245; rate += 5) {
+		int fd;
+
+		sprintf(mode, UVC ";modes=GREY 32x32 %d", rate);
+		sprintf(interval, "1/%d ", rate);
+		fd = plug(mode);
+		EXPECT_STREQ(interval, listed_intervals(fd, V4L2_PIX_FMT_GREY, 32, 32));
+		close(fd);
+	}
+}
+
+TEST(the_longest_modes_can_be_written_back)
+{
+	char modes[8192] = "", *end = modes;
+
+	for (int i = 0; i < 128; i++)
+		end += sprintf(end, "%sYUYV 1%03dx1000 60 30 15 10 5%s", i ? ";" : "", i, i < 94 ? " 1" : "");
+	ASSERT_EQ(3899, strlen(modes));
+	configure(UVC);
+	ASSERT_EQ(0, set_attribute("modes", modes));
+	ASSERT_EQ(3899 + 127, strlen(attribute("modes")));
+	EXPECT_EQ(0, set_attribute("modes", attribute("modes")));
+	EXPECT_EQ(EINVAL, set_attribute("modes", strcat(modes, " 1")));
+
+	/* configfs would cut this in the middle of its rates. */
+	sprintf(modes, "YUYV 64x48 30%4090s", "15");
+	EXPECT_EQ(EINVAL, set_attribute("modes", modes));
+}
+
 TEST(configfs_gives_it_any_modes)
 {
 	static const char modes[] = "MJPG 4096x34 29.97 7.5; NV12 424x240 120 120; MJPG 160x90 60";

@@ -16,6 +16,7 @@ with_faults() {
 
 count 'the kselftests catch each fault' '^ok ' '^not ok ' with_faults kselftests
 if [ "${CORE_PEER:-}" = vivid ]; then
-	check vivid with_faults vivid
+	# A measurement is no test. If it cannot be made, the run ends here.
+	with_faults vivid >build/logs/core-vivid.log </dev/null
 	tail -n 1 build/logs/core-vivid.log
 fi

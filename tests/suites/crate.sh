@@ -51,5 +51,5 @@ released=db531d0
 if git cat-file -e "$released^{commit}" 2>/dev/null; then
 	check 'the released drivers stream' release_streams
 else
-	echo "skip  $suite: the released drivers stream (commit $released is not in this clone's history)"
+	skip 'the released drivers stream' "commit $released is not in this clone's history"
 fi

@@ -5,4 +5,3 @@
 
 scripts/selftests "${target[@]}"
 kselftests "kselftests${foreign}" "${target[*]}"
-grep -a '# SKIP' "build/logs/guest-kselftests$foreign.log" || true

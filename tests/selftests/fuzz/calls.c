@@ -164,24 +164,23 @@ static void pad_call(struct step *step, int fd, const struct view *view)
 	}
 }
 
-static void metadata_call(struct step *step, int fd)
+static void metadata_call(struct step *step, int fd, const struct device *device)
 {
-	uint32_t type = below(40) ? METADATA_CAPTURE : number(14);
-	uint32_t memory = below(8) ? V4L2_MEMORY_MMAP : number(5);
-	struct v4l2_buffer buffer = { below(3), type, .memory = memory };
-	struct v4l2_format format = { type, .fmt.meta.buffersize = number(30000) };
+	uint32_t type = below(40) ? METADATA_CAPTURE : number(14), kind = below(12);
+	struct v4l2_format format = { METADATA_CAPTURE };
+	/* A record is shorter than its buffer. */
+	struct view view = { .may_change = true };
 
-	switch (below(12)) {
-	case 0:
+	call(fd, VIDIOC_G_FMT, &format);
+	view.pix.sizeimage = format.fmt.meta.buffersize;
+	if (kind == 0) {
 		/* More would take the guest's memory. */
-		format.fmt.meta.buffersize %= 1 << 20;
-		return make(step, fd, VIDIOC_S_FMT, &format);
-	case 1 ... 2:
-		return make(step, fd, VIDIOC_REQBUFS, &(struct v4l2_requestbuffers){ below(5), type, memory });
-	case 3 ... 5:
-		return make(step, fd, below(4) ? VIDIOC_STREAMON : VIDIOC_STREAMOFF, &type);
-	default:
-		return make(step, fd, below(3) ? VIDIOC_QBUF : VIDIOC_DQBUF, &buffer);
+		format = (struct v4l2_format){ type, .fmt.meta.buffersize = number(30000) % (1 << 20) };
+		make(step, fd, VIDIOC_S_FMT, &format);
+	} else if (kind < 3 && !spares_streams) {
+		tour_queue(step, device, fd, METADATA_CAPTURE, view.pix.sizeimage);
+	} else {
+		queue_call(step, fd, type, &view);
 	}
 }
 
@@ -283,7 +282,7 @@ struct step random_call(struct device *device, const struct view views[2])
 	} else if (step.node == MEDIA_NODE) {
 		media_call(&step, *fd);
 	} else if (step.node > OUTPUT_NODE && device->is_uvc) {
-		metadata_call(&step, *fd);
+		metadata_call(&step, *fd, device);
 	} else if (step.node > OUTPUT_NODE) {
 		pad_call(&step, *fd, view);
 	} else if (kind < 21) {
@@ -292,6 +291,8 @@ struct step random_call(struct device *device, const struct view views[2])
 		format_call(&step, *fd, below(3) ? VIDIOC_S_FMT : VIDIOC_TRY_FMT, type, device);
 	} else if (kind < 55) {
 		geometry_call(&step, *fd, type, view);
+	} else if (kind < 58 && !spares_streams) {
+		tour_queue(&step, device, *fd, type_of(step.node), view->pix.sizeimage);
 	} else {
 		queue_call(&step, *fd, type, view);
 	}

@@ -112,6 +112,7 @@ void plug_random_device(struct device *device)
 	device->is_twin = !device->has_table && !device->is_uvc && strcmp(attribute("profile"), "webcam");
 	device->has_negotiated = false;
 	find_nodes();
+	find_offers();
 	for (int node = 0; node < NODES; node++) {
 		device->files[node][0] = open_file(node);
 		device->files[node][1] = open_file(node);

@@ -118,8 +118,17 @@ extern atomic_ulong frames_seen;
 void free_buffers(const struct device *device, enum node node);
 /* Plays a frame and captures one, in the formats that there are. */
 void stream_through(struct step *step, const struct device *device);
+/* Takes the queue of a video node through all its ioctls in order, with one kind of memory. */
+void tour_queue(struct step *step, const struct device *device, int fd, uint32_t type, uint32_t size);
 void drop_mapping(void);
 void queue_call(struct step *step, int fd, uint32_t type, const struct view *view);
+
+/* tally.c */
+/* Notes what the video nodes of a new device offer. */
+void find_offers(void);
+void count_success(int fd, unsigned long request);
+/* Returns the number of combinations that were offered and never succeeded. */
+int count_gaps(bool prints);
 
 /* storm.c */
 extern bool in_storm;

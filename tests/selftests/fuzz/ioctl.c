@@ -101,4 +101,6 @@ void make(struct step *step, int fd, unsigned long request, void *arg)
 	step->error = is_compat ? call_as_32_bit(fd, request, arg) : call(fd, request, arg);
 	if (is_armed)
 		disarm_fault();
+	if (!step->error)
+		count_success(fd, request);
 }

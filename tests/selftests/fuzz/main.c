@@ -7,12 +7,18 @@
  * Each round plugs in a device of its own with the next seed, so the seed of a
  * round that fails replays it from the start. A round checks the rules after each
  * call. With -t it is a storm instead, which reloads the module that $VCROP_KO names.
+ *
+ * A run of the usual length or more also fails if some combination of node, memory and
+ * ioctl was offered and never succeeded. It adds rounds while that is so, up to a limit.
  */
 
 #include <inttypes.h>
 
 #include "fuzz.h"
 #include "kselftest.h"
+
+#define USUAL_CALLS 15000
+#define MOST_EXTRA_CALLS (100 * CALLS_PER_ROUND)
 
 static char epitaph[128];
 
@@ -60,9 +66,15 @@ static unsigned long run_round(uint64_t seed)
 	return successes;
 }
 
+static bool goes_on(unsigned long done, unsigned long calls)
+{
+	return done < calls ||
+	       (calls >= USUAL_CALLS && count_gaps(false) && done < calls + MOST_EXTRA_CALLS);
+}
+
 int main(int argc, char **argv)
 {
-	unsigned long calls = 15000, done = 0, successes = 0;
+	unsigned long calls = USUAL_CALLS, done = 0, successes = 0;
 	const char *coverage = NULL;
 	bool storms = false;
 	uint64_t seed = 1;
@@ -82,7 +94,7 @@ int main(int argc, char **argv)
 	}
 
 	ksft_print_header();
-	ksft_set_plan(1);
+	ksft_set_plan(calls >= USUAL_CALLS ? 2 : 1);
 	ksft_print_msg("first seed %" PRIu64 "\n", seed);
 	signal(SIGABRT, aborted);
 	if (coverage)
@@ -91,7 +103,7 @@ int main(int argc, char **argv)
 	find_memory();
 	start_caller();
 	coverage_start();
-	for (; done < calls; done += CALLS_PER_ROUND, seed++) {
+	for (; goes_on(done, calls); done += CALLS_PER_ROUND, seed++) {
 		announce(seed, storms);
 		seed_calls(seed);
 		make_dmabufs();
@@ -108,5 +120,7 @@ int main(int argc, char **argv)
 	ksft_test_result(successes > done / (storms ? 8 : 4) && (frames_seen || done < 5000),
 			 "%lu calls, of which %lu succeeded and %lu gave a frame\n",
 			 done, successes, (unsigned long)frames_seen);
+	if (calls >= USUAL_CALLS)
+		ksft_test_result(!count_gaps(true), "each combination that was offered has succeeded\n");
 	ksft_finished();
 }

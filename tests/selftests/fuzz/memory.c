@@ -28,7 +28,7 @@ void find_memory(void)
 void forget_memory(void)
 {
 	if (!close(exporter))
-		MUST(!unload_named("exporter"));
+		AWAIT(!unload_named("exporter"));
 }
 
 void make_dmabufs(void)
@@ -47,7 +47,8 @@ void close_dmabufs(void)
 {
 	for (int i = 0; i < COUNT(dmabufs); i++)
 		close(dmabufs[i]);
-	MUST(count_dmabufs() == others);
+	/* A worker that was left waiting for a fence has a DMABUF a little longer. */
+	AWAIT(count_dmabufs() == others);
 }
 
 int random_dmabuf(void)

@@ -55,6 +55,8 @@ static void buffer_call(struct step *step, int fd, unsigned long request, struct
 	/* A 32-bit caller could not point to the planes. */
 	step->request = request;
 	step->error = call(fd, request, &multi);
+	if (!step->error)
+		count_success(fd, request);
 	buffer->index = multi.index;
 	buffer->bytesused = planes[0].bytesused;
 	if (request == VIDIOC_QUERYBUF)
@@ -142,6 +144,45 @@ void stream_through(struct step *step, const struct device *device)
 	free_buffers(device, OUTPUT_NODE);
 	pass_frame(step, device, OUTPUT_NODE);
 	pass_frame(step, device, CAPTURE_NODE);
+}
+
+void tour_queue(struct step *step, const struct device *device, int fd, uint32_t type, uint32_t size)
+{
+	static const uint32_t memories[] = { V4L2_MEMORY_MMAP, V4L2_MEMORY_USERPTR, V4L2_MEMORY_DMABUF };
+	uint32_t memory = PICK(memories);
+	struct v4l2_create_buffers create = { .count = 1, .memory = memory, .format.type = type };
+	struct v4l2_exportbuffer export = { type, .flags = O_RDWR };
+	struct v4l2_buffer buffer;
+
+	if (size > 4 * USER_SIZE)
+		return;
+	step->imports = memory == V4L2_MEMORY_DMABUF;
+	call(fd, VIDIOC_STREAMOFF, &type);
+	make(step, fd, VIDIOC_REQBUFS, &(struct v4l2_requestbuffers){ 2, type, memory });
+	if (step->error)
+		return;
+	call(fd, VIDIOC_G_FMT, &create.format);
+	make(step, fd, VIDIOC_CREATE_BUFS, &create);
+	make(step, fd, VIDIOC_EXPBUF, &export);
+	if (!step->error)
+		adopt_dmabuf(export.fd);
+	for (uint32_t index = 0; index < 2; index++) {
+		buffer = random_buffer(type, memory, size);
+		buffer.index = index;
+		buffer_call(step, fd, below(2) ? VIDIOC_PREPARE_BUF : VIDIOC_QUERYBUF,
+			    (struct v4l2_buffer[]){ buffer });
+		buffer_call(step, fd, VIDIOC_QBUF, &buffer);
+	}
+	make(step, fd, VIDIOC_STREAMON, &type);
+	/* Only a frame has metadata. */
+	if (type == METADATA_CAPTURE) {
+		free_buffers(device, CAPTURE_NODE);
+		pass_frame(&(struct step){}, device, CAPTURE_NODE);
+	}
+	if (poll(&(struct pollfd){ fd, POLLIN | POLLOUT }, 1, 200) > 0)
+		buffer_call(step, fd, VIDIOC_DQBUF, &buffer);
+	make(step, fd, VIDIOC_STREAMOFF, &type);
+	make(step, fd, VIDIOC_REMOVE_BUFS, &(struct v4l2_remove_buffers){ 1, 1, type });
 }
 
 /* Keeps the last mapping, so that it outlives its buffer, its file or its device. */

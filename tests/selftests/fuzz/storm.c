@@ -97,8 +97,10 @@ static void replug(void)
 	for (int tries = 1 + below(3); tries; tries--) {
 		MUST(!set_attribute("live", "0"));
 		if (arm_fault(1, below(2) ? 30 : 170)) {
-			MUST(write(live, "1", 1) || errno);
+			int error = write(live, "1", 1) < 0 ? errno : 0;
+
 			disarm_fault();
+			MUST(is_expected(error));
 		}
 		coverage_collect();
 	}

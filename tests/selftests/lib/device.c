@@ -26,7 +26,7 @@ void must(bool holds, const char *condition, const char *file, int line)
 /* The last eight results stay valid. */
 static char *scratch(void)
 {
-	static __thread char buffers[8][256];
+	static __thread char buffers[8][4096];
 	static __thread unsigned int next;
 
 	return buffers[next++ % COUNT(buffers)];
@@ -48,7 +48,7 @@ const char *read_file(const char *path)
 {
 	int fd = open(path, O_RDONLY);
 	char *text = scratch();
-	ssize_t len = read(fd, text, 255);
+	ssize_t len = read(fd, text, 4095);
 
 	MUST(len >= 0);
 	text[len - (len && text[len - 1] == '\n')] = 0;
@@ -147,6 +147,35 @@ int open_metadata(void)
 
 	sprintf(path, "/dev/%s", attribute("metadata_node"));
 	return open(path, O_RDWR | O_NONBLOCK);
+}
+
+int list_video_nodes(char paths[MAX_VIDEO_NODES][32])
+{
+	char pattern[128];
+	glob_t found;
+	int count;
+
+	sprintf(pattern, "/sys/class/video4linux/%s/device/video4linux/video*", attribute("capture_node"));
+	MUST(!glob(pattern, 0, NULL, &found) && found.gl_pathc <= MAX_VIDEO_NODES);
+	for (count = 0; count < found.gl_pathc; count++)
+		sprintf(paths[count], "/dev%.27s", strrchr(found.gl_pathv[count], '/'));
+	globfree(&found);
+	return count;
+}
+
+bool prepare_suspend(const char *seconds)
+{
+	if (access("/sys/power/pm_test", W_OK) || !getenv("VCROP_KERNEL"))
+		return false;
+	MUST(!write_file("/sys/module/suspend/parameters/pm_test_delay", seconds));
+	MUST(!write_file("/sys/power/sync_on_suspend", "0"));
+	MUST(!write_file("/sys/power/pm_test", "freezer"));
+	return true;
+}
+
+int suspend(void)
+{
+	return write_file("/sys/power/state", "freeze");
 }
 
 bool logged(const char *text)

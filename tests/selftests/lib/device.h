@@ -47,6 +47,15 @@
 #define MUST(condition) must(condition, #condition, __FILE__, __LINE__)
 void must(bool holds, const char *condition, const char *file, int line);
 
+/* Waits for something that the kernel does in the background, and fails after a minute. */
+#define AWAIT(condition) do {							\
+	bool holds;								\
+										\
+	for (int64_t end = now() + 60000000000LL; !(holds = (condition)) && now() < end;)	\
+		usleep(5000);							\
+	must(holds, #condition, __FILE__, __LINE__);				\
+} while (0)
+
 enum { COMPOSITE, SVIDEO, CAMERA };
 enum { TEST_CARD, COLOUR_BARS, COORDINATES };
 enum node { CAPTURE_NODE, OUTPUT_NODE, SENSOR_NODE, SCALER_NODE, MEDIA_NODE, NODES };
@@ -69,6 +78,12 @@ void unplug(void);
 const char *node_path(enum node node);
 int open_node(enum node node);
 int open_metadata(void);
+#define MAX_VIDEO_NODES 8
+/* Finds all the video nodes of the device in sysfs, and returns their count. */
+int list_video_nodes(char paths[MAX_VIDEO_NODES][32]);
+/* Makes suspend() go only as far as the freezer, and stay for some seconds. Says whether it can. */
+bool prepare_suspend(const char *seconds);
+int suspend(void);
 /* Whether the kernel has logged this text since the last call. */
 bool logged(const char *text);
 

@@ -4,6 +4,7 @@
 #include <linux/udmabuf.h>
 #include <sys/ioctl.h>
 
+#include "stall.h"
 #include "stream.h"
 
 int request_buffers(int fd, uint32_t memory, unsigned int count)
@@ -11,6 +12,21 @@ int request_buffers(int fd, uint32_t memory, unsigned int count)
 	struct v4l2_requestbuffers request = { count, buffer_type(fd), memory };
 
 	return call(fd, VIDIOC_REQBUFS, &request);
+}
+
+uint32_t buffer_capabilities(int fd)
+{
+	struct v4l2_requestbuffers none = { 0, buffer_type(fd), V4L2_MEMORY_MMAP };
+
+	MUST(!call(fd, VIDIOC_REQBUFS, &none));
+	return none.capabilities;
+}
+
+bool supports_memory(uint32_t capabilities, uint32_t memory)
+{
+	return (memory == V4L2_MEMORY_MMAP && capabilities & V4L2_BUF_CAP_SUPPORTS_MMAP) ||
+	       (memory == V4L2_MEMORY_USERPTR && capabilities & V4L2_BUF_CAP_SUPPORTS_USERPTR) ||
+	       (memory == V4L2_MEMORY_DMABUF && capabilities & V4L2_BUF_CAP_SUPPORTS_DMABUF);
 }
 
 int stream_on(int fd)
@@ -105,13 +121,20 @@ struct v4l2_buffer cycle(struct stream *stream)
 struct stream first_frames(int fd, unsigned int count, struct v4l2_buffer *buffers)
 {
 	for (int try = 1;; try++) {
-		struct stream stream = start_capture(fd, count);
+		struct stream stream;
+		long stall_ms;
 
+		start_sleepers();
+		stream = start_capture(fd, count);
 		for (unsigned int i = 0; i < count; i++)
 			buffers[i] = dequeue(&stream);
+		stall_ms = stop_sleepers();
 		/* The driver skips no less than half a second, which is 12 frames of PAL. */
-		if (buffers[count - 1].sequence < 12 || try == 3)
+		if (buffers[count - 1].sequence < 12)
 			return stream;
+		fprintf(stderr, "# try %d skipped to frame %u, and the machine stood still for %ld ms\n",
+			try, buffers[count - 1].sequence, stall_ms);
+		MUST(stall_ms >= STALL_MS && try < 3);
 		finish(&stream);
 	}
 }

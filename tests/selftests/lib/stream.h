@@ -15,6 +15,9 @@ struct stream {
 };
 
 int request_buffers(int fd, uint32_t memory, unsigned int count);
+/* The V4L2_BUF_CAP_* of a queue that has no buffers, and whether they allow a kind of memory. */
+uint32_t buffer_capabilities(int fd);
+bool supports_memory(uint32_t capabilities, uint32_t memory);
 int stream_on(int fd);
 int stream_off(int fd);
 
@@ -23,8 +26,8 @@ struct stream map_buffers(int fd, unsigned int count);
 /* Also queues them all, and starts capturing. */
 struct stream start_capture(int fd, unsigned int count);
 /*
- * Also dequeues them all, into @buffers. If frames were skipped, as they are when the
- * machine stands still, it starts again, twice at most.
+ * Also dequeues them all, into @buffers. Skipped frames fail the test, unless the machine
+ * stood still meanwhile. Then it says so and starts again, twice at most.
  */
 struct stream first_frames(int fd, unsigned int count, struct v4l2_buffer *buffers);
 /* Stops, unmaps and frees. */
