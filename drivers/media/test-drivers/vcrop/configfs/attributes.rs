@@ -125,8 +125,8 @@ impl Entry {
         }
         let items = text::trim(page).unwrap_or_default().split(['\n', ';']);
         let too_long = || self.refuse("modes", "must be at most 128, in at most 3900 bytes");
-        // configfs cuts a longer write to this length, and says nothing.
-        if page.len() >= PAGE_SIZE - 1 || items.clone().count() > Offer::MAX_COUNT {
+        // configfs cuts a longer write to this length, whatever the size of a page, and says nothing.
+        if page.len() >= 4095 || items.clone().count() > Offer::MAX_COUNT {
             return Err(too_long());
         }
         let mut offers = KVVec::<Offer>::new();
