@@ -26,11 +26,6 @@ struct v4l2_fh *v4l2_rust_helper_file_to_v4l2_fh(struct file *file)
 	return file_to_v4l2_fh(file);
 }
 
-void v4l2_rust_helper_get_dma_buf(struct dma_buf *dmabuf)
-{
-	get_dma_buf(dmabuf);
-}
-
 /* On some kernels bindgen misplaces the fields of a task, after an empty one that is aligned. */
 pid_t v4l2_rust_helper_current_process_id(void)
 {

@@ -10,12 +10,13 @@
 #include <linux/dma-resv.h>
 #include <linux/miscdevice.h>
 #include <linux/module.h>
+#include <linux/sched.h>
 #include <linux/vmalloc.h>
 #include <linux/workqueue.h>
 
 #include "exporter.h"
 
-static bool is_iomem, refuses, stalls, adds_fence;
+static bool is_iomem, refuses, stalls, adds_fence, interrupts;
 module_param(is_iomem, bool, 0600);
 MODULE_PARM_DESC(is_iomem, "Map as I/O memory");
 module_param(refuses, bool, 0600);
@@ -24,6 +25,8 @@ module_param(stalls, bool, 0600);
 MODULE_PARM_DESC(stalls, "Hold up the beginning of each access, through any signal");
 module_param(adds_fence, bool, 0600);
 MODULE_PARM_DESC(adds_fence, "Add a fence as each access begins");
+module_param(interrupts, bool, 0600);
+MODULE_PARM_DESC(interrupts, "Refuse a process the end of an access, as after a signal");
 
 static atomic_t accesses, mappings, stalled;
 module_param_named(stalled, stalled.counter, int, 0400);
@@ -71,6 +74,8 @@ static int exporter_begin(struct dma_buf *dmabuf, enum dma_data_direction direct
 
 static int exporter_end(struct dma_buf *dmabuf, enum dma_data_direction direction)
 {
+	if (READ_ONCE(interrupts) && !(current->flags & PF_KTHREAD))
+		return -EINTR;
 	atomic_dec(&accesses);
 	return 0;
 }

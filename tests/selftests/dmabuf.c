@@ -224,6 +224,16 @@ TEST_F(dmabuf, an_access_ends_if_a_signal_comes_behind_a_late_fence)
 	await_release(self->buffer.m.fd);
 }
 
+TEST_F(dmabuf, an_access_ends_if_a_signal_interrupts_its_end)
+{
+	ASSERT_EQ(0, write_file(PARAMETER("interrupts"), "1"));
+	ASSERT_EQ(0, call(self->fd, VIDIOC_QBUF, &self->buffer));
+	ASSERT_EQ(0, stream_off(self->fd));
+	AWAIT(!ACCESSES);
+	close(self->fd);
+	await_release(self->buffer.m.fd);
+}
+
 /* Sets NV12M, with 4 KiB of luma and 16 KiB of chroma, and describes one DMABUF as both planes. */
 static int open_planes(enum node node, int dmabuf, struct v4l2_buffer *buffer)
 {

@@ -17,7 +17,7 @@ use kernel::sync::{new_condvar, new_mutex, Arc, CondVar, CondVarTimeoutResult, M
 use kernel::time::Jiffies;
 use kernel::workqueue::{self, impl_has_work, new_work, Work, WorkItem};
 
-use super::dmabuf::DmaBuf;
+use super::dmabuf::Mapping;
 use crate::bindings as b;
 use crate::format::MAX_PLANES;
 
@@ -45,38 +45,51 @@ pub(crate) unsafe fn destroy_workqueue() {
     unsafe { b::destroy_workqueue(WORKQUEUE) };
 }
 
-/// The DMABUFs of a buffer's planes.
+/// The DMABUFs of a buffer's planes, which stay mapped until their access has ended.
 ///
 /// # Invariants
 ///
-/// Access in `direction` has begun on the first `begun` of `dmabufs`, and ends as this is dropped.
+/// Access in `direction` has begun on the first `begun` of `mappings`, and has not ended.
 struct Planes {
-    dmabufs: [Option<DmaBuf>; MAX_PLANES],
+    mappings: [Option<Arc<Mapping>>; MAX_PLANES],
     direction: DataDirection,
     begun: usize,
 }
 
 impl Planes {
     fn begin(mut self) -> Result<Self> {
-        for dmabuf in self.dmabufs.iter().flatten() {
+        for mapping in self.mappings.iter().flatten() {
             // SAFETY: The DMABUF is alive, and its reservation lock is not held.
             to_result(unsafe {
-                b::dma_buf_begin_cpu_access(dmabuf.as_raw(), self.direction.into())
+                b::dma_buf_begin_cpu_access(mapping.as_raw(), self.direction.into())
             })?;
             // INVARIANT: The access to this plane has just begun.
             self.begun += 1;
         }
         Ok(self)
     }
+
+    /// Fails only if a signal has interrupted an exporter, which must then be asked again.
+    fn end(&mut self) -> Result {
+        for mapping in self.mappings[..self.begun].iter().flatten().rev() {
+            // SAFETY: The DMABUF is alive, and by the invariant this access has begun.
+            let status =
+                unsafe { b::dma_buf_end_cpu_access(mapping.as_raw(), self.direction.into()) };
+            // There is nobody to pass any other error on to.
+            if let Err(error @ (EINTR | ERESTARTSYS)) = to_result(status) {
+                return Err(error);
+            }
+            // INVARIANT: The access to the last plane that had one has just ended.
+            self.begun -= 1;
+        }
+        Ok(())
+    }
 }
 
 impl Drop for Planes {
     fn drop(&mut self) {
-        for dmabuf in self.dmabufs.iter().flatten().take(self.begun) {
-            // There is nobody to pass an error on to.
-            // SAFETY: The DMABUF is alive, and by the invariant this access has begun.
-            let _ = unsafe { b::dma_buf_end_cpu_access(dmabuf.as_raw(), self.direction.into()) };
-        }
+        // Only the worker drops planes whose access has not ended, and it gets no signals.
+        let _ = self.end();
     }
 }
 
@@ -90,8 +103,9 @@ enum Stage {
     Running,
     /// The CPU may use the planes, or an exporter has refused.
     Finished(Result<Planes>),
-    /// The [`Access`] has been dropped. A worker that still has the planes ends the access itself.
-    Abandoned,
+    /// The [`Access`] has been dropped. The worker ends the access to any planes that it still has,
+    /// or that are left here.
+    Abandoned(Option<Planes>),
 }
 
 /// What an [`Access`] shares with the worker.
@@ -113,7 +127,7 @@ impl Request {
     /// Moves on to `next`, unless the access is abandoned. Returns the stage that is not kept.
     fn advance(&self, next: Stage) -> Stage {
         match &mut *self.stage.lock() {
-            Stage::Abandoned => next,
+            Stage::Abandoned(_) => next,
             stage => mem::replace(stage, next),
         }
     }
@@ -123,9 +137,21 @@ impl WorkItem for Request {
     type Pointer = Arc<Self>;
 
     fn run(this: Arc<Self>) {
-        if let Stage::Queued(planes) = this.advance(Stage::Running) {
-            drop(this.advance(Stage::Finished(planes.begin())));
-            this.finished.notify_all();
+        let stage = {
+            let mut stage = this.stage.lock();
+            let next = match *stage {
+                Stage::Abandoned(_) => Stage::Abandoned(None),
+                _ => Stage::Running,
+            };
+            mem::replace(&mut *stage, next)
+        };
+        match stage {
+            Stage::Queued(planes) => {
+                drop(this.advance(Stage::Finished(planes.begin())));
+                this.finished.notify_all();
+            }
+            Stage::Abandoned(planes) => drop(planes),
+            _ => {}
         }
     }
 }
@@ -135,11 +161,11 @@ pub(super) struct Access(Arc<Request>);
 
 impl Access {
     pub(super) fn new(
-        dmabufs: [Option<DmaBuf>; MAX_PLANES],
+        mappings: [Option<Arc<Mapping>>; MAX_PLANES],
         direction: DataDirection,
     ) -> Result<Self> {
         let planes = Planes {
-            dmabufs,
+            mappings,
             direction,
             begun: 0,
         };
@@ -149,6 +175,13 @@ impl Access {
             work <- new_work!("v4l2 DMABUF access"),
         });
         Arc::pin_init(request, GFP_KERNEL_ACCOUNT).map(Self)
+    }
+
+    fn wake_worker(&self) {
+        // SAFETY: Only a node's buffers have an `Access`, and the workqueue outlasts all nodes.
+        let queue = unsafe { workqueue::Queue::from_raw(WORKQUEUE) };
+        // Only work that is queued already is refused.
+        let _ = queue.enqueue(self.0.clone());
     }
 
     /// Asks the worker to begin the access, and waits for that until `patience` has run out or a
@@ -162,10 +195,7 @@ impl Access {
                 return;
             }
         }
-        // SAFETY: Only a node's buffers have an `Access`, and the workqueue outlasts all nodes.
-        let queue = unsafe { workqueue::Queue::from_raw(WORKQUEUE) };
-        // Only work that is queued already is refused.
-        let _ = queue.enqueue(self.0.clone());
+        self.wake_worker();
         while !matches!(*stage, Stage::Finished(_)) {
             match self
                 .0
@@ -190,6 +220,11 @@ impl Access {
 
 impl Drop for Access {
     fn drop(&mut self) {
-        drop(self.0.advance(Stage::Abandoned));
+        if let Stage::Finished(Ok(mut planes)) = self.0.advance(Stage::Abandoned(None)) {
+            if planes.end().is_err() {
+                *self.0.stage.lock() = Stage::Abandoned(Some(planes));
+                self.wake_worker();
+            }
+        }
     }
 }

@@ -25,10 +25,7 @@ use crate::format::MAX_PLANES;
 /// # Invariants
 ///
 /// A reference to the DMABUF is held.
-pub(super) struct DmaBuf(NonNull<b::dma_buf>);
-
-// SAFETY: Any thread may use a DMABUF, and give up a reference to it.
-unsafe impl Send for DmaBuf {}
+struct DmaBuf(NonNull<b::dma_buf>);
 
 impl DmaBuf {
     fn from_fd(fd: c_int) -> Result<Self> {
@@ -37,7 +34,7 @@ impl DmaBuf {
         raw.and_then(NonNull::new).map(Self).ok_or(EINVAL)
     }
 
-    pub(super) fn as_raw(&self) -> *mut b::dma_buf {
+    fn as_raw(&self) -> *mut b::dma_buf {
         self.0.as_ptr()
     }
 
@@ -52,14 +49,6 @@ impl DmaBuf {
     }
 }
 
-impl Clone for DmaBuf {
-    fn clone(&self) -> Self {
-        // SAFETY: The DMABUF is alive. INVARIANT: The call takes a reference.
-        unsafe { b::get_dma_buf(self.as_raw()) };
-        Self(self.0)
-    }
-}
-
 impl Drop for DmaBuf {
     fn drop(&mut self) {
         // SAFETY: This gives up the reference of the invariant.
@@ -70,7 +59,7 @@ impl Drop for DmaBuf {
 /// # Invariants
 ///
 /// `map` is a mapping of all of `dmabuf`, which this value has to undo.
-struct Mapping {
+pub(super) struct Mapping {
     dmabuf: DmaBuf,
     map: b::iosys_map,
 }
@@ -82,6 +71,10 @@ unsafe impl Send for Mapping {}
 unsafe impl Sync for Mapping {}
 
 impl Mapping {
+    pub(super) fn as_raw(&self) -> *mut b::dma_buf {
+        self.dmabuf.as_raw()
+    }
+
     /// Refuses I/O memory, which a plain copy cannot reach.
     fn new(dmabuf: DmaBuf) -> Result<Arc<Self>> {
         let mut map = b::iosys_map::default();
@@ -119,8 +112,7 @@ pub(super) struct Offer {
 
 /// The DMABUFs of one buffer, mapped as ordinary memory. The default has none.
 pub(super) struct Import<D: Direction> {
-    /// From `VIDIOC_QBUF` or `VIDIOC_PREPARE_BUF` until the buffer is dequeued. As the first field, it
-    /// ends before the planes are unmapped.
+    /// From `VIDIOC_QBUF` or `VIDIOC_PREPARE_BUF` until the buffer is dequeued.
     access: Option<Access>,
     planes: [Option<Arc<Mapping>>; MAX_PLANES],
     _direction: PhantomData<fn(D)>,
@@ -156,11 +148,7 @@ impl<D: Direction> Import<D> {
             let found = mappings.find(|it| it.dmabuf.0 == dmabuf.0).cloned();
             this.planes[plane] = Some(found.map_or_else(|| Mapping::new(dmabuf), Ok)?);
         }
-        let dmabufs = this
-            .planes
-            .each_ref()
-            .map(|plane| Some(plane.as_ref()?.dmabuf.clone()));
-        this.access = Some(Access::new(dmabufs, Self::ACCESS)?);
+        this.access = Some(Access::new(this.planes.clone(), Self::ACCESS)?);
         this.begin_access(Jiffies::MAX)?;
         Ok(this)
     }
@@ -199,8 +187,9 @@ impl<D: Direction> Import<D> {
             b::dma_resv_usage_DMA_RESV_USAGE_READ
         };
         self.planes.iter().flatten().any(|mapping| {
-            // SAFETY: The DMABUF is alive. The call neither locks its reservation nor sleeps.
-            !unsafe { b::dma_resv_test_signaled(mapping.dmabuf.reservation(), usage) }
+            // A wait of no time, unlike a plain test, asks the fence's driver to signal it.
+            // SAFETY: The DMABUF is alive. The call does not lock its reservation.
+            unsafe { b::dma_resv_wait_timeout(mapping.dmabuf.reservation(), usage, false, 0) <= 0 }
         })
     }
 

@@ -40,7 +40,7 @@ impl<'a, N: Operations> Stream<'a, N> {
 
     /// Takes the buffer that was queued first, if there is one and no other device is still using it.
     ///
-    /// This runs none of an exporter's code, but can sleep for a tenth of a second while that runs.
+    /// This can sleep for a tenth of a second, while a worker is in the exporter of a DMABUF.
     pub fn next_buffer(&self) -> Option<Buffer<'a, N::Direction>> {
         // SAFETY: This is the stream's thread, and `'a` ends with it.
         unsafe { self.queue.take() }
