@@ -6,6 +6,7 @@ mod scan;
 #[cfg(test)]
 mod tests;
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
 use std::path::Path;
@@ -19,6 +20,8 @@ use crate::text::Text;
 use scan::Item;
 
 const MAX_FILE: u64 = 1 << 20;
+/// More notes than a real listing gives. Any further ones are only counted.
+const MAX_NOTES: usize = 200;
 
 /// Returns the text for the `modes` attribute, and says what differs from the listing.
 pub fn read(path: &Path) -> Result<String> {
@@ -34,6 +37,9 @@ pub fn read(path: &Path) -> Result<String> {
     let modes = camera.parse(&scan::decode(&bytes));
     for (line, note) in camera.notes {
         say!("{name}, line {line}: {note}");
+    }
+    if camera.unsaid_notes > 0 {
+        say!("{name}: {} more notes are left out", camera.unsaid_notes);
     }
     modes.map_err(|error| anyhow!("{name}, line {}: {error}", camera.line))
 }
@@ -53,12 +59,19 @@ struct Camera {
     /// Whether rates belong to the last of the modes.
     is_in_mode: bool,
     modes: Vec<Mode>,
+    /// The formats of `modes`, each once.
+    formats: Vec<FourCc>,
     notes: Vec<(usize, String)>,
+    unsaid_notes: usize,
 }
 
 impl Camera {
-    fn note(&mut self, text: impl Into<String>) {
-        self.notes.push((self.line, text.into()));
+    fn note(&mut self, text: impl Display) {
+        if self.notes.len() < MAX_NOTES {
+            self.notes.push((self.line, text.to_string()));
+        } else {
+            self.unsaid_notes += 1;
+        }
     }
 
     fn parse(&mut self, text: &str) -> Result<String> {
@@ -83,14 +96,14 @@ impl Camera {
     fn start_format(&mut self, code: &str, is_emulated: bool) {
         let fourcc = FourCc::try_from(code.as_bytes()).ok();
         let fourcc = fourcc.filter(|&it| PixelFormat::from_fourcc(it).is_some());
-        let is_known = self.modes.iter().any(|it| Some(it.offer.fourcc) == fourcc);
+        let is_known = fourcc.is_some_and(|fourcc| self.formats.contains(&fourcc));
         let reason = match fourcc {
             _ if is_emulated => Some("it is libv4l's, and not the camera's"),
             None => Some("vcrop cannot make it"),
             Some(_) => is_known.then_some("it is listed above, and a driver offers only the first"),
         };
         if let Some(reason) = reason {
-            self.note(format!(
+            self.note(format_args!(
                 "{} is left out: {reason}",
                 code.trim().escape_debug()
             ));
@@ -123,6 +136,9 @@ impl Camera {
             },
         );
         self.modes.push(Mode { line, offer });
+        if !self.formats.contains(&fourcc) {
+            self.formats.push(fourcc);
+        }
         self.is_in_mode = true;
         Ok(())
     }
@@ -142,7 +158,7 @@ impl Camera {
 
     fn skip_range(&mut self, what: &str) {
         if self.format.is_some() {
-            self.note(format!(
+            self.note(format_args!(
                 "a range of {what}s is left out: only discrete ones can be offered"
             ));
         }
@@ -156,7 +172,7 @@ impl Camera {
         {
             self.line = line;
             if offer.rates.is_empty() {
-                self.note(format!(
+                self.note(format_args!(
                     "{} has no rate, and gets 30 frames a second",
                     offer.size
                 ));

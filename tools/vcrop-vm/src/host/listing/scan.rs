@@ -26,12 +26,66 @@ pub fn decode(bytes: &[u8]) -> String {
     String::from_utf16_lossy(&Vec::from_iter(units))
 }
 
-/// Each comes with the number of its line. A paste may have lost its line breaks.
+/// The words that an item begins with.
+#[derive(Clone, Copy)]
+enum Keyword {
+    Start,
+    Format,
+    DiscreteSize,
+    OtherSize,
+    Interval,
+    DiscreteInterval,
+}
+
+/// Web pages curl the quotes.
+const QUOTES: [char; 3] = ['\'', '‘', '’'];
+
+/// The items, each with the number of its line. A paste may have lost its line breaks.
+///
+/// An item is read only from the text between its keyword and the next keyword. No text belongs to
+/// two items, so the time is linear in the length of the listing.
 pub fn items(text: &str) -> impl Iterator<Item = (usize, Item<'_>)> {
     text.lines().zip(1..).flat_map(|(line, number)| {
-        let starts = line.char_indices().map(|(at, _)| &line[at..]);
-        starts.filter_map(move |rest| Some((number, item_at(rest)?)))
+        sections(line).filter_map(move |(keyword, body)| Some((number, item(keyword, body)?)))
     })
+}
+
+/// Each keyword of a line, with the text up to the next.
+fn sections(line: &str) -> impl Iterator<Item = (Keyword, &str)> {
+    let mut next = split_at_keyword(line).1;
+    std::iter::from_fn(move || {
+        let (keyword, rest) = next?;
+        let body;
+        (body, next) = split_at_keyword(rest);
+        Some((keyword, body))
+    })
+}
+
+/// The text before the first keyword, and that keyword with the text after it.
+fn split_at_keyword(text: &str) -> (&str, Option<(Keyword, &str)>) {
+    let found = text
+        .match_indices(['V', ']', 'P', 'S', 'I', 'D'])
+        .find_map(|(at, _)| Some((&text[..at], Some(keyword_at(&text[at..])?))));
+    found.unwrap_or((text, None))
+}
+
+/// The keyword that `text` starts with, and the text after it.
+fn keyword_at(text: &str) -> Option<(Keyword, &str)> {
+    let format = |words| Some((Keyword::Format, after(text, words)?.strip_prefix(QUOTES)?));
+    match text.bytes().next()? {
+        b'V' => Some((Keyword::Start, after(text, &["VIDIOC_ENUM_FMT"])?)),
+        b']' => format(&["]", ":"]),
+        b'P' => format(&["Pixel", "Format", ":"]),
+        b'S' => {
+            let rest = after(text, &["Size", ":"])?;
+            Some(match after(rest, &["Discrete"]) {
+                Some(size) => (Keyword::DiscreteSize, size),
+                None => (Keyword::OtherSize, rest),
+            })
+        }
+        b'I' => Some((Keyword::Interval, after(text, &["Interval", ":"])?)),
+        _ => Some((Keyword::DiscreteInterval, after(text, &["Discrete"])?)),
+    }
 }
 
 /// What follows some `words`, with any space between them.
@@ -42,49 +96,36 @@ fn after<'a>(text: &'a str, words: &[&str]) -> Option<&'a str> {
     })
 }
 
-fn item_at(text: &str) -> Option<Item<'_>> {
-    let is_range = |rest: &str| rest.starts_with("Stepwise") || rest.starts_with("Continuous");
-    if text.starts_with("VIDIOC_ENUM_FMT") {
-        return Some(Item::Start);
+fn item(keyword: Keyword, body: &str) -> Option<Item<'_>> {
+    let is_range = || body.starts_with("Stepwise") || body.starts_with("Continuous");
+    match keyword {
+        Keyword::Start => Some(Item::Start),
+        Keyword::Format => {
+            let (code, remarks) = body.split_once(QUOTES)?;
+            let is_emulated = remarks.contains("emulated");
+            Some(Item::Format { code, is_emulated })
+        }
+        Keyword::DiscreteSize => {
+            let word = body.split_whitespace().next().unwrap_or("");
+            // The size itself may be left out, and then the rates that follow belong to none.
+            match word.trim_end_matches(|letter: char| !letter.is_ascii_digit()) {
+                "" => Some(Item::Range("size")),
+                size => Some(Item::Size(size)),
+            }
+        }
+        Keyword::OtherSize => is_range().then_some(Item::Range("size")),
+        Keyword::Interval => is_range().then_some(Item::Range("rate")),
+        Keyword::DiscreteInterval => rate(body).map(Item::Rate),
     }
-    if let Some(rest) = after(text, &["]", ":"]).or_else(|| after(text, &["Pixel", "Format", ":"]))
-    {
-        return format(rest);
-    }
-    if let Some(rest) = after(text, &["Size", ":"]) {
-        let size = after(rest, &["Discrete"]).and_then(|it| it.split_whitespace().next());
-        let size = size.map(|it| it.trim_end_matches(|it: char| !it.is_ascii_digit()));
-        // The size itself may be left out, and then the rates that follow belong to none.
-        return match size {
-            Some("") => Some(Item::Range("size")),
-            Some(size) => Some(Item::Size(size)),
-            None => is_range(rest).then_some(Item::Range("size")),
-        };
-    }
-    if after(text, &["Interval", ":"]).is_some_and(is_range) {
-        return Some(Item::Range("rate"));
-    }
-    // Old versions print a space before the unit of the interval.
-    let is_interval =
-        |it: char| it.is_ascii_digit() || it.is_whitespace() || matches!(it, '.' | ',' | 's');
-    let rest = after(
-        after(text, &["Discrete"])?.trim_start_matches(is_interval),
-        &["("],
-    )?;
-    let (rate, unit) = rest.split_once(char::is_whitespace)?;
-    unit.trim_start()
-        .starts_with("fps")
-        .then_some(Item::Rate(rate))
 }
 
-/// Web pages curl the quotes.
-fn format(text: &str) -> Option<Item<'_>> {
-    const QUOTES: [char; 3] = ['\'', '‘', '’'];
-
-    let (code, rest) = text.strip_prefix(QUOTES)?.split_once(QUOTES)?;
-    let remarks = rest.split("Size").next()?;
-    Some(Item::Format {
-        code,
-        is_emulated: remarks.contains("emulated"),
-    })
+/// The `30.000` of `0.033s (30.000 fps)`.
+fn rate(text: &str) -> Option<&str> {
+    // Old versions print a space before the unit of the interval.
+    let is_of_interval = |letter: char| {
+        letter.is_ascii_digit() || letter.is_whitespace() || matches!(letter, '.' | ',' | 's')
+    };
+    let rest = after(text.trim_start_matches(is_of_interval), &["("])?;
+    let (rate, unit) = rest.split_once(char::is_whitespace)?;
+    unit.trim_start().starts_with("fps").then_some(rate)
 }

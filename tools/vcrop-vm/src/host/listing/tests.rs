@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-use super::{scan, Camera};
+use super::{scan, Camera, MAX_NOTES};
 
 const NEW: &str = "\
 ioctl: VIDIOC_ENUM_FMT
@@ -126,4 +126,32 @@ fn a_refusal_names_its_line() {
     ] {
         assert!(parse(&text).0.starts_with(start), "{}", parse(&text).0);
     }
+}
+
+/// In quadratic time, each of these texts would take a quarter of an hour or far more.
+#[test]
+fn parsing_takes_linear_time() {
+    const NO_MODE: &str = "the listing ends with no usable mode";
+
+    let fill = |unit: &str, mebibytes: usize| unit.repeat((mebibytes << 20) / unit.len());
+    let modes = format!("]:'YUYV'\n{}", fill("Size:Discrete64x48\n", 3));
+    for (text, error) in [
+        (fill("]:'A' ", 8), NO_MODE),
+        (fill("Size:Discrete", 2), NO_MODE),
+        (fill("Discrete(", 2), NO_MODE),
+        (fill("Discrete(", 1) + &fill(" ", 1), NO_MODE),
+        (modes + &fill("]:'GREY'\n", 2), "past the limit of 128"),
+    ] {
+        let (result, notes) = parse(&text);
+        assert!(result.contains(error), "{result}");
+        assert!(notes.len() <= MAX_NOTES);
+    }
+}
+
+#[test]
+fn a_remark_belongs_to_its_own_format() {
+    let text = "[0]: 'YUYV' (YUYV) [1]: 'RGB3' (emulated) [2]: 'GREY' Size: Discrete 64x48";
+    let (modes, notes) = parse(text);
+    assert_eq!(modes, "GREY 64x48 30");
+    assert!(notes[0].starts_with("1: RGB3 is left out"), "{notes:?}");
 }
