@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The filter graph that gives frames which the guest can play: upright, progressive, opaque, in
+//! BT.601, with square pixels and at up to 30 frames a second. Where it can, a frame keeps its size
+//! and its kind of samples.
+
+use super::probe::Facts;
+use crate::geometry::MAX_SIZE;
+use crate::job::Pixels;
+
+/// Lays a picture on white. In ffmpeg 5.1, drawbox crashes if it is made to paint the ground.
+const ON_WHITE: &str = "format=rgba,split[copy][picture];\
+    [copy]lutrgb=r=255:g=255:b=255:a=255[ground];[ground][picture]overlay=format=rgb";
+
+/// A clip is shrunk to `most` pixels. A still picture is only scaled when the crop moves.
+pub fn graph(facts: &Facts, most: u32) -> String {
+    let mut filters = Vec::<String>::new();
+    if matches!(facts.get("field_order"), "tt" | "bb" | "tb" | "bt") {
+        filters.push("yadif".into());
+    }
+    filters.push("fps='source_fps/ceil(source_fps/30.5)':eof_action=pass".into());
+    if facts.has_alpha() {
+        filters.push(ON_WHITE.into());
+    }
+
+    let most = if facts.is_still() {
+        MAX_SIZE * MAX_SIZE
+    } else {
+        most
+    };
+    let factor = format!("min(min(1,sqrt({most}/(iw*sar*ih))),{MAX_SIZE}/max(iw*sar,ih))");
+    let mut scale = format!("scale='max(2,round(iw*sar*{factor}))':'max(2,round(ih*{factor}))'");
+    let is_hd = facts.number("width") >= 1280 || facts.number("height") > 576;
+    if let transfer @ ("smpte2084" | "arib-std-b67") = facts.get("color_transfer") {
+        filters.push(tone_mapping(&scale, transfer));
+        scale = "scale=iw:ih".into();
+    } else if is_hd && matches!(facts.get("color_space"), "" | "unknown") {
+        scale += ":in_color_matrix=bt709";
+    }
+    filters.push(match facts.pixels() {
+        Pixels::Yuv420 => scale + ":out_color_matrix=bt601:out_range=limited,format=yuv420p",
+        Pixels::Yuv422 => scale + ":out_color_matrix=bt601:out_range=limited,format=yuv422p",
+        Pixels::Rgb => scale + ",format=rgb24",
+    });
+    filters.join(",")
+}
+
+/// Applies the filter `scale` to BT.2100 frames, and turns them into R'G'B' of the standard range.
+///
+/// zscale refuses an odd size if the chroma is subsampled, so it gets 4:4:4. Diffuse white is at
+/// 203 cd/m², as BT.2408 has it.
+fn tone_mapping(scale: &str, transfer: &str) -> String {
+    format!(
+        "{scale}:in_color_matrix=bt2020:out_color_matrix=bt2020:out_range=limited,format=yuv444p16le,\
+         zscale=tin={transfer}:pin=bt2020:min=bt2020nc:rin=limited:t=linear:p=bt2020:npl=203,\
+         format=gbrpf32le,zscale=p=bt709,tonemap=mobius:param=0.7:desat=0,zscale=t=bt709,format=gbrp"
+    )
+}
