@@ -19,7 +19,7 @@ use crate::hardware::Profile;
 
 /// The name of the virtio port that the messages take.
 pub const PORT: &str = "vcrop";
-/// The 9p tags of what the guest's root is made from, and of the run's own directory.
+/// The mount tags of what the guest's root is made from, and of the run's own directory.
 pub const ROOT_TAG: &str = "root";
 pub const WORK_TAG: &str = "work";
 /// The kernel's log has this and the cell's number, as each cell begins.
@@ -41,17 +41,21 @@ pub struct Job {
     /// The runs of the command that are left. The guest stops after one that leaves a mess.
     pub cells: Vec<Cell>,
     pub root: Root,
+    pub transport: Transport,
     /// All the kernel's, where the guest sees them. The archive has none.
+    #[serde(with = "any_path")]
     pub modules: Option<PathBuf>,
     /// Each comes after any that it lies in.
     pub shares: Vec<Share>,
     pub task: Task,
+    #[serde(with = "any_path")]
     pub directory: PathBuf,
     pub environment: BTreeMap<OsString, OsString>,
     pub user: User,
     /// The module's, but for `profile`.
     pub parameters: BTreeMap<String, String>,
     /// On the host, for the first cameras in turn.
+    #[serde(with = "any_path")]
     pub videos: Vec<PathBuf>,
     /// The same for the `modes` attribute, in a cell whose profile has that.
     pub modes: Vec<String>,
@@ -68,19 +72,35 @@ pub struct Cell {
 
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Root {
-    Host,
+    Host {
+        /// The tops of the host's other file systems that programs come from, the outer ones first.
+        /// Each is mounted apart, or two files could have the same device and inode numbers.
+        #[serde(with = "any_path")]
+        mounts: Vec<PathBuf>,
+    },
     Debian {
         /// On the host.
+        #[serde(with = "any_path")]
         path: PathBuf,
         /// Within the root: the Python environment that has the job's pip packages.
+        #[serde(with = "any_path")]
         venv: Option<PathBuf>,
     },
+}
+
+/// How the guest reaches the host's files.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub enum Transport {
+    Virtiofs,
+    /// 9p, for a kernel that has no virtiofs.
+    Plan9,
 }
 
 /// A directory of the host, at the same path in the guest.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Share {
     pub tag: String,
+    #[serde(with = "any_path")]
     pub path: PathBuf,
     pub is_writable: bool,
 }
@@ -160,6 +180,8 @@ pub enum Reply {
     /// Standard input for a cell. No bytes are its end.
     Input(usize, Bytes),
     Clip(ClipId, News),
+    /// The host is running out of descriptors for the files that the guest remembers.
+    ForgetFiles,
 }
 
 /// A clip's frames go round a file in the run's directory. Y'CbCr is limited-range BT.601.
@@ -184,6 +206,7 @@ pub enum Wish {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Source {
     /// On the host. A relative one is in the run's directory.
+    #[serde(with = "any_path")]
     pub path: PathBuf,
     /// What the user knows it as.
     pub name: String,
@@ -238,6 +261,62 @@ pub fn send(mut to: impl Write, message: &impl Serialize) -> Result<()> {
 
 pub fn receive<T: DeserializeOwned>(from: impl Read) -> Result<T> {
     Ok(bincode::deserialize_from(from)?)
+}
+
+/// For `#[serde(with)]` on a field that holds paths. Serde's own way refuses one that is not UTF-8.
+pub mod any_path {
+    use super::*;
+
+    pub trait Paths {
+        type Raw: Serialize + DeserializeOwned;
+
+        fn to_raw(&self) -> Self::Raw;
+        fn from_raw(raw: Self::Raw) -> Self;
+    }
+
+    impl Paths for PathBuf {
+        type Raw = OsString;
+
+        fn to_raw(&self) -> OsString {
+            self.into()
+        }
+
+        fn from_raw(raw: OsString) -> Self {
+            raw.into()
+        }
+    }
+
+    impl Paths for Option<PathBuf> {
+        type Raw = Option<OsString>;
+
+        fn to_raw(&self) -> Self::Raw {
+            self.as_ref().map(Into::into)
+        }
+
+        fn from_raw(raw: Self::Raw) -> Self {
+            raw.map(Into::into)
+        }
+    }
+
+    impl Paths for Vec<PathBuf> {
+        type Raw = Vec<OsString>;
+
+        fn to_raw(&self) -> Self::Raw {
+            self.iter().map(Into::into).collect()
+        }
+
+        fn from_raw(raw: Self::Raw) -> Self {
+            raw.into_iter().map(Into::into).collect()
+        }
+    }
+
+    pub fn serialize<S: Serializer>(paths: &impl Paths, to: S) -> Result<S::Ok, S::Error> {
+        paths.to_raw().serialize(to)
+    }
+
+    pub fn deserialize<'de, P: Paths, D: Deserializer<'de>>(from: D) -> Result<P, D::Error> {
+        P::Raw::deserialize(from).map(P::from_raw)
+    }
 }
 
 /// Bytes that travel in one piece. Serde would take those of a `Vec` one by one.

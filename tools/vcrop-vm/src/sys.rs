@@ -43,6 +43,43 @@ pub fn pass_on(command: &mut Command, fd: OwnedFd) {
     unsafe { command.pre_exec(setup) };
 }
 
+/// Has each of these system calls do nothing in the child, and return success or the error beside it.
+///
+/// A kernel without seccomp leaves the calls as they are.
+pub fn skip_calls(command: &mut Command, answers: &[(libc::c_long, Option<Errno>)]) {
+    let instruction = |code: u32, k, jf| libc::sock_filter {
+        code: code as u16,
+        jt: 0,
+        jf,
+        k,
+    };
+    // The call's number is the first word of `struct seccomp_data`.
+    let mut filter = vec![instruction(
+        libc::BPF_LD | libc::BPF_W | libc::BPF_ABS,
+        0,
+        0,
+    )];
+    for &(call, error) in answers {
+        let answer = libc::SECCOMP_RET_ERRNO | error.map_or(0, |error| error as u32);
+        filter.push(instruction(libc::BPF_JMP | libc::BPF_JEQ, call as u32, 1));
+        filter.push(instruction(libc::BPF_RET, answer, 0));
+    }
+    filter.push(instruction(libc::BPF_RET, libc::SECCOMP_RET_ALLOW, 0));
+    let setup = move || {
+        let program = libc::sock_fprog {
+            len: filter.len() as u16,
+            filter: filter.as_mut_ptr(),
+        };
+        let mode = libc::c_ulong::from(libc::SECCOMP_MODE_FILTER);
+        let _ = prctl::set_no_new_privs();
+        // SAFETY: The call reads `program`, and the `len` instructions that it points to.
+        unsafe { libc::prctl(libc::PR_SET_SECCOMP, mode, &program) };
+        Ok(())
+    };
+    // SAFETY: The closure only makes system calls.
+    unsafe { command.pre_exec(setup) };
+}
+
 /// Gives the child the policy `SCHED_BATCH`, where that is allowed.
 pub fn run_as_batch(command: &mut Command) {
     // SAFETY: The closure only makes a system call, which reads the one structure.

@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use tempfile::TempPath;
 
+use super::links;
 use super::player::Player;
-use super::{entries, links, name_of, read, write};
+use super::sysfs::{entries, name_of, read, write};
 use crate::hardware::Profile;
 use crate::job::Source;
 
@@ -24,6 +25,11 @@ pub struct Camera {
     pub player: Option<Player>,
     /// What it shows while it is plugged in, and the host's copy of that.
     pub clip: Option<(Source, Option<TempPath>)>,
+}
+
+/// Whether a directory in configfs is one that the agent has made.
+pub fn is_own(directory: &Path) -> bool {
+    name_of(directory).starts_with("vcrop.")
 }
 
 pub fn node(number: u32) -> PathBuf {

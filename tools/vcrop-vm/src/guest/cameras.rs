@@ -10,21 +10,17 @@ use std::sync::Arc;
 use anyhow::{anyhow, bail, ensure, Context, Result};
 
 use super::camera::{node, number_in, remove_link, Camera, SPARE_NUMBERS};
+use super::link::Link;
 use super::player::{Clip, Player};
-use super::{entries, journals, kernel, links, name_of, read, root, write, Link};
+use super::sysfs::{entries, name_of, read, write, CONFIGFS, NODES};
+use super::{journals, kernel, links, root};
 use crate::hardware::Profile;
 use crate::job::{self, Cell, Job, Root, Source};
 
-pub const NODES: &str = "/sys/class/video4linux";
 const MAX_DEVICES: u32 = 64;
 
 /// A smaller file is copied for the host, so the test may change it as soon as it plays.
 const MAX_COPY: u64 = 32 << 20;
-
-/// Whether a directory in configfs is one that the agent has made.
-pub fn is_own(directory: &Path) -> bool {
-    name_of(directory).starts_with("vcrop.")
-}
 
 /// By the number in the name of the capture node.
 pub struct Cameras {
@@ -68,7 +64,7 @@ impl Cameras {
         };
         let needs_configfs = job.is_audited
             || !modes.is_empty()
-            || matches!(job.root, Root::Host)
+            || matches!(job.root, Root::Host { .. })
             || (cell.standard.is_some() && ntsc.is_none());
         let devices = needs_configfs.then(|| set("devices", 0).unwrap_or("1".into()));
 
@@ -114,7 +110,7 @@ impl Cameras {
                 continue;
             }
             let is_its = |it: &PathBuf| number_in(&read(it.join("capture_node"))) == Some(number);
-            let directory = entries(kernel::CONFIGFS).into_iter().find(is_its);
+            let directory = entries(CONFIGFS).into_iter().find(is_its);
             let profile = directory.as_ref().map(|it| read(it.join("profile")));
             let profile = profile.and_then(|it| Profile::parse(&it).ok());
             let camera = Camera::new(directory, profile.unwrap_or(self.cell.profile));
@@ -123,7 +119,7 @@ impl Cameras {
     }
 
     fn make(&mut self, profile: Profile, output: &str, modes: Option<&String>) -> Result<u32> {
-        let mut free = (0..).map(|id| Path::new(kernel::CONFIGFS).join(format!("vcrop.{id}")));
+        let mut free = (0..).map(|id| Path::new(CONFIGFS).join(format!("vcrop.{id}")));
         let directory = free
             .find(|it| !it.exists())
             .context("there is no name left")?;

@@ -62,7 +62,10 @@ pub fn run(job: &Job, cell: &Cell, console: Console) -> Result<u8> {
         command.stdin(Stdio::null()).stdout(stdout).stderr(stderr);
         forwarders.push(forward(out, Stream::Out, &console.link));
         forwarders.push(forward(err, Stream::Err, &console.link));
-        if matches!((&job.root, &job.task), (Root::Host, Task::Command(_))) {
+        if matches!(
+            (&job.root, &job.task),
+            (Root::Host { .. }, Task::Command(_))
+        ) {
             let (stdin, input) = pipe(job)?;
             command.stdin(stdin);
             feed(input, cell, &console.link);

@@ -15,7 +15,8 @@ use clap::Parser;
 use nix::sys::socket::{shutdown, Shutdown};
 use serde::{Deserialize, Serialize};
 
-use super::{root, Cameras};
+use super::cameras::Cameras;
+use super::root;
 use crate::job;
 
 /// Controls the cameras, from within a guest of vcrop-vm.
@@ -23,7 +24,11 @@ use crate::job;
 #[command(name = "vcrop-ctl")]
 enum Request {
     /// Loop a clip or a picture on a camera, and return once it shows
-    Play { node: String, file: PathBuf },
+    Play {
+        node: String,
+        #[serde(with = "job::any_path")]
+        file: PathBuf,
+    },
     /// Pull a camera's plug
     Unplug { node: String },
     /// Plug it in again, with its name and its clip

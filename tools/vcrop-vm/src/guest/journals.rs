@@ -10,7 +10,9 @@ use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use super::{cameras, entries, kernel, name_of, write, Link};
+use super::camera;
+use super::link::Link;
+use super::sysfs::{entries, name_of, write, CONFIGFS};
 use crate::job::Event;
 
 /// The most that the driver allows.
@@ -26,12 +28,12 @@ impl Reader {
     pub fn start(link: &Arc<Link>) -> Self {
         let (stop, stopped) = channel();
         let mut positions = Positions(BTreeMap::new(), link.clone());
-        positions.read(cameras::is_own);
+        positions.read(camera::is_own);
         let thread = thread::spawn(move || {
             crate::sys::hurry();
             // The command may be reading those of the devices that it has made itself.
             while stopped.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
-                positions.read(cameras::is_own);
+                positions.read(camera::is_own);
             }
             positions.read(|_| true);
         });
@@ -50,10 +52,7 @@ struct Positions(BTreeMap<PathBuf, u64>, Arc<Link>);
 impl Positions {
     fn read(&mut self, is_wanted: fn(&Path) -> bool) {
         let Self(positions, link) = self;
-        for device in entries(kernel::CONFIGFS)
-            .into_iter()
-            .filter(|it| is_wanted(it))
-        {
+        for device in entries(CONFIGFS).into_iter().filter(|it| is_wanted(it)) {
             positions.entry(device).or_insert(0);
         }
         positions.retain(|directory, position| {

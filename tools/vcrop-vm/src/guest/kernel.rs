@@ -13,10 +13,10 @@ use std::time::Duration;
 use anyhow::{Context, Result};
 use nix::kmod::{delete_module, finit_module, DeleteModuleFlags, ModuleInitFlags};
 
-use super::{entries, links, read, root, write};
+use super::sysfs::{entries, read, write, CONFIGFS};
+use super::{links, root};
 use crate::job::{self, taint::*};
 
-pub const CONFIGFS: &str = "/sys/kernel/config/vcrop";
 pub const DRIVER: &str = "/sys/module/vcrop";
 
 const KMEMLEAK: &str = "/sys/kernel/debug/kmemleak";

@@ -5,19 +5,22 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::BufReader;
-use std::sync::mpsc::{channel, Receiver, Sender};
+use std::sync::mpsc::{channel, sync_channel, Receiver, Sender, SyncSender};
 use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::Duration;
 
 use anyhow::Result;
 
-use super::{entries, name_of, read};
+use super::root;
+use super::sysfs::{entries, name_of, read};
 use crate::job::{self, ClipId, Event, News, Reply};
 
 pub struct Link {
     port: Mutex<File>,
     listeners: Mutex<Listeners>,
+    /// Wakes the thread that forgets files, unless it is at work.
+    forget_files: SyncSender<()>,
 }
 
 /// Who the replies are for.
@@ -41,9 +44,15 @@ impl Link {
             thread::sleep(Duration::from_millis(10));
         };
         let mut replies = BufReader::new(port.try_clone()?);
+        let (forget_files, requests) = sync_channel(0);
+        thread::spawn(move || {
+            crate::sys::hurry();
+            requests.iter().for_each(|()| root::forget_files());
+        });
         let this = Arc::new(Self {
             port: Mutex::new(port),
             listeners: Mutex::default(),
+            forget_files,
         });
         let link = this.clone();
         thread::spawn(move || {
@@ -62,6 +71,7 @@ impl Link {
                 drop(listeners.inputs.get(&cell).map(|it| it.send(bytes.0)))
             }
             Reply::Clip(id, news) => drop(listeners.clips.get(&id).map(|it| it.send(news))),
+            Reply::ForgetFiles => drop(self.forget_files.try_send(())),
         }
     }
 

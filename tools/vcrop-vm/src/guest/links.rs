@@ -15,8 +15,7 @@ use anyhow::{Context, Result};
 use nix::sys::socket::{bind, recv, socket};
 use nix::sys::socket::{AddressFamily, MsgFlags, NetlinkAddr, SockFlag, SockProtocol, SockType};
 
-use super::cameras::NODES;
-use super::{entries, name_of, read};
+use super::sysfs::{entries, name_of, read, NODES};
 
 pub const DIRECTORY: &str = "/dev/v4l";
 

@@ -12,15 +12,15 @@ mod link;
 mod links;
 mod player;
 mod root;
+mod sysfs;
 
 use std::fs::{self, File};
 use std::io::BufReader;
 use std::os::unix::process::CommandExt;
-use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::Arc;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use nix::sys::reboot::{reboot, RebootMode};
 
 use crate::job::{self, Cell, Ending, Event, Job};
@@ -78,7 +78,7 @@ fn run_job() -> Result<()> {
             break;
         }
     }
-    nix::unistd::sync();
+    root::flush(&job);
     link.wait_until_read()
 }
 
@@ -105,27 +105,4 @@ fn run_cell(job: &Job, cell: &Cell, link: &Arc<Link>) -> Result<u8> {
         reader.finish();
     }
     Ok(status)
-}
-
-/// What a directory holds, in order.
-fn entries(directory: impl AsRef<Path>) -> Vec<PathBuf> {
-    let found = fs::read_dir(directory).into_iter().flatten().flatten();
-    let mut paths = Vec::from_iter(found.map(|it| it.path()));
-    paths.sort();
-    paths
-}
-
-fn name_of(path: &Path) -> String {
-    let name = path.file_name().unwrap_or_default();
-    name.to_string_lossy().into_owned()
-}
-
-/// The value of an attribute, which is empty if there is no such file.
-fn read(path: impl AsRef<Path>) -> String {
-    fs::read_to_string(path).unwrap_or_default().trim().into()
-}
-
-fn write(path: impl AsRef<Path>, value: impl ToString) -> Result<()> {
-    let (path, value) = (path.as_ref(), value.to_string());
-    fs::write(path, &value).with_context(|| format!("cannot write {value} to {}", path.display()))
 }

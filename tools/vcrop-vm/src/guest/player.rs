@@ -13,7 +13,8 @@ use std::time::{Duration, Instant};
 
 use anyhow::{bail, ensure, Context, Result};
 
-use super::{root, Link};
+use super::link::Link;
+use super::root;
 use crate::hardware::Profile;
 use crate::job::{ClipId, Event, News, Pixels, Ring, Source, Wish};
 use crate::sys;
@@ -73,7 +74,7 @@ impl Frames {
         if self.is_whole {
             index %= self.decoded;
         }
-        // A file that stayed open would keep the frames of the last round in its cache.
+        // Over 9p, a file that stayed open would keep the frames of the last round in its cache.
         let file = File::open(&self.path)?;
         file.read_exact_at(&mut self.frame, self.ring.offset(index))?;
         Ok(node.write_all(&self.frame)?)

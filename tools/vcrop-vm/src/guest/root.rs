@@ -4,13 +4,14 @@
 
 use std::fs::{self, File};
 use std::io::Write;
-use std::os::unix::fs::{symlink, MetadataExt};
+use std::os::unix::fs::{chown, symlink, MetadataExt};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use nix::mount::{mount, umount2, MntFlags, MsFlags};
 
-use crate::job::{self, Job, Root};
+use super::sysfs::{name_of, write};
+use crate::job::{self, Job, Root, Share, Transport};
 
 /// The root of the cell.
 pub const NEW: &str = "/new";
@@ -21,6 +22,7 @@ pub const OWN: &str = "/run/vcrop";
 
 const LOWER: &str = "/lower";
 const CHANGES: &str = "/changes";
+const DROP_CACHES: &str = "/proc/sys/vm/drop_caches";
 
 /// Where the agent finds a `path` of the cell, which has no links in it.
 pub fn inside(path: impl AsRef<Path>) -> PathBuf {
@@ -77,33 +79,77 @@ pub fn mount_kernel() -> Result<()> {
     Ok(symlink("/init", "/sbin/modprobe")?)
 }
 
-/// What the guest cannot write, it may cache for good.
 pub fn mount_host(job: &Job) -> Result<()> {
-    let share = |tag: &str, target: &str, flags, cache: &str| {
-        let options = format!("trans=virtio,version=9p2000.L,msize=512000,{cache}");
-        attach(tag.as_ref(), target.as_ref(), "9p", flags, &options)
+    let share = |tag: &str, target: &str, flags, options_for_9p: &str| {
+        let (tag, target) = (tag.as_ref(), target.as_ref());
+        match job.transport {
+            // The host's daemons say what may be cached.
+            Transport::Virtiofs => attach(tag, target, "virtiofs", flags, ""),
+            Transport::Plan9 => {
+                let options =
+                    format!("trans=virtio,version=9p2000.L,msize=512000,{options_for_9p}");
+                attach(tag, target, "9p", flags, &options)
+            }
+        }
     };
     let fixed = |tag, target: &str| share(tag, target, MsFlags::MS_RDONLY, "cache=loose,noxattr");
     fixed(job::ROOT_TAG, LOWER)?;
     // With no cache at all, 9p asks for one page at a time. This one lasts while a file is open.
     share(job::WORK_TAG, WORK, MsFlags::empty(), "cache=readahead")?;
-    job.shares.iter().try_for_each(|it| {
-        let target = format!("/{}", it.tag);
-        if it.is_writable {
-            share(&it.tag, &target, MsFlags::empty(), "cache=mmap")
-        } else {
-            fixed(&it.tag, &target)
+    for Share {
+        tag, is_writable, ..
+    } in &job.shares
+    {
+        let target = format!("/{tag}");
+        match is_writable {
+            // `cache=mmap` damages a file that is read while it is written, and the modes below that
+            // have no shared maps. With `sync`, a write reaches the host or fails.
+            true => share(tag, &target, MsFlags::empty(), "cache=loose,sync")?,
+            false => fixed(tag, &target)?,
         }
-    })
+    }
+    // This value only stops the kernel from logging each use of the others.
+    write(DROP_CACHES, 4)
+}
+
+/// Drops the inodes that are not in use, and so frees their descriptors on the host.
+pub fn forget_files() {
+    let _ = write(DROP_CACHES, 2);
+}
+
+/// Sends the host what it lacks of the files of processes that have ended.
+///
+/// virtiofs has written those through. A sync there would wait for all of the host's disk.
+pub fn flush(job: &Job) {
+    if job.transport == Transport::Plan9 {
+        nix::unistd::sync();
+    }
+}
+
+/// Mounts a `directory` of the lower root at its place in the cell, under a layer in memory.
+fn overlay(directory: &Path, number: usize) -> Result<()> {
+    let [lower, upper, work] =
+        ["lower", "upper", "work"].map(|name| format!("{CHANGES}/{number}-{name}"));
+    // The options have no room for a comma or a colon in a path.
+    symlink(under(LOWER, directory), &lower)?;
+    fs::create_dir(&upper)?;
+    fs::create_dir(&work)?;
+    // The top of an overlay has the owner and the mode of its upper layer.
+    let original = fs::metadata(&lower)?;
+    chown(&upper, Some(original.uid()), Some(original.gid()))?;
+    fs::set_permissions(&upper, original.permissions())?;
+    let layers = format!("lowerdir={lower},upperdir={upper},workdir={work},redirect_dir=on");
+    mount_new("overlay", inside(directory), &layers)
 }
 
 pub fn make(job: &Job) -> Result<()> {
     mount_new("tmpfs", CHANGES, "size=90%")?;
-    let [upper, work] = ["upper", "work"].map(|it| format!("{CHANGES}/{it}"));
-    fs::create_dir(&upper)?;
-    fs::create_dir(&work)?;
-    let layers = format!("lowerdir={LOWER},upperdir={upper},workdir={work},redirect_dir=on");
-    mount_new("overlay", NEW, &layers)?;
+    overlay("/".as_ref(), 0)?;
+    if let Root::Host { mounts } = &job.root {
+        for (index, directory) in mounts.iter().enumerate() {
+            overlay(directory, index + 1)?;
+        }
+    }
 
     for directory in ["/proc", "/sys", "/dev"] {
         bind(directory, directory)?;
@@ -126,7 +172,7 @@ pub fn make(job: &Job) -> Result<()> {
     if let Some(modules) = &job.modules {
         bind(
             inside(modules),
-            Path::new("/usr/lib/modules").join(super::name_of(modules)),
+            Path::new("/usr/lib/modules").join(name_of(modules)),
         )?;
     }
 
@@ -157,7 +203,7 @@ pub fn on_host(job: &Job, path: &Path) -> Option<PathBuf> {
             .map(|it| (it.len(), it.ctime(), it.ctime_nsec()))
     };
     (stamp(under(LOWER, path))? == stamp(inside(path))?).then(|| match &job.root {
-        Root::Host => path.into(),
+        Root::Host { .. } => path.into(),
         Root::Debian { path: root, .. } => under(root, path),
     })
 }

@@ -13,18 +13,13 @@ use std::{env, thread};
 use anyhow::{bail, Result};
 
 use super::kit;
+pub use super::qemu::Accelerator;
 use super::qemu::Machine;
 use crate::job::{self, Job};
 use crate::say;
 
 const PATIENCE: Duration = Duration::from_secs(10);
 const WEEK: Duration = Duration::from_secs(7 * 24 * 3600);
-
-#[derive(Clone, Copy)]
-pub enum Accelerator {
-    Kvm,
-    Tcg,
-}
 
 /// A file of the cache. Where there can be none, nothing is remembered.
 struct Note(Option<PathBuf>);

@@ -15,6 +15,7 @@ use anyhow::Result;
 use super::accelerator::Accelerator;
 use super::cleanup;
 use super::clips::Clips;
+use super::files;
 use super::input::Input;
 use super::qemu::Machine;
 use crate::job::{self, Event, Job, Reply};
@@ -41,8 +42,9 @@ pub struct Boot<'a> {
 
 impl Boot<'_> {
     pub fn run(&self, job: &Job, mut report: impl FnMut(Event) -> Result<()>) -> Result<Stop> {
-        let (mut qemu, port) = self.machine.boot(job, self.accelerator)?;
+        let (mut qemu, daemons, port) = self.machine.boot(job, self.accelerator)?;
         let (events, replies) = (listen(port.try_clone()?), speak(port));
+        let _files = files::Watch::start(daemons, qemu.pid(), replies.clone());
         let mut clips = Clips {
             tools: self.machine.kit.tools.clone(),
             accelerator: self.accelerator,

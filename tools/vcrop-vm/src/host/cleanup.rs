@@ -53,6 +53,13 @@ impl Leftovers {
         self.restore_terminal();
     }
 
+    /// Signals a child to end, unless it has been reaped.
+    pub fn end(&self, pid: Pid) {
+        if let Some(&signal) = self.children.get(&pid) {
+            let _ = kill(pid, signal);
+        }
+    }
+
     /// QEMU makes it raw, and is given no time to undo that.
     pub fn save_terminal(&mut self) {
         self.terminal = tcgetattr(io::stdin()).ok();
@@ -143,7 +150,7 @@ impl Child {
         Ok(this)
     }
 
-    fn pid(&self) -> Pid {
+    pub fn pid(&self) -> Pid {
         Pid::from_raw(self.0.id() as i32)
     }
 

@@ -2,9 +2,9 @@
 
 //! The verdicts as JUnit XML.
 
-use std::fs::File;
-use std::io::{Seek, Write};
-use std::path::Path;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{self, Path, PathBuf};
 
 use anyhow::{anyhow, Result};
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
@@ -15,22 +15,34 @@ use crate::job::BROKEN;
 
 const NAME: &str = "vcrop-vm";
 
-/// A regular file is written again after each cell, so that a run which is cancelled leaves those.
+enum Destination {
+    /// Written again after each cell, so that a run which is cancelled leaves those. It goes by its
+    /// name, since the command may have removed it, or its directory.
+    File(PathBuf),
+    /// A pipe or a device, which is written once.
+    Stream(File),
+}
+
 pub struct Junit {
-    file: File,
+    destination: Destination,
     suite: TestSuite,
+}
+
+fn cannot_write(path: &Path, error: io::Error) -> anyhow::Error {
+    anyhow!(
+        "cannot write {}: {error}\nChoose another place for --junit.",
+        path.display()
+    )
 }
 
 impl Junit {
     pub fn create(path: &Path) -> Result<Self> {
-        let file = File::create(path).map_err(|error| {
-            anyhow!(
-                "cannot write {}: {error}\nChoose another place for --junit.",
-                path.display()
-            )
-        })?;
-        let mut this = Self {
-            file,
+        let file = File::create(path).map_err(|error| cannot_write(path, error))?;
+        let this = Self {
+            destination: match file.metadata()?.is_file() {
+                true => Destination::File(path::absolute(path)?),
+                false => Destination::Stream(file),
+            },
             suite: TestSuite::new(NAME),
         };
         this.rewrite()?;
@@ -60,9 +72,9 @@ impl Junit {
         self.rewrite()
     }
 
-    pub fn finish(mut self) -> Result<()> {
-        if !self.file.metadata()?.is_file() {
-            self.file.write_all(&self.xml()?)?;
+    pub fn finish(self) -> Result<()> {
+        if let Destination::Stream(stream) = &self.destination {
+            (&*stream).write_all(&self.xml()?)?;
         }
         Ok(())
     }
@@ -74,14 +86,15 @@ impl Junit {
             .into())
     }
 
-    fn rewrite(&mut self) -> Result<()> {
-        if self.file.metadata()?.is_file() {
-            let (xml, _whole) = (self.xml()?, cleanup::hold());
-            self.file.rewind()?;
-            self.file.write_all(&xml)?;
-            self.file.set_len(xml.len() as u64)?;
-        }
-        Ok(())
+    fn rewrite(&self) -> Result<()> {
+        let Destination::File(path) = &self.destination else {
+            return Ok(());
+        };
+        let (xml, _whole) = (self.xml()?, cleanup::hold());
+        let directory = path.parent().map_or(Ok(()), fs::create_dir_all);
+        directory
+            .and_then(|()| fs::write(path, xml))
+            .map_err(|error| cannot_write(path, error))
     }
 }
 

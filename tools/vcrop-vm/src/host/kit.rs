@@ -16,6 +16,7 @@ use super::cleanup::Child;
 use super::options::Options;
 use super::target::Target;
 use super::tools::Tools;
+use crate::job::Transport;
 
 /// What this program is a part of.
 pub enum Home {
@@ -33,6 +34,15 @@ pub struct Kit {
     pub target: Target,
     /// In the Debian root.
     pub venv: Option<PathBuf>,
+}
+
+impl Kit {
+    pub fn transport(&self) -> Transport {
+        match self.directory.join("only-9p").exists() {
+            true => Transport::Plan9,
+            false => Transport::Virtiofs,
+        }
+    }
 }
 
 pub fn cache() -> Result<PathBuf> {
@@ -105,10 +115,9 @@ impl Home {
                     !target.is_debug && target.tree.is_none(),
                     "the archive has only the stock kernel\nUse vcrop's sources for another."
                 );
-                let (directory, tools) = (directory.clone(), Tools::Host);
                 return Ok(Kit {
-                    directory,
-                    tools,
+                    directory: directory.clone(),
+                    tools: Tools::Host(directory.join("virtiofsd")),
                     target,
                     venv: None,
                 });

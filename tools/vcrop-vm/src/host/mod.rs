@@ -8,6 +8,7 @@ mod boot;
 mod cleanup;
 mod clips;
 mod ffmpeg;
+mod files;
 mod initramfs;
 mod input;
 mod junit;

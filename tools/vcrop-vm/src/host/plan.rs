@@ -2,11 +2,12 @@
 
 //! From the options to a job: what the guest sees of the host, and who runs what in it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::env;
 use std::ffi::{OsStr, OsString};
 use std::io::{self, IsTerminal, Read};
 use std::os::unix::ffi::OsStrExt;
+use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use anyhow::{anyhow, ensure, Context, Result};
@@ -17,6 +18,13 @@ use nix::unistd::{getegid, geteuid, getgroups};
 use super::kit::{self, Home, Kit};
 use super::options::{Hardware, Options};
 use crate::job::{Job, Root, Share, Task, User};
+
+/// Whether the guest's kernel has its own files at this path.
+fn is_kernels(path: &Path) -> bool {
+    ["/proc", "/sys", "/dev"]
+        .iter()
+        .any(|top| path.starts_with(top))
+}
 
 /// The directories that the user wants to write to. The first is the current one.
 pub fn directories(options: &Options, on_host: bool) -> Result<Vec<PathBuf>> {
@@ -29,10 +37,7 @@ pub fn directories(options: &Options, on_host: bool) -> Result<Vec<PathBuf>> {
                 wanted.display()
             )
         })?;
-        let is_kernels = ["/proc", "/sys", "/dev"]
-            .iter()
-            .any(|it| path.starts_with(it))
-            && !path.starts_with("/dev/shm");
+        let is_kernels = is_kernels(&path) && !path.starts_with("/dev/shm");
         let is_debians = !on_host
             && ["/usr", "/etc", "/var"]
                 .iter()
@@ -65,7 +70,12 @@ pub fn job(
             let root = debian_root(&cache, kit, &[&writable[..], &fixed].concat())?;
             (root, debian_environment(top, kit), superuser(), fixed)
         }
-        _ => (Root::Host, env::vars_os().collect(), caller()?, Vec::new()),
+        _ => {
+            let root = Root::Host {
+                mounts: host_mounts(&writable),
+            };
+            (root, host_environment(&writable), caller()?, Vec::new())
+        }
     };
     for text in &options.env {
         let mut parts = text
@@ -88,6 +98,7 @@ pub fn job(
     Ok(Job {
         cells: hardware.cells.clone(),
         root,
+        transport: kit.transport(),
         modules: kit.directory.join("all-modules").canonicalize().ok(),
         shares: shares(writable, fixed),
         task: task(options, shell)?,
@@ -103,6 +114,44 @@ pub fn job(
         modes: hardware.modes.clone(),
         is_audited: options.audit,
     })
+}
+
+/// The mount points above the places that a command takes programs and libraries from.
+///
+/// The host's other mounts are left alone, since a look at one may start an automounter or wait for
+/// a server. Their files are in the guest all the same.
+fn host_mounts(shared: &[PathBuf]) -> Vec<PathBuf> {
+    let lists = ["HOME", "PATH", "LD_LIBRARY_PATH", "PYTHONPATH"].map(env::var_os);
+    let named = lists.iter().flatten().flat_map(env::split_paths);
+    let usual = ["/usr/lib", "/usr/local", "/opt", "/var", "/tmp"].map(PathBuf::from);
+    let places = named.chain(usual).chain(shared.iter().cloned());
+    let places = Vec::from_iter(places.filter_map(|place| place.canonicalize().ok()));
+
+    let device = |path: &Path| Some(path.metadata().ok().filter(|file| file.is_dir())?.dev());
+    let is_mount = |path: &&Path| match (device(path), path.parent().and_then(device)) {
+        (Some(own), Some(outer)) => own != outer,
+        _ => false,
+    };
+    let is_covered =
+        |path: &Path| is_kernels(path) || shared.iter().any(|share| path.starts_with(share));
+    let all = BTreeSet::from_iter(places.iter().flat_map(|place| place.ancestors()));
+    all.into_iter()
+        .filter(|path| !is_covered(path))
+        .filter(is_mount)
+        .map(Into::into)
+        .collect()
+}
+
+fn host_environment(shared: &[PathBuf]) -> BTreeMap<OsString, OsString> {
+    let mut environment = BTreeMap::from_iter(env::vars_os());
+    // In the guest a share is a mount point, where git would stop looking for its repository.
+    let mut above = shared.iter().flat_map(|share| share.ancestors().skip(1));
+    if above.any(|directory| directory.join(".git").exists()) {
+        environment
+            .entry("GIT_DISCOVERY_ACROSS_FILESYSTEM".into())
+            .or_insert("1".into());
+    }
+    environment
 }
 
 fn debian_root(cache: &Path, kit: &Kit, shared: &[PathBuf]) -> Result<Root> {

@@ -13,14 +13,20 @@ use std::process::{Command, Stdio};
 use anyhow::Result;
 use nix::sys::signal::Signal;
 
-use super::accelerator::Accelerator;
 use super::cleanup::{self, Child};
+use super::files::{self, Access, Daemon};
 use super::initramfs;
 use super::kit::Kit;
 use super::target::Arch;
 use super::tools;
-use crate::job::{self, Job, Root, Task};
+use crate::job::{self, Job, Task, Transport};
 use crate::sys;
+
+#[derive(Clone, Copy)]
+pub enum Accelerator {
+    Kvm,
+    Tcg,
+}
 
 pub struct Machine<'a> {
     pub kit: &'a Kit,
@@ -116,6 +122,45 @@ impl Machine<'_> {
         Ok(qemu)
     }
 
+    fn add_virtiofs(&self, qemu: &mut Command, job: &Job) -> Result<Vec<Daemon>> {
+        // The daemons read and write the guest's memory themselves.
+        let memory = format!(
+            "memory-backend-memfd,id=ram,size={}M,share=on",
+            self.mebibytes
+        );
+        qemu.args(["-object", &memory, "-machine", "memory-backend=ram"]);
+        let mut daemons = Vec::new();
+        for export in files::exports(job, &self.shared()) {
+            let (daemon, connection) = Daemon::start(&self.kit.tools, &export, job, self.work)?;
+            let (tag, fd) = (export.tag, connection.as_raw_fd());
+            qemu.args(["-chardev", &format!("socket,id={tag},fd={fd}")]);
+            qemu.args([
+                "-device",
+                &format!("vhost-user-fs-pci,chardev={tag},tag={tag}"),
+            ]);
+            sys::pass_on(qemu, connection.into());
+            daemons.push(daemon);
+        }
+        Ok(daemons)
+    }
+
+    fn add_9p(&self, qemu: &mut Command, job: &Job) {
+        for export in files::exports(job, &self.shared()) {
+            let mut option = format!(
+                "local,mount_tag={},security_model=none,multidevs=remap,",
+                export.tag
+            );
+            if export.access == Access::ReadOnly {
+                option += "readonly=on,";
+            }
+            qemu.arg("-virtfs")
+                .arg(with_path(&(option + "path="), export.path));
+        }
+        if job.user.uid != nix::unistd::geteuid().as_raw() {
+            *qemu = as_superuser(qemu);
+        }
+    }
+
     /// Boots only as far as the agent's first line. QEMU's own messages go to `errors`.
     pub fn try_kvm(&self, job: &Job, errors: File) -> Result<Child> {
         let mut qemu = self.command(job, Accelerator::Kvm, &format!(" -- {}", job::TRIAL))?;
@@ -125,8 +170,12 @@ impl Machine<'_> {
         Child::start(qemu, Signal::SIGKILL)
     }
 
-    /// Returns QEMU, and the host's end of the agent's port.
-    pub fn boot(&self, job: &Job, accelerator: Accelerator) -> Result<(Child, UnixStream)> {
+    /// Returns QEMU, the daemons that serve its files, and the host's end of the agent's port.
+    pub fn boot(
+        &self,
+        job: &Job,
+        accelerator: Accelerator,
+    ) -> Result<(Child, Vec<Daemon>, UnixStream)> {
         let mut qemu = self.command(job, accelerator, "")?;
         for device in self
             .devices
@@ -136,20 +185,6 @@ impl Machine<'_> {
         {
             qemu.args(["-device", device]);
         }
-        let mut share = |tag: &str, path: &Path, is_writable| {
-            let access = if is_writable { "" } else { "readonly=on," };
-            let option =
-                format!("local,mount_tag={tag},security_model=none,multidevs=remap,{access}path=");
-            qemu.arg("-virtfs").arg(with_path(&option, path));
-        };
-        match &job.root {
-            Root::Host => share(job::ROOT_TAG, "/".as_ref(), false),
-            Root::Debian { path, .. } => share(job::ROOT_TAG, path, false),
-        }
-        share(job::WORK_TAG, &self.shared(), true);
-        job.shares
-            .iter()
-            .for_each(|it| share(&it.tag, &it.path, it.is_writable));
 
         let (port, theirs) = UnixStream::pair()?;
         qemu.args([
@@ -171,9 +206,13 @@ impl Machine<'_> {
             ]);
         }
 
-        if job.user.uid != nix::unistd::geteuid().as_raw() {
-            qemu = as_superuser(&qemu);
-        }
+        let daemons = match job.transport {
+            Transport::Virtiofs => self.add_virtiofs(&mut qemu, job)?,
+            Transport::Plan9 => {
+                self.add_9p(&mut qemu, job);
+                Vec::new()
+            }
+        };
         if !is_terminal {
             qemu.stdin(Stdio::null());
         }
@@ -181,7 +220,7 @@ impl Machine<'_> {
         // A batch thread does not preempt its waker. Otherwise the host may stop one CPU of the guest
         // for the other, which then spins on a lock that the first one holds.
         sys::run_as_batch(&mut qemu);
-        Ok((Child::start(qemu, Signal::SIGKILL)?, port))
+        Ok((Child::start(qemu, Signal::SIGKILL)?, daemons, port))
     }
 }
 

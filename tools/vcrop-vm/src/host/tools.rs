@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! QEMU and ffmpeg, from the host or from the Debian root.
+//! QEMU, virtiofsd and ffmpeg: from the host and the archive, or from the Debian root.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use anyhow::{bail, Result};
@@ -47,30 +47,57 @@ pub const FFPROBE: Tool = Tool {
 
 #[derive(Clone)]
 pub enum Tools {
-    Host,
-    /// The root's programs run through its own loader, so that they see the host's files as they are.
+    /// The host's own, and a virtiofsd from this directory of the archive, which has its libraries too.
+    Host(PathBuf),
+    /// Those of this Debian root.
     Debian(PathBuf),
 }
 
+fn libraries_in(root: &Path) -> PathBuf {
+    root.join(match Arch::HOST {
+        Arch::X86_64 => "usr/lib/x86_64-linux-gnu",
+        Arch::Arm64 => "usr/lib/aarch64-linux-gnu",
+    })
+}
+
+/// Runs one of Debian's programs through its own loader, so that it sees the host's files as they are.
+fn through_loader(libraries: &Path, program: &Path) -> Command {
+    let mut command = Command::new(libraries.join(match Arch::HOST {
+        Arch::X86_64 => "ld-linux-x86-64.so.2",
+        Arch::Arm64 => "ld-linux-aarch64.so.1",
+    }));
+    // The links to some lead through /etc, which is the host's here.
+    let path =
+        ["blas", "lapack", "pulseaudio", ""].map(|name| libraries.join(name).into_os_string());
+    command
+        .args(["--inhibit-cache", "--library-path"])
+        .arg(path.join(":".as_ref()));
+    command.arg(program);
+    command.env_remove("LD_PRELOAD").env("LC_ALL", "C");
+    command
+}
+
 impl Tools {
+    pub fn virtiofsd(&self) -> Command {
+        match self {
+            Self::Host(own) => {
+                // The loader would split the directory's own path at a colon or a semicolon.
+                let mut command = through_loader(".".as_ref(), "./virtiofsd".as_ref());
+                command.current_dir(own);
+                command
+            }
+            Self::Debian(root) => {
+                through_loader(&libraries_in(root), &root.join("usr/libexec/virtiofsd"))
+            }
+        }
+    }
+
     pub fn command(&self, tool: &Tool) -> Command {
         let Self::Debian(root) = self else {
             return Command::new(tool.program);
         };
-        let (libraries, loader) = match Arch::HOST {
-            Arch::X86_64 => ("usr/lib/x86_64-linux-gnu", "ld-linux-x86-64.so.2"),
-            Arch::Arm64 => ("usr/lib/aarch64-linux-gnu", "ld-linux-aarch64.so.1"),
-        };
-        let libraries = root.join(libraries);
-        // The links to some lead through /etc, which is the host's here.
-        let path =
-            ["blas", "lapack", "pulseaudio", ""].map(|it| libraries.join(it).into_os_string());
-        let mut command = Command::new(libraries.join(loader));
-        command
-            .args(["--inhibit-cache", "--library-path"])
-            .arg(path.join(":".as_ref()));
-        command.arg(root.join("usr/bin").join(tool.program));
-        command.env_remove("LD_PRELOAD").env("LC_ALL", "C");
+        let libraries = libraries_in(root);
+        let mut command = through_loader(&libraries, &root.join("usr/bin").join(tool.program));
         if tool.program.starts_with("qemu") {
             command.env("QEMU_MODULE_DIR", libraries.join("qemu"));
             for firmware in ["usr/share/qemu", "usr/share/seabios"] {
@@ -82,7 +109,7 @@ impl Tools {
 
     /// Says what to install if the host's is missing or too old.
     pub fn check(&self, tool: &Tool) -> Result<()> {
-        let Self::Host = self else {
+        let Self::Host(_) = self else {
             return Ok(());
         };
         let Tool {
