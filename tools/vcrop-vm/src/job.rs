@@ -9,7 +9,7 @@ use std::ffi::OsString;
 use std::fmt;
 use std::io::{Read, Write};
 use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
 use serde::de::{DeserializeOwned, Visitor};
@@ -127,6 +127,9 @@ pub struct User {
 /// From the guest. Each belongs to the cell that began last.
 #[derive(Serialize, Deserialize)]
 pub enum Event {
+    WantTime,
+    /// The guest will run nothing, because of this fault of its clock.
+    ClockWrong(String),
     CellBegan(usize),
     /// The cameras are ready, and the command's time runs.
     CommandBegan,
@@ -182,6 +185,14 @@ pub enum Reply {
     Clip(ClipId, News),
     /// The host is running out of descriptors for the files that the guest remembers.
     ForgetFiles,
+    Time(HostTime),
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct HostTime {
+    /// Since some moment of this run.
+    pub monotonic: Duration,
+    pub of_day: SystemTime,
 }
 
 /// A clip's frames go round a file in the run's directory. Y'CbCr is limited-range BT.601.

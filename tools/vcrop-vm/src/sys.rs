@@ -92,6 +92,15 @@ pub fn run_as_batch(command: &mut Command) {
     };
 }
 
+/// The CPU's time-stamp counter, on an x86.
+pub fn ticks() -> Option<u64> {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: Every x86-64 has the instruction, and it touches no memory.
+    return Some(unsafe { std::arch::x86_64::_rdtsc() });
+    #[cfg(not(target_arch = "x86_64"))]
+    None
+}
+
 /// Makes the calling thread more urgent than the command, if it may.
 pub fn hurry() {
     // SAFETY: The call takes only numbers.

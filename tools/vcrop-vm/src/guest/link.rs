@@ -5,6 +5,7 @@
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::BufReader;
+use std::path::Path;
 use std::sync::mpsc::{channel, sync_channel, Receiver, Sender, SyncSender};
 use std::sync::{Arc, Mutex};
 use std::thread;
@@ -14,7 +15,7 @@ use anyhow::Result;
 
 use super::root;
 use super::sysfs::{entries, name_of, read};
-use crate::job::{self, ClipId, Event, News, Reply};
+use crate::job::{self, ClipId, Event, HostTime, News, Reply};
 
 pub struct Link {
     port: Mutex<File>,
@@ -30,9 +31,19 @@ struct Listeners {
     inputs: BTreeMap<usize, Sender<Vec<u8>>>,
     clips: BTreeMap<ClipId, Sender<News>>,
     last_clip: u32,
+    time: Option<Sender<HostTime>>,
 }
 
 impl Link {
+    /// Whether the kernel can find the port with the modules that it has so far.
+    pub fn has_driver() -> bool {
+        let drivers = [
+            "/sys/bus/pci/drivers/virtio-pci",
+            "/sys/bus/virtio/drivers/virtio_console",
+        ];
+        drivers.iter().all(|driver| Path::new(driver).exists())
+    }
+
     /// Waits until the kernel has found the port.
     pub fn open() -> Result<Arc<Self>> {
         let port = loop {
@@ -71,6 +82,7 @@ impl Link {
                 drop(listeners.inputs.get(&cell).map(|it| it.send(bytes.0)))
             }
             Reply::Clip(id, news) => drop(listeners.clips.get(&id).map(|it| it.send(news))),
+            Reply::Time(time) => drop(listeners.time.as_ref().map(|asker| asker.send(time))),
             Reply::ForgetFiles => drop(self.forget_files.try_send(())),
         }
     }
@@ -78,6 +90,13 @@ impl Link {
     /// If the host has gone, so will this guest in a moment.
     pub fn send(&self, event: Event) {
         let _ = job::send(&*self.port.lock().unwrap(), &event);
+    }
+
+    pub fn host_time(&self) -> Result<HostTime> {
+        let (sender, receiver) = channel();
+        self.listeners.lock().unwrap().time = Some(sender);
+        self.send(Event::WantTime);
+        Ok(receiver.recv()?)
     }
 
     /// Only the last cell to ask has a standard input.

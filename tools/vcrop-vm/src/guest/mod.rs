@@ -4,6 +4,7 @@
 
 mod camera;
 mod cameras;
+mod clock;
 mod command;
 pub mod ctl;
 mod journals;
@@ -47,11 +48,23 @@ pub fn modprobe() -> Result<u8> {
 fn run_job() -> Result<()> {
     let job: Job = job::receive(BufReader::new(File::open(job::JOB_FILE)?))?;
     root::mount_kernel()?;
-    kernel::load_modules()?;
+    // The longer the two samples of the clock are apart, the sooner they prove it right.
+    let is_built_in = Link::has_driver();
+    if !is_built_in {
+        kernel::load_modules()?;
+    }
+    let link = Link::open()?;
+    let start = clock::Sample::best(&link)?;
+    if is_built_in {
+        kernel::load_modules()?;
+    }
     root::mount_host(&job)?;
     kernel::finish_boot()?;
-    let link = Link::open()?;
     links::follow_the_kernel()?;
+    if let Some(fault) = clock::synchronize(&start, &link)? {
+        link.send(Event::ClockWrong(fault));
+        link.wait_until_read();
+    }
 
     let clean = kernel::State::now()?;
     for cell in &job.cells {

@@ -15,10 +15,12 @@ use anyhow::Result;
 use super::accelerator::Accelerator;
 use super::cleanup;
 use super::clips::Clips;
+use super::clock;
 use super::files;
 use super::input::Input;
 use super::qemu::Machine;
 use crate::job::{self, Event, Job, Reply};
+use crate::say;
 
 /// For all that is not the command: booting, loading, and looking for leaks.
 pub const PATIENCE: Duration = Duration::from_secs(600);
@@ -29,6 +31,7 @@ pub enum Stop {
     Finished,
     CommandLate(Duration),
     GuestLate,
+    ClockWrong,
     Exited(ExitStatus),
 }
 
@@ -41,8 +44,24 @@ pub struct Boot<'a> {
 }
 
 impl Boot<'_> {
+    /// Boots again for as long as the guest finds its clock wrong, which is before its first cell.
     pub fn run(&self, job: &Job, mut report: impl FnMut(Event) -> Result<()>) -> Result<Stop> {
-        let (mut qemu, daemons, port) = self.machine.boot(job, self.accelerator)?;
+        for attempt in 0..clock::ATTEMPTS {
+            match self.run_once(job, attempt, &mut report)? {
+                Stop::ClockWrong => {}
+                stop => return Ok(stop),
+            }
+        }
+        Ok(Stop::ClockWrong)
+    }
+
+    fn run_once(
+        &self,
+        job: &Job,
+        attempt: u32,
+        mut report: impl FnMut(Event) -> Result<()>,
+    ) -> Result<Stop> {
+        let (mut qemu, daemons, port) = self.machine.boot(job, self.accelerator, attempt)?;
         let (events, replies) = (listen(port.try_clone()?), speak(port));
         let _files = files::Watch::start(daemons, qemu.pid(), replies.clone());
         let mut clips = Clips {
@@ -66,6 +85,11 @@ impl Boot<'_> {
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break Stop::Exited(qemu.wait()?),
                 Ok(Event::GuestEnded) => break Stop::Finished,
+                Ok(Event::WantTime) => drop(replies.send(Reply::Time(clock::now()))),
+                Ok(Event::ClockWrong(fault)) => {
+                    say!("{fault}, so this boot is not used");
+                    break Stop::ClockWrong;
+                }
                 Ok(Event::WantInput(cell, offset)) => self.input.ask(cell, offset, &replies),
                 Ok(Event::Clip(id, wish)) => clips.grant(id, wish),
                 Ok(event) => {

@@ -7,6 +7,7 @@ mod audit;
 mod boot;
 mod cleanup;
 mod clips;
+mod clock;
 mod ffmpeg;
 mod files;
 mod initramfs;

@@ -14,6 +14,7 @@ use anyhow::Result;
 use nix::sys::signal::Signal;
 
 use super::cleanup::{self, Child};
+use super::clock;
 use super::files::{self, Access, Daemon};
 use super::initramfs;
 use super::kit::Kit;
@@ -46,12 +47,11 @@ fn with_path(option: &str, path: &Path) -> OsString {
 fn board(arch: Arch, accelerator: Accelerator) -> (&'static str, &'static str) {
     match (arch, accelerator) {
         (Arch::X86_64, Accelerator::Kvm) => ("-accel kvm -cpu host", " console=ttyS0"),
-        // Without ERMS and FSRM, the kernel's memcpy is no emulated "rep movsb". The emulated TSCs
-        // are one counter, so they need no watchdog. With no lpj, the second CPU can take minutes to
-        // time its delay loop.
+        // Without ERMS and FSRM, the kernel's memcpy is no emulated "rep movsb". With no lpj, the
+        // second CPU can take minutes to time its delay loop.
         (Arch::X86_64, Accelerator::Tcg) => (
             "-accel tcg -cpu max,-erms,-fsrm,-la57",
-            " console=ttyS0 tsc=reliable lpj=10000000 cryptomgr.notests",
+            " console=ttyS0 lpj=10000000 cryptomgr.notests",
         ),
         (Arch::Arm64, Accelerator::Kvm) => (
             "-accel kvm -cpu host -M virt,gic-version=max",
@@ -171,12 +171,20 @@ impl Machine<'_> {
     }
 
     /// Returns QEMU, the daemons that serve its files, and the host's end of the agent's port.
+    ///
+    /// `attempt` counts the boots before this one whose clock was wrong.
     pub fn boot(
         &self,
         job: &Job,
         accelerator: Accelerator,
+        attempt: u32,
     ) -> Result<(Child, Vec<Daemon>, UnixStream)> {
-        let mut qemu = self.command(job, accelerator, "")?;
+        let arguments = match self.kit.target.arch {
+            Arch::X86_64 => clock::x86_arguments(matches!(accelerator, Accelerator::Tcg), attempt),
+            // The board tells the kernel its clock's rate.
+            Arch::Arm64 => String::new(),
+        };
+        let mut qemu = self.command(job, accelerator, &arguments)?;
         for device in self
             .devices
             .iter()

@@ -150,6 +150,10 @@ fn outcome(console: &str, ending: Option<&Ending>, stop: Stop) -> Result<u8, (u8
                 PATIENCE.as_secs()
             ),
         ),
+        (_, Stop::ClockWrong) => (
+            BROKEN,
+            "no boot had a true clock. Try a host that is less busy.".into(),
+        ),
         (_, Stop::Exited(status)) if !status.success() => {
             (BROKEN, format!("QEMU failed with {status}"))
         }
