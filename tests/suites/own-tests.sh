@@ -27,6 +27,7 @@ check 'make dist' makes_the_archive
 check 'files, user, environment and input' as_user gives_the_host
 check 'a missing or old tool' as_user names_what_to_install
 count vcrop-ctl ' ok$' '^(FAIL|ERROR): ' as_user controls_cameras
+count 'signals and terminals' ' PASSED' ' (FAILED|ERROR)' as_user passes test_signals.py
 check pytest as_user runs_pytest
 check 'cargo test' as_user runs_cargo
 check 'npm test' as_user runs_npm

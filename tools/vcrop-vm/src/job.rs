@@ -12,6 +12,7 @@ use std::path::PathBuf;
 use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
+use nix::sys::termios::{InputFlags, LocalFlags, OutputFlags, Termios, NCCS};
 use serde::de::{DeserializeOwned, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -35,6 +36,9 @@ pub const MODULES_DIRECTORY: &str = "modules";
 /// The status of a cell whose kernel or module has failed.
 pub const BROKEN: u8 = 125;
 
+/// How long a command has to clean up, after a signal or its time-out.
+pub const GRACE: Duration = Duration::from_secs(5);
+
 /// What one boot is to do.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Job {
@@ -48,6 +52,7 @@ pub struct Job {
     /// Each comes after any that it lies in.
     pub shares: Vec<Share>,
     pub task: Task,
+    pub terminal: Option<Terminal>,
     #[serde(with = "any_path")]
     pub directory: PathBuf,
     pub environment: BTreeMap<OsString, OsString>,
@@ -108,11 +113,47 @@ pub struct Share {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Task {
     Command(Vec<OsString>),
-    /// This shell, on the virtio console.
-    Terminal(OsString),
+    /// This shell, for the user to type into.
+    Shell(OsString),
     /// This shell, with this text for its script.
     Script(OsString, Vec<u8>),
 }
+
+/// The host's terminal, for the guest to mirror.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Terminal {
+    /// Whether standard input, output and error are the terminal.
+    pub streams: [bool; 3],
+    pub size: WindowSize,
+    /// The input, output and local flags of `struct termios`, which x86-64 and arm64 number alike.
+    flags: [u32; 3],
+    control_chars: [u8; NCCS],
+}
+
+impl Terminal {
+    pub fn new(streams: [bool; 3], size: WindowSize, settings: &Termios) -> Self {
+        Self {
+            streams,
+            size,
+            flags: [
+                settings.input_flags.bits(),
+                settings.output_flags.bits(),
+                settings.local_flags.bits(),
+            ],
+            control_chars: settings.control_chars,
+        }
+    }
+
+    pub fn copy_settings_to(&self, settings: &mut Termios) {
+        settings.input_flags = InputFlags::from_bits_retain(self.flags[0]);
+        settings.output_flags = OutputFlags::from_bits_retain(self.flags[1]);
+        settings.local_flags = LocalFlags::from_bits_retain(self.flags[2]);
+        settings.control_chars = self.control_chars;
+    }
+}
+
+/// A `struct winsize`: the rows, the columns, and the width and height in pixels.
+pub type WindowSize = [u16; 4];
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct User {
@@ -136,6 +177,11 @@ pub enum Event {
     Output(Stream, Bytes),
     /// The command of this cell has room for its standard input from this offset on.
     WantInput(usize, u64),
+    /// The command was still running at this time-out, and has been asked to end.
+    CommandLate(Duration),
+    /// A signal from the keyboard has gone to an interactive program, and need not end the run.
+    SignalTakenAsKey,
+    /// The command's processes are gone, and the host has all their output and files.
     CommandEnded,
     /// Whole lines of the journal of a device.
     Journal {
@@ -156,6 +202,8 @@ pub enum Event {
 pub enum Stream {
     Out,
     Err,
+    /// Whichever of the streams are the [`Terminal`].
+    Terminal,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -182,6 +230,8 @@ pub mod taint {
 pub enum Reply {
     /// Standard input for a cell. No bytes are its end.
     Input(usize, Bytes),
+    /// For the command of a cell, if that is still running.
+    Order(usize, Order),
     Clip(ClipId, News),
     /// The host is running out of descriptors for the files that the guest remembers.
     ForgetFiles,
@@ -193,6 +243,18 @@ pub struct HostTime {
     /// Since some moment of this run.
     pub monotonic: Duration,
     pub of_day: SystemTime,
+}
+
+#[derive(Serialize, Deserialize)]
+pub enum Order {
+    /// Pass on a signal that the host's program has got, perhaps from a key of its terminal.
+    Signal {
+        signal: i32,
+        is_typed: bool,
+    },
+    /// End the command, which has run for this long.
+    TimeOut(Duration),
+    Resize(WindowSize),
 }
 
 /// A clip's frames go round a file in the run's directory. Y'CbCr is limited-range BT.601.

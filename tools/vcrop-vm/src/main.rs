@@ -25,18 +25,18 @@ mod guest;
 mod hardware;
 mod host;
 mod job;
+mod stdio;
 #[allow(unsafe_code)]
 mod sys;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-/// Prints a line of the program's own. A reader that has gone is no reason to stop.
+/// Prints a line of the program's own.
 macro_rules! say {
-    ($($text:tt)*) => {{
-        use std::io::Write as _;
-        let _ = writeln!(std::io::stderr(), "vcrop: {}", format_args!($($text)*));
-    }};
+    ($($text:tt)*) => {
+        $crate::stdio::tell(&format!("vcrop: {}\n", format_args!($($text)*)))
+    };
 }
 pub(crate) use say;
 

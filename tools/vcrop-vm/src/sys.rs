@@ -5,12 +5,12 @@
 use std::ffi::CString;
 use std::fs::File;
 use std::io;
-use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::os::unix::ffi::OsStrExt;
 use std::os::unix::net::UnixDatagram;
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::Command;
+use std::process::{Command, ExitStatus};
 
 use nix::errno::Errno;
 use nix::fcntl::{fcntl, FcntlArg, FdFlag};
@@ -18,11 +18,11 @@ use nix::libc;
 use nix::mount::{mount, MsFlags};
 use nix::sched::{unshare, CloneFlags};
 use nix::sys::resource::{setrlimit, Resource};
-use nix::sys::signal::Signal;
+use nix::sys::signal::{SigSet, Signal};
 use nix::sys::{prctl, stat};
-use nix::unistd::{self, Gid, Uid};
+use nix::unistd::{self, Gid, Pid, Uid};
 
-use crate::job::User;
+use crate::job::{User, WindowSize};
 
 /// Has the child get `signal` when the thread that starts it ends, however that comes about.
 pub fn die_with_parent(command: &mut Command, signal: Signal) {
@@ -31,6 +31,60 @@ pub fn die_with_parent(command: &mut Command, signal: Signal) {
         prctl::set_pdeathsig(signal)?;
         let is_alive = unistd::getppid() == parent;
         is_alive.then_some(()).ok_or(Errno::ESRCH.into())
+    };
+    // SAFETY: The closure only makes system calls.
+    unsafe { command.pre_exec(setup) };
+}
+
+/// Keeps `signals` from the child, even if it installs handlers for them.
+pub fn block_signals(command: &mut Command, signals: SigSet) {
+    // SAFETY: The closure only makes a system call.
+    unsafe { command.pre_exec(move || Ok(signals.thread_block()?)) };
+}
+
+/// Waits for any child to end. nix's `wait()` fails for one that has died of a real-time signal.
+pub fn reap() -> io::Result<(Pid, ExitStatus)> {
+    let mut status = 0;
+    // SAFETY: The call writes one number.
+    let pid = Errno::result(unsafe { libc::wait(&mut status) })?;
+    Ok((Pid::from_raw(pid), ExitStatus::from_raw(status)))
+}
+
+pub fn window_size(terminal: impl AsFd) -> io::Result<WindowSize> {
+    let mut size = WindowSize::default();
+    // SAFETY: The request writes four 16-bit numbers.
+    Errno::result(unsafe {
+        libc::ioctl(terminal.as_fd().as_raw_fd(), libc::TIOCGWINSZ, &mut size)
+    })?;
+    Ok(size)
+}
+
+pub fn set_window_size(terminal: &File, size: WindowSize) -> io::Result<()> {
+    // SAFETY: The request reads four 16-bit numbers.
+    Errno::result(unsafe { libc::ioctl(terminal.as_raw_fd(), libc::TIOCSWINSZ, &size) })?;
+    Ok(())
+}
+
+/// Makes `terminal` the controlling terminal of the session that this process leads.
+pub fn control_session_from(terminal: &File) -> io::Result<()> {
+    // SAFETY: The request takes a number.
+    Errno::result(unsafe { libc::ioctl(terminal.as_raw_fd(), libc::TIOCSCTTY, 0) })?;
+    Ok(())
+}
+
+/// Has the child start a process group: in the foreground of this session's `terminal`, or else in a
+/// session of its own.
+pub fn start_group(command: &mut Command, terminal: Option<File>) {
+    let setup = move || {
+        let Some(terminal) = &terminal else {
+            return Ok(unistd::setsid().map(drop)?);
+        };
+        unistd::setpgid(Pid::from_raw(0), Pid::from_raw(0))?;
+        // The signal would stop a group that takes the terminal from the background.
+        let stop = SigSet::from(Signal::SIGTTOU);
+        stop.thread_block()?;
+        unistd::tcsetpgrp(terminal, unistd::getpid())?;
+        Ok(stop.thread_unblock()?)
     };
     // SAFETY: The closure only makes system calls.
     unsafe { command.pre_exec(setup) };
@@ -107,8 +161,7 @@ pub fn hurry() {
     unsafe { libc::setpriority(libc::PRIO_PROCESS, 0, -10) };
 }
 
-/// Has the child start a session as `user`, in a `directory` of a new `root`. If its standard input
-/// is a terminal, that becomes the session's.
+/// Has the child run as `user`, in a `directory` of a new `root`.
 pub fn enter(command: &mut Command, root: &Path, directory: &Path, user: &User) -> io::Result<()> {
     const NONE: Option<&str> = None;
 
@@ -122,9 +175,6 @@ pub fn enter(command: &mut Command, root: &Path, directory: &Path, user: &User) 
         mount(Some("."), "/", NONE, MsFlags::MS_MOVE, NONE)?;
         unistd::chroot(".")?;
         unistd::chdir(&*directory)?;
-        unistd::setsid()?;
-        // SAFETY: This request takes a number.
-        unsafe { libc::ioctl(0, libc::TIOCSCTTY, 0) };
         stat::umask(stat::Mode::from_bits_truncate(user.umask));
         if let Some((soft, hard)) = user.open_files {
             // The guest's ceiling may be lower than the host's.

@@ -1,88 +1,56 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The user's command, and its three streams.
+//! The user's command, from its start to the end of its last process.
 
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
-use std::os::unix::fs::{fchown, OpenOptionsExt};
+use std::io::{self, Read};
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
+use std::thread;
 
 use anyhow::Result;
-use nix::fcntl::OFlag;
 use nix::libc;
-use nix::sys::signal::{kill, Signal};
-use nix::sys::wait::{wait, WaitStatus};
-use nix::unistd::{pipe2, Pid};
+use nix::unistd::Pid;
 
-use super::{root, Link};
-use crate::job::{self, Bytes, Cell, Event, Job, Root, Stream, Task};
-
-/// Where a cell's messages go.
-pub struct Console {
-    link: Arc<Link>,
-    /// While it is open, it keeps what is typed ahead.
-    terminal: Option<File>,
-}
-
-impl Console {
-    pub fn new(job: &Job, link: &Arc<Link>) -> Result<Self> {
-        let mut options = File::options();
-        options.read(true).write(true).custom_flags(libc::O_NOCTTY);
-        let terminal = matches!(job.task, Task::Terminal(_)).then(|| options.open("/dev/hvc0"));
-        Ok(Self {
-            link: link.clone(),
-            terminal: terminal.transpose()?,
-        })
-    }
-
-    pub fn tell(&self, line: &str) {
-        let bytes = format!("{line}\n").into_bytes();
-        match self.terminal.as_ref() {
-            Some(mut terminal) => drop(terminal.write_all(&bytes)),
-            None => self.link.send(Event::Output(Stream::Err, Bytes(bytes))),
-        }
-    }
-}
+use super::link::Link;
+use super::orders::{self, Group};
+use super::root;
+use super::streams::Streams;
+use crate::job::{self, Cell, Event, Job, Root, Task};
+use crate::sys;
 
 /// Runs the command, ends whatever it leaves running, and returns its status as a shell would.
-pub fn run(job: &Job, cell: &Cell, console: Console) -> Result<u8> {
+pub fn run(job: &Job, cell: &Cell, link: &Arc<Link>) -> Result<u8> {
+    let orders = link.listen_to_orders(cell.number);
+    link.send(Event::CommandBegan);
+    let streams = Streams::open(job, cell.number, link)?;
     let mut command = prepare(job)?;
-    let mut forwarders = Vec::new();
-    if let Some(terminal) = &console.terminal {
-        fchown(terminal, Some(job.user.uid), None)?;
-        command.stdin(terminal.try_clone()?);
-        command.stdout(terminal.try_clone()?);
-        command.stderr(terminal.try_clone()?);
-    } else {
-        let ((out, stdout), (err, stderr)) = (pipe(job)?, pipe(job)?);
-        command.stdin(Stdio::null()).stdout(stdout).stderr(stderr);
-        forwarders.push(forward(out, Stream::Out, &console.link));
-        forwarders.push(forward(err, Stream::Err, &console.link));
-        if matches!(
-            (&job.root, &job.task),
-            (Root::Host { .. }, Task::Command(_))
-        ) {
-            let (stdin, input) = pipe(job)?;
-            command.stdin(stdin);
-            feed(input, cell, &console.link);
-        }
-    }
+    streams.give_to(&mut command)?;
 
     let status = match check_machine(job, &command).and_then(|()| command.spawn()) {
-        Ok(child) => wait_for(Pid::from_raw(child.id() as i32))?,
-        Err(error) => explain(job, &command, &error, &console),
+        Ok(child) => {
+            let leader = Pid::from_raw(child.id() as i32);
+            let group = Group::new(leader, streams.pty.as_ref());
+            thread::scope(|scope| {
+                scope.spawn(|| group.obey(orders, link));
+                let status = wait_for(leader);
+                // A shell dies of a signal at once, while its children may still be cleaning up.
+                while group.is_ending() && sys::reap().is_ok() {}
+                link.forget_orders();
+                status
+            })?
+        }
+        Err(error) => explain(job, &command, &error, &streams),
     };
     drop(command);
-    // One call reaches every process, even one that is forking.
-    let _ = kill(Pid::from_raw(-1), Signal::SIGKILL);
-    while wait().is_ok() {}
-    for forwarder in forwarders {
-        let _ = forwarder.join();
-    }
+    orders::kill_everything();
+    while sys::reap().is_ok() {}
+    streams.drain();
+    root::flush(job);
+    link.send(Event::CommandEnded);
     Ok(status)
 }
 
@@ -90,7 +58,7 @@ fn prepare(job: &Job) -> Result<Command> {
     let own = Path::new(root::OWN);
     let words = match &job.task {
         Task::Command(words) => words.clone(),
-        Task::Terminal(shell) => vec![shell.clone(), "-i".into()],
+        Task::Shell(shell) => vec![shell.clone(), "-i".into()],
         Task::Script(shell, text) => {
             fs::write(root::inside(own.join("script")), text)?;
             vec![shell.clone(), own.join("script").into()]
@@ -104,7 +72,7 @@ fn prepare(job: &Job) -> Result<Command> {
     command.args(&words[1..]).env_clear().envs(&job.environment);
     command.env("PATH", path);
     command.env("VCROP_KO", own.join(job::DRIVER_FILE));
-    crate::sys::enter(&mut command, root::NEW.as_ref(), &job.directory, &job.user)?;
+    sys::enter(&mut command, root::NEW.as_ref(), &job.directory, &job.user)?;
     Ok(command)
 }
 
@@ -125,68 +93,33 @@ fn check_machine(job: &Job, command: &Command) -> io::Result<()> {
     Ok(())
 }
 
-/// It is the user's, who may want to open it again as `/dev/stdout`.
-fn pipe(job: &Job) -> Result<(File, File)> {
-    let (reader, writer) = pipe2(OFlag::O_CLOEXEC)?;
-    fchown(&reader, Some(job.user.uid), Some(job.user.gid))?;
-    Ok((reader.into(), writer.into()))
-}
-
-fn forward(mut pipe: File, stream: Stream, link: &Arc<Link>) -> JoinHandle<()> {
-    let link = link.clone();
-    thread::spawn(move || {
-        let mut bytes = vec![0; 1 << 16];
-        while let Ok(len @ 1..) = pipe.read(&mut bytes) {
-            link.send(Event::Output(stream, Bytes(bytes[..len].to_vec())));
-        }
-    })
-}
-
-/// Asks for one piece at a time, so that a command which does not read holds nothing else up.
-fn feed(mut pipe: File, cell: &Cell, link: &Arc<Link>) {
-    let (pieces, link) = (link.listen_to_input(cell.number), link.clone());
-    let number = cell.number;
-    thread::spawn(move || {
-        let mut offset = 0;
-        loop {
-            link.send(Event::WantInput(number, offset));
-            match pieces.recv() {
-                Ok(piece) if !piece.is_empty() && pipe.write_all(&piece).is_ok() => {
-                    offset += piece.len() as u64;
-                }
-                _ => return,
-            }
-        }
-    });
-}
-
 /// As the first process, this one also inherits the orphans.
 fn wait_for(child: Pid) -> Result<u8> {
     loop {
-        match wait()? {
-            WaitStatus::Exited(pid, status) if pid == child => return Ok(status as u8),
-            WaitStatus::Signaled(pid, signal, _) if pid == child => return Ok(128 + signal as u8),
-            _ => {}
+        let (pid, status) = sys::reap()?;
+        if pid == child {
+            let signalled = status.signal().map(|signal| 128 + signal);
+            return Ok(signalled.or(status.code()).unwrap_or_default() as u8);
         }
     }
 }
 
-fn explain(job: &Job, command: &Command, error: &io::Error, console: &Console) -> u8 {
+fn explain(job: &Job, command: &Command, error: &io::Error, streams: &Streams) -> u8 {
     let name = command.get_program().to_string_lossy();
     if error.kind() != io::ErrorKind::NotFound {
-        console.tell(&format!("vcrop: error: cannot run {name}: {error}"));
+        streams.tell(&format!("vcrop: error: cannot run {name}: {error}"));
         if error.raw_os_error() == Some(libc::ENOEXEC) {
             let arch = std::env::consts::ARCH;
-            console.tell(&format!(
+            streams.tell(&format!(
                 "       The guest runs programs for {arch}. Choose another with --arch."
             ));
         }
         return 126;
     }
-    console.tell(&format!("vcrop: error: {name}: command not found"));
+    streams.tell(&format!("vcrop: error: {name}: command not found"));
     if let Root::Debian { .. } = job.root {
-        console.tell("       The guest is Debian 13. Run the host's own programs with --host,");
-        console.tell("       or add Debian's with --package NAME.");
+        streams.tell("       The guest is Debian 13. Run the host's own programs with --host,");
+        streams.tell("       or add Debian's with --package NAME.");
     }
     127
 }

@@ -15,7 +15,7 @@ use anyhow::Result;
 
 use super::root;
 use super::sysfs::{entries, name_of, read};
-use crate::job::{self, ClipId, Event, HostTime, News, Reply};
+use crate::job::{self, ClipId, Event, HostTime, News, Order, Reply};
 
 pub struct Link {
     port: Mutex<File>,
@@ -29,6 +29,8 @@ pub struct Link {
 struct Listeners {
     /// By cell.
     inputs: BTreeMap<usize, Sender<Vec<u8>>>,
+    /// By cell.
+    orders: BTreeMap<usize, Sender<Order>>,
     clips: BTreeMap<ClipId, Sender<News>>,
     last_clip: u32,
     time: Option<Sender<HostTime>>,
@@ -81,6 +83,12 @@ impl Link {
             Reply::Input(cell, bytes) => {
                 drop(listeners.inputs.get(&cell).map(|it| it.send(bytes.0)))
             }
+            Reply::Order(cell, order) => drop(
+                listeners
+                    .orders
+                    .get(&cell)
+                    .map(|command| command.send(order)),
+            ),
             Reply::Clip(id, news) => drop(listeners.clips.get(&id).map(|it| it.send(news))),
             Reply::Time(time) => drop(listeners.time.as_ref().map(|asker| asker.send(time))),
             Reply::ForgetFiles => drop(self.forget_files.try_send(())),
@@ -104,6 +112,17 @@ impl Link {
         let (sender, receiver) = channel();
         self.listeners.lock().unwrap().inputs = BTreeMap::from([(cell, sender)]);
         receiver
+    }
+
+    /// The orders for the command of a cell, until [`Self::forget_orders`].
+    pub fn listen_to_orders(&self, cell: usize) -> Receiver<Order> {
+        let (sender, receiver) = channel();
+        self.listeners.lock().unwrap().orders = BTreeMap::from([(cell, sender)]);
+        receiver
+    }
+
+    pub fn forget_orders(&self) {
+        self.listeners.lock().unwrap().orders.clear();
     }
 
     /// The news of a new clip, until [`Self::forget_clip`].

@@ -11,8 +11,10 @@ mod journals;
 mod kernel;
 mod link;
 mod links;
+mod orders;
 mod player;
 mod root;
+mod streams;
 mod sysfs;
 
 use std::fs::{self, File};
@@ -24,9 +26,8 @@ use std::sync::Arc;
 use anyhow::Result;
 use nix::sys::reboot::{reboot, RebootMode};
 
-use crate::job::{self, Cell, Ending, Event, Job};
+use crate::job::{self, Bytes, Cell, Ending, Event, Job, Stream};
 use cameras::Cameras;
-use command::Console;
 use link::Link;
 
 pub fn init() -> Result<u8> {
@@ -91,28 +92,26 @@ fn run_job() -> Result<()> {
             break;
         }
     }
-    root::flush(&job);
     link.wait_until_read()
 }
 
 /// Returns the status of the command.
 fn run_cell(job: &Job, cell: &Cell, link: &Arc<Link>) -> Result<u8> {
-    let console = Console::new(job, link)?;
     let log = kernel::Log::from_now()?;
     let cameras = match Cameras::load(job, cell, link) {
         Ok(cameras) => cameras,
         Err(error) => {
-            log.lines_with("vcrop").for_each(|line| console.tell(&line));
-            console.tell(&format!("vcrop: {}", crate::describe(&error)));
+            let cause = format!("vcrop: {}", crate::describe(&error));
+            for line in log.lines_with("vcrop").chain([cause]) {
+                link.send(Event::Output(Stream::Err, Bytes((line + "\n").into())));
+            }
             return Ok(job::BROKEN);
         }
     };
     let server = ctl::Server::start(cameras)?;
     let reader = job.is_audited.then(|| journals::Reader::start(link));
 
-    link.send(Event::CommandBegan);
-    let status = command::run(job, cell, console)?;
-    link.send(Event::CommandEnded);
+    let status = command::run(job, cell, link)?;
     drop(server);
     if let Some(reader) = reader {
         reader.finish();

@@ -13,13 +13,13 @@ use std::time::{Duration, Instant};
 use anyhow::Result;
 
 use super::accelerator::Accelerator;
-use super::cleanup;
 use super::clips::Clips;
 use super::clock;
 use super::files;
 use super::input::Input;
 use super::qemu::Machine;
-use crate::job::{self, Event, Job, Reply};
+use super::signals::{self, LAST_CHANCE};
+use crate::job::{self, Event, Job, Order, Reply};
 use crate::say;
 
 /// For all that is not the command: booting, loading, and looking for leaks.
@@ -74,12 +74,18 @@ impl Boot<'_> {
 
         let allow = |time: Duration, stop| Some((Instant::now() + time, stop));
         let mut limit = allow(PATIENCE, Stop::GuestLate);
+        let (mut cell, mut time_out) = (0, None);
         let stop = loop {
             let left = limit.map_or(PATIENCE, |it| {
                 it.0.saturating_duration_since(Instant::now())
             });
             if let Some((_, stop)) = limit.filter(|_| left.is_zero()) {
-                break stop;
+                let Some(time) = time_out.take() else {
+                    break stop;
+                };
+                let _ = replies.send(Reply::Order(cell, Order::TimeOut(time)));
+                limit = allow(LAST_CHANCE, stop);
+                continue;
             }
             match events.recv_timeout(left) {
                 Err(RecvTimeoutError::Timeout) => {}
@@ -91,14 +97,21 @@ impl Boot<'_> {
                     break Stop::ClockWrong;
                 }
                 Ok(Event::WantInput(cell, offset)) => self.input.ask(cell, offset, &replies),
+                Ok(Event::SignalTakenAsKey) => signals::taken_as_key(),
                 Ok(Event::Clip(id, wish)) => clips.grant(id, wish),
                 Ok(event) => {
                     match event {
                         Event::CommandBegan => {
-                            limit = self.timeout.and_then(|it| allow(it, Stop::CommandLate(it)))
+                            signals::command_began(cell, replies.clone());
+                            time_out = self.timeout;
+                            limit = time_out.and_then(|time| allow(time, Stop::CommandLate(time)));
                         }
-                        Event::CommandEnded | Event::CellBegan(_) => {
-                            limit = allow(PATIENCE, Stop::GuestLate)
+                        Event::CommandEnded => {
+                            signals::command_ended();
+                            (time_out, limit) = (None, allow(PATIENCE, Stop::GuestLate));
+                        }
+                        Event::CellBegan(number) => {
+                            (cell, limit) = (number, allow(PATIENCE, Stop::GuestLate));
                         }
                         _ => {}
                     }
@@ -107,7 +120,7 @@ impl Boot<'_> {
             }
         };
         drop(qemu);
-        cleanup::hold().restore_terminal();
+        signals::command_ended();
         Ok(stop)
     }
 }

@@ -6,21 +6,27 @@
 //! kernel ends the children, and the next run removes the files.
 
 use std::collections::BTreeMap;
+use std::env;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::Read;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::process::{self, Command, ExitStatus};
 use std::sync::{Mutex, MutexGuard};
-use std::{env, thread};
 
 use anyhow::{anyhow, Context, Result};
 use nix::fcntl::{Flock, FlockArg};
-use nix::sys::signal::{kill, Signal};
-use nix::sys::termios::{tcgetattr, tcsetattr, SetArg, Termios};
+use nix::sys::signal::{kill, SigSet, Signal};
 use nix::sys::wait::{waitid, waitpid, Id, WaitPidFlag, WaitStatus};
 use nix::unistd::{getuid, Pid};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+
+/// The signals that ask a program to end.
+pub const ENDING_SIGNALS: [Signal; 4] = [
+    Signal::SIGHUP,
+    Signal::SIGINT,
+    Signal::SIGQUIT,
+    Signal::SIGTERM,
+];
 
 const PREFIX: &str = "vcrop-vm.";
 
@@ -28,29 +34,27 @@ pub struct Leftovers {
     /// Those that have not been reaped, with the signal that ends each.
     children: BTreeMap<Pid, Signal>,
     directory: Option<PathBuf>,
-    terminal: Option<Termios>,
 }
 
 static LEFTOVERS: Mutex<Leftovers> = Mutex::new(Leftovers {
     children: BTreeMap::new(),
     directory: None,
-    terminal: None,
 });
 
-/// No signal is acted on while this is held, and once one is, this never returns.
+/// No signal ends the program while this is held, and once one does, this never returns.
 pub fn hold() -> MutexGuard<'static, Leftovers> {
     LEFTOVERS.lock().unwrap()
 }
 
 impl Leftovers {
     pub fn clear(&mut self) {
-        for (pid, signal) in std::mem::take(&mut self.children) {
+        // The newest go first, or QEMU would complain that its daemons have gone.
+        for (pid, signal) in std::mem::take(&mut self.children).into_iter().rev() {
             let _ = kill(pid, signal).and_then(|()| waitpid(pid, None));
         }
         if let Some(directory) = self.directory.take() {
             let _ = fs::remove_dir_all(directory);
         }
-        self.restore_terminal();
     }
 
     /// Signals a child to end, unless it has been reaped.
@@ -59,38 +63,6 @@ impl Leftovers {
             let _ = kill(pid, signal);
         }
     }
-
-    /// QEMU makes it raw, and is given no time to undo that.
-    pub fn save_terminal(&mut self) {
-        self.terminal = tcgetattr(io::stdin()).ok();
-    }
-
-    pub fn restore_terminal(&mut self) {
-        if let Some(settings) = self.terminal.take() {
-            let _ = tcsetattr(io::stdin(), SetArg::TCSANOW, &settings);
-        }
-    }
-}
-
-/// A signal that is ignored, as under `nohup`, stays so.
-pub fn catch_signals() -> Result<()> {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|it| it.strip_prefix("SigIgn:"));
-    let ignored = mask
-        .and_then(|it| u64::from_str_radix(it.trim(), 16).ok())
-        .unwrap_or(0);
-    let wanted = [SIGHUP, SIGINT, SIGQUIT, SIGTERM]
-        .into_iter()
-        .filter(|it| (ignored >> (it - 1)) & 1 == 0);
-    let mut signals = signal_hook::iterator::Signals::new(wanted)?;
-    thread::spawn(move || {
-        if let Some(signal) = signals.forever().next() {
-            let mut leftovers = hold();
-            leftovers.clear();
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
-        }
-    });
-    Ok(())
 }
 
 /// Makes the run's own directory, and removes those of runs that were killed. Each is locked for as
@@ -137,7 +109,12 @@ pub fn work_directory() -> Result<(PathBuf, Flock<File>)> {
 pub struct Child(pub process::Child);
 
 impl Child {
+    /// `signal` is what ends the process. If that is `SIGKILL`, it is deaf to the [`ENDING_SIGNALS`].
+    /// They often go to a whole process group, and the command needs its guest while it cleans up.
     pub fn start(mut command: Command, signal: Signal) -> Result<Self> {
+        if signal == Signal::SIGKILL {
+            crate::sys::block_signals(&mut command, SigSet::from_iter(ENDING_SIGNALS));
+        }
         crate::sys::die_with_parent(&mut command, signal);
         let mut leftovers = hold();
         let name = command.get_program().to_string_lossy().into_owned();

@@ -19,8 +19,10 @@ mod options;
 mod plan;
 mod qemu;
 mod report;
+mod signals;
 mod table;
 mod target;
+mod terminal;
 mod tools;
 mod verdict;
 
@@ -30,6 +32,7 @@ use std::time::Duration;
 
 use anyhow::{ensure, Context, Result};
 
+use crate::stdio::Blocking;
 use audit::Audit;
 use boot::Boot;
 use input::Input;
@@ -49,11 +52,12 @@ pub fn main() -> Result<u8> {
         let journals =
             fs::read_to_string(path).with_context(|| format!("cannot read {}", path.display()))?;
         let (text, is_good) = Audit::of_text(&journals).finish();
-        io::stdout().write_all(text.as_bytes())?;
+        Blocking(io::stdout()).write_all(text.as_bytes())?;
         return Ok((!is_good).into());
     }
-    cleanup::catch_signals()?;
+    signals::catch()?;
     let status = run(&options);
+    signals::command_ended();
     cleanup::hold().clear();
     status
 }
@@ -122,6 +126,6 @@ fn run(options: &Options) -> Result<u8> {
     let Some(columns) = &hardware.columns else {
         return Ok(reporter.verdicts[0].status);
     };
-    io::stdout().write_all(table::table(columns, &reporter.verdicts).as_bytes())?;
+    Blocking(io::stdout()).write_all(table::table(columns, &reporter.verdicts).as_bytes())?;
     Ok(reporter.verdicts.iter().any(|it| it.status != 0).into())
 }

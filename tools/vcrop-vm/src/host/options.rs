@@ -122,7 +122,7 @@ impl Options {
         let page = Self::command()
             .about(env!("CARGO_PKG_DESCRIPTION"))
             .long_about(ABOUT);
-        Ok(clap_mangen::Man::new(page).render(&mut std::io::stdout())?)
+        Ok(clap_mangen::Man::new(page).render(&mut crate::stdio::Blocking(std::io::stdout()))?)
     }
 
     pub fn from_arguments() -> Result<Self> {

@@ -17,7 +17,9 @@ use nix::unistd::{getegid, geteuid, getgroups};
 
 use super::kit::{self, Home, Kit};
 use super::options::{Hardware, Options};
+use super::terminal;
 use crate::job::{Job, Root, Share, Task, User};
+use crate::stdio::Blocking;
 
 /// Whether the guest's kernel has its own files at this path.
 fn is_kernels(path: &Path) -> bool {
@@ -95,13 +97,20 @@ pub fn job(
     } else {
         "bash".into()
     };
+    let task = task(options, shell)?;
+    let terminal = match task {
+        Task::Shell(_) => terminal::share(true),
+        Task::Command(_) if on_host => terminal::share(false),
+        _ => None,
+    };
     Ok(Job {
         cells: hardware.cells.clone(),
         root,
         transport: kit.transport(),
         modules: kit.directory.join("all-modules").canonicalize().ok(),
         shares: shares(writable, fixed),
-        task: task(options, shell)?,
+        task,
+        terminal,
         directory,
         environment,
         user,
@@ -235,9 +244,9 @@ fn task(options: &Options, shell: OsString) -> Result<Task> {
         return Ok(Task::Command(options.command.clone()));
     }
     if io::stdin().is_terminal() {
-        return Ok(Task::Terminal(shell));
+        return Ok(Task::Shell(shell));
     }
     let mut script = Vec::new();
-    io::stdin().read_to_end(&mut script)?;
+    Blocking(io::stdin()).read_to_end(&mut script)?;
     Ok(Task::Script(shell, script))
 }

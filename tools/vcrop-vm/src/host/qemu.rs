@@ -13,14 +13,14 @@ use std::process::{Command, Stdio};
 use anyhow::Result;
 use nix::sys::signal::Signal;
 
-use super::cleanup::{self, Child};
+use super::cleanup::Child;
 use super::clock;
 use super::files::{self, Access, Daemon};
 use super::initramfs;
 use super::kit::Kit;
 use super::target::Arch;
 use super::tools;
-use crate::job::{self, Job, Task, Transport};
+use crate::job::{self, Job, Transport};
 use crate::sys;
 
 #[derive(Clone, Copy)]
@@ -203,16 +203,6 @@ impl Machine<'_> {
             "-device",
             &format!("virtserialport,chardev=port,name={}", job::PORT),
         ]);
-        let is_terminal = matches!(job.task, Task::Terminal(_));
-        if is_terminal {
-            cleanup::hold().save_terminal();
-            qemu.args([
-                "-chardev",
-                "stdio,id=shell,signal=off",
-                "-device",
-                "virtconsole,chardev=shell",
-            ]);
-        }
 
         let daemons = match job.transport {
             Transport::Virtiofs => self.add_virtiofs(&mut qemu, job)?,
@@ -221,9 +211,7 @@ impl Machine<'_> {
                 Vec::new()
             }
         };
-        if !is_terminal {
-            qemu.stdin(Stdio::null());
-        }
+        qemu.stdin(Stdio::null());
         sys::pass_on(&mut qemu, theirs.into());
         // A batch thread does not preempt its waker. Otherwise the host may stop one CPU of the guest
         // for the other, which then spins on a lock that the first one holds.

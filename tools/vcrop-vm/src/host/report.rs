@@ -11,8 +11,10 @@ use super::boot::Stop;
 use super::junit::Junit;
 use super::qemu::Machine;
 use super::verdict::{self, Record, Verdict};
-use crate::job::{Cell, Event, Job, Stream};
+use super::{signals, terminal};
+use crate::job::{Event, Job, Stream};
 use crate::say;
+use crate::stdio::{self, Blocking};
 
 pub struct Reporter {
     pub is_matrix: bool,
@@ -53,27 +55,25 @@ impl<'a> Follower<'a> {
                     .find(|it| it.number == *number)
                     .context("there is no such cell")?;
                 if self.record.ending.is_some() {
+                    let console = self.console_of_cell();
                     let last =
                         std::mem::replace(&mut self.record, Record::new(cell, self.job.is_audited));
-                    self.reporter.add(
-                        last,
-                        &self.machine.console(),
-                        &self.job.cells[0],
-                        Stop::Finished,
-                    )?;
+                    self.reporter.add(last, &console, Stop::Finished)?;
                 }
                 if self.reporter.is_matrix {
                     say!("{}", verdict::title(cell));
                 }
             }
+            Event::CommandBegan => self.record.command_began(&self.console_of_cell()),
             Event::Output(Stream::Out, piece) => {
-                let mut stdout = io::stdout();
-                stdout
-                    .write_all(&piece.0)
-                    .and_then(|()| stdout.flush())
-                    .context("cannot pass the output on")?;
+                let written = Blocking(io::stdout()).write_all(&piece.0);
+                // A Ctrl-C also ends the reader of a pipeline, and the command may still clean up.
+                if !signals::is_pending() {
+                    written.context("cannot pass the output on")?;
+                }
             }
-            Event::Output(Stream::Err, piece) => drop(io::stderr().write_all(&piece.0)),
+            Event::Output(Stream::Err, piece) => drop(Blocking(io::stderr()).write_all(&piece.0)),
+            Event::Output(Stream::Terminal, piece) => terminal::show(&piece.0),
             _ => {}
         }
         self.record.follow(event);
@@ -81,26 +81,30 @@ impl<'a> Follower<'a> {
     }
 
     pub fn finish(self, stop: Stop) -> Result<()> {
-        self.reporter.add(
-            self.record,
+        let console = self.console_of_cell();
+        self.reporter.add(self.record, &console, stop)
+    }
+
+    /// What the kernel has printed for the cell that is being recorded.
+    fn console_of_cell(&self) -> String {
+        verdict::part_of(
             &self.machine.console(),
+            &self.record.cell,
             &self.job.cells[0],
-            stop,
         )
     }
 }
 
 impl Reporter {
-    fn add(&mut self, record: Record, console: &str, first: &Cell, stop: Stop) -> Result<()> {
-        let console = verdict::part_of(console, &record.cell, first);
+    fn add(&mut self, record: Record, console: &str, stop: Stop) -> Result<()> {
         let label = if self.is_matrix {
             verdict::title(&record.cell) + ": "
         } else {
             String::new()
         };
-        let verdict = record.judge(&console, stop, &label);
+        let verdict = record.judge(console, stop, &label);
 
-        let _ = io::stderr().write_all(verdict.report.as_bytes());
+        stdio::tell(&verdict.report);
         if let Some(log) = &mut self.log {
             log.write_all(verdict.log.as_bytes())?;
         }

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super::audit::Audit;
 use super::boot::{Stop, PATIENCE};
-use crate::job::{taint, Cell, Ending, Event, BROKEN, CELL_MARK};
+use crate::job::{taint, Cell, Ending, Event, Stream, BROKEN, CELL_MARK};
 
 pub const MISTAKE: u8 = 123;
 pub const LATE: u8 = 124;
@@ -42,6 +42,10 @@ pub struct Record {
     start: Instant,
     output: [Tail; 2],
     audit: Option<Audit>,
+    /// The lines that the kernel had printed for the cell when its command began.
+    lines_before_command: usize,
+    /// The time-out, if the guest has had to end the command.
+    late: Option<Duration>,
     pub ending: Option<Ending>,
 }
 
@@ -49,7 +53,7 @@ pub struct Verdict {
     pub cell: Cell,
     pub status: u8,
     pub time: Duration,
-    /// The standard output, and the standard error.
+    /// The standard output with all that went to a terminal, and the standard error.
     pub output: [Tail; 2],
     /// What the kernel has said.
     pub log: String,
@@ -71,21 +75,28 @@ impl Record {
             start: Instant::now(),
             output: Default::default(),
             audit: is_audited.then(Audit::default),
+            lines_before_command: 0,
+            late: None,
             ending: None,
         }
+    }
+
+    pub fn command_began(&mut self, console: &str) {
+        self.lines_before_command = console.lines().count();
     }
 
     pub fn follow(&mut self, event: Event) {
         match (event, &mut self.audit) {
             (Event::CellBegan(_), _) => self.start = Instant::now(),
             (Event::Output(stream, piece), _) => {
-                let tail = &mut self.output[stream as usize];
+                let tail = &mut self.output[usize::from(matches!(stream, Stream::Err))];
                 tail.bytes.extend(&piece.0);
                 let excess = tail.bytes.len().saturating_sub(MAX_KEPT);
                 tail.is_cut |= tail.bytes.drain(..excess).len() > 0;
             }
             (Event::Journal { device, lines }, Some(audit)) => audit.follow(&device, &lines),
             (Event::JournalLost { device }, Some(audit)) => audit.lose(&device),
+            (Event::CommandLate(time), _) => self.late = Some(time),
             (Event::CellEnded(ending), _) => self.ending = Some(ending),
             _ => {}
         }
@@ -96,9 +107,18 @@ impl Record {
     pub fn judge(self, console: &str, stop: Stop, label: &str) -> Verdict {
         let ending = self.ending.as_ref();
         let log = format!("{console}{}", ending.map_or("", |it| &it.leaks));
+        let (ending, stop) = self
+            .late
+            .map_or((ending, stop), |time| (None, Stop::CommandLate(time)));
         let (status, report) = match outcome(console, ending, stop) {
             Err((status, cause)) => {
-                let lines = Vec::from_iter(log.split_inclusive('\n'));
+                let is_own_fault = status == LATE && matches!(stop, Stop::CommandLate(_));
+                let irrelevant = if is_own_fault {
+                    self.lines_before_command
+                } else {
+                    0
+                };
+                let lines = Vec::from_iter(log.split_inclusive('\n').skip(irrelevant));
                 let shown = lines[lines.len().saturating_sub(150)..].concat();
                 (status, format!("{shown}vcrop: error: {label}{cause}\n"))
             }
