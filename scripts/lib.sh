@@ -125,6 +125,12 @@ driver_options() {
 	sed -n 's/^v4l2-\(extra-\)\?options := //p' "$top/rust/Makefile" "$top/Kbuild" | xargs -n 1
 }
 
+# Fails unless a directory is a configured kernel tree.
+check_configured() {
+	[ -f "$1/.config" ] || die "$1 is no configured kernel tree: it has no .config" \
+		"Name the directory that the kernel was built in. If it was built with O=, that is the one."
+}
+
 # option_text TREE NAME: prints the value of a kernel's option that is a string.
 option_text() {
 	sed -n "s/^CONFIG_$2=\"\(.*\)\"$/\1/p" "$1/.config"

@@ -14,22 +14,24 @@
 # The kernel series that vcrop is known to work on, newest first.
 known_series=(7.3 7.2)
 
+# The usual names of each architecture, with ours first.
+declare -gA arch_names=([x86_64]='x86_64 x86-64 x86 amd64' [arm64]='arm64 aarch64')
+
 # Prints our name for an architecture, which may be given by any of its usual ones.
 arch_named() {
-	case $1 in
-	x86_64 | x86-64 | x86 | amd64) echo x86_64 ;;
-	arm64 | aarch64) echo arm64 ;;
-	*) die "vcrop has no guest for the architecture $1" \
-		"It has them for x86_64 and arm64. For any other, build only the module: make KDIR=..." ;;
-	esac
+	local ours
+	for ours in "${!arch_names[@]}"; do
+		[[ " ${arch_names[$ours]} " != *" ${1,,} "* ]] || { echo "$ours"; return; }
+	done
+	die "there is no guest for the architecture $1" \
+		"Choose x86_64 or arm64. For any other, build only the module: make KDIR=..."
 }
 
 # Makes $arch that of the tree $kdir.
 take_arch_from_tree() {
 	local found
 
-	[ -f "$kdir/.config" ] || die "$kdir is no configured kernel tree: it has no .config" \
-		"Name the directory that the kernel was built in. If it was built with O=, that is the one."
+	check_configured "$kdir"
 	found=$(sed -n 's/^CONFIG_\(X86_64\|ARM64\)=y$/\L\1/p' "$kdir/.config")
 	[ -n "$found" ] || die "the kernel in $kdir is for neither x86_64 nor arm64" \
 		"On x86, turn on CONFIG_64BIT. For any other, build only the module: make KDIR=..."
@@ -97,7 +99,8 @@ while [[ ${1:-} =~ ^--(arch|kernel|debug)$ ]]; do
 	esac
 	shift
 done
-[[ -z $kdir || -z $debug ]] || die "--debug and --kernel both choose the kernel" "Keep one."
+[[ -z $kdir || -z $debug ]] || die "--debug and --kernel both choose the kernel" \
+	"Keep one. A tree that has kmemleak is searched for leaks without --debug."
 [ -z "$kdir" ] || take_arch_from_tree
 host_arch=$(arch_named "$(uname -m)")
 arch=${arch:-$host_arch}

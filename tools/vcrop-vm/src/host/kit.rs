@@ -14,7 +14,7 @@ use nix::sys::signal::Signal;
 
 use super::cleanup::Child;
 use super::options::Options;
-use super::target::Target;
+use super::target::{self, Target};
 use super::tools::Tools;
 use crate::job::Transport;
 
@@ -107,18 +107,18 @@ impl Home {
     }
 
     /// Sets up and builds whatever is missing.
-    pub fn prepare(&self, options: &Options, target: Target) -> Result<Kit> {
+    pub fn prepare(&self, options: &Options) -> Result<Kit> {
         let top = match self {
             Self::Sources(top) => top,
             Self::Archive(directory) => {
                 ensure!(
-                    !target.is_debug && target.tree.is_none(),
+                    !options.debug && !options.coverage && options.kernel.is_none(),
                     "the archive has only the stock kernel\nUse vcrop's sources for another."
                 );
                 return Ok(Kit {
                     directory: directory.clone(),
                     tools: Tools::Host(directory.join("virtiofsd")),
-                    target,
+                    target: Target::of_kit(directory, options)?,
                     venv: None,
                 });
             }
@@ -130,7 +130,8 @@ impl Home {
             "trap 'trap - TERM; kill 0' TERM; \"$0\" \"$@\" & wait $!",
         ]);
         script.arg(top.join("scripts/prepare-kit"));
-        script.args(target.arguments());
+        script.args(target::arguments(options)?);
+        script.args(options.host.then_some("--host"));
         script.args(options.coverage.then_some("--coverage"));
         script.arg("--").args(&options.package);
         script.current_dir(top).env("VCROP_CACHE", cache()?);
@@ -145,11 +146,12 @@ impl Home {
             .unwrap_or_default()
             .lines()
             .map(PathBuf::from);
+        let directory = paths.next().context("the set-up has failed")?;
         Ok(Kit {
-            directory: paths.next().context("the set-up has failed")?,
+            target: Target::of_kit(&directory, options)?,
+            directory,
             venv: paths.next(),
             tools: Tools::Debian(cache()?.join("root")),
-            target,
         })
     }
 }

@@ -41,7 +41,6 @@ use kit::Home;
 use options::Options;
 use qemu::Machine;
 use report::{Follower, Reporter};
-use target::Target;
 
 pub fn main() -> Result<u8> {
     let options = Options::from_arguments()?;
@@ -66,7 +65,6 @@ fn run(options: &Options) -> Result<u8> {
     // All that can be refused at once is, before a set-up that may take minutes.
     let mut home = Home::find()?;
     let on_host = options.host || matches!(home, Home::Archive(_));
-    let target = Target::new(options, on_host)?;
     let hardware = options.hardware(on_host)?;
     ensure!(
         !on_host || options.package.is_empty(),
@@ -81,7 +79,7 @@ fn run(options: &Options) -> Result<u8> {
     let (work, _lock) = cleanup::work_directory()?;
 
     home.make_writable()?;
-    let kit = home.prepare(options, target)?;
+    let kit = home.prepare(options)?;
     kit.tools.check(&tools::qemu(kit.target.arch))?;
     options
         .video

@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The kernel that a run boots, and its architecture.
+//!
+//! `scripts/target.sh` makes sense of `--arch`, `--kernel` and `--debug`, and the kit has the result.
 
 use std::ffi::OsString;
 use std::fs;
-use std::path::PathBuf;
+use std::path::{self, Path, PathBuf};
 
-use anyhow::{bail, ensure, Result};
+use anyhow::{bail, Result};
 
 use super::options::Options;
 
@@ -22,14 +24,6 @@ impl Arch {
     #[cfg(target_arch = "aarch64")]
     pub const HOST: Self = Self::Arm64;
 
-    fn parse(name: &str) -> Result<Self> {
-        match name.to_lowercase().as_str() {
-            "x86_64" | "x86-64" | "x86" | "amd64" => Ok(Self::X86_64),
-            "arm64" | "aarch64" => Ok(Self::Arm64),
-            _ => bail!("there is no guest for the architecture {name}\nChoose x86_64 or arm64."),
-        }
-    }
-
     pub fn name(self) -> &'static str {
         match self {
             Self::X86_64 => "x86_64",
@@ -40,48 +34,54 @@ impl Arch {
 
 pub struct Target {
     pub arch: Arch,
-    /// The user's own.
+    /// The user's own kernel tree.
     pub tree: Option<PathBuf>,
     pub is_debug: bool,
 }
 
+/// The options that choose the target, for `scripts/prepare-kit`.
+pub fn arguments(options: &Options) -> Result<Vec<OsString>> {
+    let mut all = Vec::new();
+    if let Some(name) = &options.arch {
+        all.extend(["--arch".into(), name.into()]);
+    }
+    if let Some(tree) = &options.kernel {
+        all.extend(["--kernel".into(), path::absolute(tree)?.into()]);
+    }
+    all.extend(wants_debug_kernel(options).then(|| "--debug".into()));
+    Ok(all)
+}
+
+fn wants_debug_kernel(options: &Options) -> bool {
+    options.debug || (options.coverage && options.kernel.is_none())
+}
+
 impl Target {
-    /// The scripts check the rest of a tree.
-    pub fn new(options: &Options, on_host: bool) -> Result<Self> {
-        ensure!(
-            !options.debug || options.kernel.is_none(),
-            "--debug and --kernel both choose the kernel\n\
-             Keep one. A tree that has kmemleak is searched for leaks without --debug."
-        );
-        let mut arch = options.arch.as_deref().map(Arch::parse).transpose()?;
-        let mut tree = None;
-        if let Some(path) = &options.kernel {
-            let Ok(found) = path.canonicalize() else {
-                bail!(
-                    "{} is no directory\nGive --kernel the one that a kernel was built in.",
-                    path.display()
-                );
-            };
-            let config = fs::read_to_string(found.join(".config")).unwrap_or_default();
-            arch = arch.or(config.lines().find_map(|it| match it {
-                "CONFIG_X86_64=y" => Some(Arch::X86_64),
-                "CONFIG_ARM64=y" => Some(Arch::Arm64),
-                _ => None,
-            }));
-            tree = Some(found);
-        }
-        let target = Self {
-            arch: arch.unwrap_or(Arch::HOST),
-            is_debug: tree.is_none() && (options.debug || options.coverage),
-            tree,
+    /// The target of the `kit` that these options have led to.
+    pub fn of_kit(kit: &Path, options: &Options) -> Result<Self> {
+        let text = fs::read_to_string(kit.join("arch"))?;
+        let names = Vec::from_iter(text.split_whitespace());
+        let wanted = options.arch.as_deref().map(str::to_lowercase);
+        let arch = [Arch::X86_64, Arch::Arm64].into_iter().find(|arch| {
+            names.contains(&arch.name())
+                && wanted.as_deref().is_none_or(|name| names.contains(&name))
+        });
+        // The scripts prepare a kit for any architecture, so only the archive's can be the wrong one.
+        let Some(arch) = arch else {
+            bail!(
+                "the archive is for {} only\nUse vcrop's sources, whose Debian guest can be x86_64 or arm64.",
+                Arch::HOST.name()
+            );
         };
-        ensure!(
-            !on_host || !target.is_foreign(),
-            "this machine's own programs cannot run on {}\n\
-             Use vcrop's sources, without --host: their Debian guest can have any architecture.",
-            target.arch.name()
-        );
-        Ok(target)
+        Ok(Self {
+            arch,
+            tree: options
+                .kernel
+                .as_deref()
+                .map(Path::canonicalize)
+                .transpose()?,
+            is_debug: wants_debug_kernel(options),
+        })
     }
 
     pub fn is_foreign(&self) -> bool {
@@ -95,15 +95,5 @@ impl Target {
             (None, true) => "debug",
             (None, false) => "stock",
         }
-    }
-
-    /// As `scripts/target.sh` takes them.
-    pub fn arguments(&self) -> Vec<OsString> {
-        let mut all = vec!["--arch".into(), self.arch.name().into()];
-        all.extend(self.is_debug.then(|| "--debug".into()));
-        if let Some(tree) = &self.tree {
-            all.extend(["--kernel".into(), tree.into()]);
-        }
-        all
     }
 }
