@@ -28,6 +28,7 @@ mod job;
 mod stdio;
 #[allow(unsafe_code)]
 mod sys;
+mod videodev2;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

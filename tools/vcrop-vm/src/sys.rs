@@ -23,6 +23,7 @@ use nix::sys::{prctl, stat};
 use nix::unistd::{self, Gid, Pid, Uid};
 
 use crate::job::{User, WindowSize};
+use crate::videodev2;
 
 /// Has the child get `signal` when the thread that starts it ends, however that comes about.
 pub fn die_with_parent(command: &mut Command, signal: Signal) {
@@ -190,43 +191,40 @@ pub fn enter(command: &mut Command, root: &Path, directory: &Path, user: &User) 
 }
 
 pub fn raise_loopback() -> io::Result<()> {
-    // A `struct ifreq`: the name, and then the flags.
-    let mut request = [0u16; 20];
-    request[0] = u16::from_ne_bytes(*b"lo");
-    request[8] = libc::IFF_UP as u16;
+    let mut request = libc::ifreq {
+        ifr_name: [0; libc::IFNAMSIZ],
+        ifr_ifru: libc::__c_anonymous_ifr_ifru {
+            ifru_flags: libc::IFF_UP as _,
+        },
+    };
+    request.ifr_name[..2].copy_from_slice(&b"lo".map(|letter| letter as _));
     let socket = UnixDatagram::unbound()?;
-    // SAFETY: The request reads 40 bytes, which hold no pointer.
+    // SAFETY: The request reads a `struct ifreq`, and uses only its name and flags.
     Errno::result(unsafe { libc::ioctl(socket.as_raw_fd(), libc::SIOCSIFFLAGS, &request) })?;
     Ok(())
 }
 
-/// `VIDIOC_S_FMT` on an output, with the words that `struct v4l2_pix_format` and its multi-planar
-/// twin start with: the width, the height, the pixel format and the field order.
-///
-/// It declares SMPTE 170M, and returns those words of the answer.
-pub fn set_output_format(node: &File, wanted: [u32; 4]) -> io::Result<[u32; 4]> {
-    const S_FMT: libc::Ioctl = 0xc0d0_5605;
-    const SMPTE170M: u32 = 1;
+nix::ioctl_readwrite!(vidioc_s_fmt, b'V', 5, videodev2::Format);
+nix::ioctl_read!(vidioc_g_std, b'V', 23, videodev2::StandardId);
 
-    let set = |kind: u32, colorspace_at: usize| {
-        let mut format = [0; 52];
-        format[0] = kind;
-        format[2..6].copy_from_slice(&wanted);
-        format[colorspace_at] = SMPTE170M;
-        // SAFETY: The request reads and writes 208 bytes, which for these types hold no pointer.
-        Errno::result(unsafe { libc::ioctl(node.as_raw_fd(), S_FMT, &mut format) })?;
-        Ok([format[2], format[3], format[4], format[5]])
+/// `VIDIOC_S_FMT` on an output node with either API. It declares SMPTE 170M, and returns the answer.
+pub fn set_output_format(node: &File, wanted: videodev2::Image) -> io::Result<videodev2::Image> {
+    let set = |mut format: videodev2::Format| {
+        // SAFETY: The argument has the layout of `struct v4l2_format`, and for these buffer types that
+        // holds no pointer. The kernel fills all of it, and both members start with the image.
+        unsafe {
+            vidioc_s_fmt(node.as_raw_fd(), &mut format)?;
+            Ok(format.fmt.pix.image)
+        }
     };
-    match set(2, 8) {
-        Err(Errno::EINVAL) => Ok(set(10, 6)?),
+    match set(videodev2::Format::single_planar_output(wanted)) {
+        Err(Errno::EINVAL) => Ok(set(videodev2::Format::multiplanar_output(wanted))?),
         result => Ok(result?),
     }
 }
 
 /// Whether `VIDIOC_G_STD` works.
 pub fn has_standard(node: &File) -> bool {
-    const G_STD: libc::Ioctl = 0x8008_5617;
-
-    // SAFETY: The request writes eight bytes.
-    unsafe { libc::ioctl(node.as_raw_fd(), G_STD, &mut 0u64) == 0 }
+    // SAFETY: The request writes one `v4l2_std_id`.
+    unsafe { vidioc_g_std(node.as_raw_fd(), &mut 0) }.is_ok()
 }

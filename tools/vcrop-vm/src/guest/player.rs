@@ -18,6 +18,7 @@ use super::root;
 use crate::hardware::Profile;
 use crate::job::{ClipId, Event, News, Pixels, Ring, Source, Wish};
 use crate::sys;
+use crate::videodev2::{Image, FIELD_NONE};
 
 /// The host decodes a clip until this is dropped, which also ends its news.
 struct Subscription(ClipId, Arc<Link>);
@@ -132,28 +133,25 @@ impl Frames {
 /// An output node that is set up for frames of one format.
 struct Output {
     node: File,
-    format: [u32; 4],
+    format: Image,
 }
 
-/// As [`sys::set_output_format`] takes it.
-fn format_of(ring: &Ring) -> [u32; 4] {
-    const PROGRESSIVE: u32 = 1;
-
+fn format_of(ring: &Ring) -> Image {
     let fourcc = match ring.pixels {
         Pixels::Yuv420 => b"YU12",
         Pixels::Yuv422 => b"422P",
         Pixels::Rgb => b"RGB3",
     };
-    [
-        ring.width,
-        ring.height,
-        u32::from_le_bytes(*fourcc),
-        PROGRESSIVE,
-    ]
+    Image {
+        width: ring.width,
+        height: ring.height,
+        pixelformat: *fourcc,
+        field: FIELD_NONE,
+    }
 }
 
 impl Output {
-    fn open(path: &Path, format: [u32; 4]) -> Result<Self> {
+    fn open(path: &Path, format: Image) -> Result<Self> {
         let node = File::options().write(true).open(path)?;
         ensure!(
             !sys::has_standard(&node),
