@@ -14,7 +14,7 @@ v4l2-options := RUST MODULES MODULE_UNLOAD VIDEO_DEV MEDIA_CONTROLLER VIDEO_V4L2
 v4l2-missing := $(foreach option,$(v4l2-options) $(v4l2-extra-options),\
 	$(if $(CONFIG_$(option)),,CONFIG_$(option)))
 
-# Kbuild reads no configuration to clean.
+# "make clean" reads no configuration, so the options are only checked if one was read.
 ifdef CONFIG_CC_VERSION_TEXT
 ifneq ($(strip $(v4l2-missing)),)
 $(error This kernel lacks $(strip $(v4l2-missing)). Turn that on and rebuild it. \
@@ -22,7 +22,7 @@ $(error This kernel lacks $(strip $(v4l2-missing)). Turn that on and rebuild it.
 endif
 endif
 
-# libclang gets the flags that decide what the headers mean. It would reject
+# libclang gets only the flags that decide what the headers mean. It would reject
 # many of those that are only for GCC's code generator.
 v4l2-bindgen-cflags = $(NOSTDINC_FLAGS) $(LINUXINCLUDE) \
 	-include $(srctree)/include/linux/compiler_types.h \
@@ -45,7 +45,8 @@ $(obj)/v4l2_helpers.o: $(v4l2-src)helpers.c FORCE
 
 # objtool knows by name which Rust functions do not return, and its list lacks
 # some, such as the panic for a division by zero. A trap after each such call
-# shows it where the code ends. rustc's own switch leaves out just those traps.
+# shows objtool where the code ends. -Ztrap-unreachable leaves out just those
+# traps, so the option of LLVM is used instead.
 rustflags-$(CONFIG_OBJTOOL) += -Ztrap-unreachable=no -Cllvm-args=-trap-unreachable
 
 RUSTFLAGS_v4l2_crate.o := --crate-name v4l2 --emit=metadata=$(obj)/libv4l2.rmeta \

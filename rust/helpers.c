@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Functions for the inline functions and macros that Rust cannot call. The
- * bindings drop the prefix of their names.
+ * Wrappers for the inline functions, macros and fields that Rust cannot reach.
+ * The bindings drop the prefix v4l2_rust_helper_ from their names.
  */
 
 #include "bindings/bindings_helper.h"
@@ -26,7 +26,10 @@ struct v4l2_fh *v4l2_rust_helper_file_to_v4l2_fh(struct file *file)
 	return file_to_v4l2_fh(file);
 }
 
-/* On some kernels bindgen misplaces the fields of a task, after an empty one that is aligned. */
+/*
+ * This helper and the next read struct task_struct in C: on some kernels, bindgen
+ * misplaces the fields that follow an empty, aligned one.
+ */
 pid_t v4l2_rust_helper_current_process_id(void)
 {
 	return task_tgid_nr(current);
@@ -37,6 +40,7 @@ void v4l2_rust_helper_current_process_name(char *name)
 	strscpy_pad(name, current->group_leader->comm, TASK_COMM_LEN);
 }
 
+/* Freezes the current kernel thread if a suspend asks for it and the thread may sleep. */
 void v4l2_rust_helper_freeze_if_possible(void)
 {
 	(void)(preemptible() && freezing(current) && kthread_freezable_should_stop(NULL));

@@ -28,13 +28,13 @@ pub fn enodata() -> Error {
     Error::from_errno(-(bindings::ENODATA as i32))
 }
 
-/// Runs an initialiser.
+/// Runs the initialiser `init` on the memory at `slot`.
 ///
 /// # Safety
 ///
 /// `slot` must be valid for writes, and must not move once this has succeeded.
 pub(crate) unsafe fn init_in_place<T>(slot: *mut T, init: impl PinInit<T, Error>) -> Result {
-    // SAFETY: By the caller's promise.
+    // SAFETY: The caller guarantees that `slot` is valid for writes and stays pinned.
     unsafe {
         #[cfg(linux_7_2)]
         return init.__pinned_init(slot);

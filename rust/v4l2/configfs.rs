@@ -8,13 +8,14 @@ use pin_init::pin_init_from_closure;
 
 use crate::{bindings, compat};
 
-/// Use this in place of [`Subsystem::new`].
+/// Creates and registers a configfs subsystem. Use this function in place of [`Subsystem::new`].
 ///
-/// When `configfs_register_subsystem()` fails, that function goes on to unregister what was never
-/// registered, and the kernel oopses. This one lets it set up the fields, and then steps in.
+/// When `configfs_register_subsystem()` fails, [`Subsystem::new`] goes on to unregister what was
+/// never registered, and the kernel oopses. This function lets [`Subsystem::new`] set up the
+/// fields, and then does the registering itself.
 ///
-/// Make it the last step of the module's `init`. A directory that a user makes holds the module, so
-/// a load that failed after that could never return.
+/// Make this call the last step of the module's `init`. A directory that a user makes holds the
+/// module, so a load that failed after that could never return.
 pub fn configfs_subsystem<Data>(
     name: &'static CStr,
     item_type: &'static ItemType<Subsystem<Data>, Data>,
@@ -35,7 +36,7 @@ pub fn configfs_subsystem<Data>(
                         .inspect_err(|_| place.drop_in_place())
                 })
             };
-            // This keeps `Subsystem::new` from registering it again.
+            // The error keeps `Subsystem::new` from registering the subsystem again.
             Err(EEXIST)
         };
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Controls. The core checks their ranges, keeps their values and sends their events.
+//! Controls. The V4L2 core checks their ranges, keeps their values and sends their events.
 //!
 //! C header: `include/media/v4l2-ctrls.h`
 
@@ -12,7 +12,7 @@ use crate::bindings;
 
 pub use handler::Handler;
 
-/// The ID of a control.
+/// The ID of a control: a `V4L2_CID_*` value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Id(pub u32);
 
@@ -56,7 +56,7 @@ impl Id {
     }
 }
 
-/// The description of a control.
+/// The description of a control, from which the crate makes a `struct v4l2_ctrl_config`.
 ///
 /// # Examples
 ///
@@ -74,38 +74,48 @@ impl Id {
 #[derive(Clone, Copy)]
 pub struct Control {
     id: Id,
+    /// The name of a driver's own control. A standard control gets its name from the V4L2 core.
     name: Option<&'static CStr>,
-    kind: bindings::v4l2_ctrl_type,
+    ctrl_type: bindings::v4l2_ctrl_type,
     min: i32,
     max: i32,
     step: u32,
     default: i32,
+    /// The items of a menu. Empty for any other type.
     items: &'static [&'static CStr],
+    /// The `V4L2_CTRL_FLAG_*` to add to those that the V4L2 core sets.
     flags: u32,
-    /// The `V4L2_CTRL_FLAG_*` to take away from those that the core sets.
+    /// The `V4L2_CTRL_FLAG_*` to take away from those that the V4L2 core sets.
     hidden_flags: u32,
+    /// For the manual control of an auto cluster, the value of the automatic control that selects
+    /// manual mode.
     manual_at: Option<u8>,
+    /// The function that [`Self::read_by`] has set.
     reader: Option<fn(i32) -> i32>,
 }
 
-/// Marks the controls of [`Control::in_state`]. No standard control has both of these by itself.
+/// The flags that mark the controls of [`Control::in_state`]. No standard control has both by
+/// itself.
 const IN_STATE: u32 = bindings::V4L2_CTRL_FLAG_VOLATILE | bindings::V4L2_CTRL_FLAG_EXECUTE_ON_WRITE;
 
+/// Whether `ctrl` was made with [`Control::in_state`].
+///
 /// # Safety
 ///
 /// `ctrl` must be a control of a live [`Handler`].
 pub(crate) unsafe fn is_in_state(ctrl: *const bindings::v4l2_ctrl) -> bool {
-    // SAFETY: By the caller's promise. The core may be changing another flag, but never these.
+    // SAFETY: The caller guarantees that `ctrl` is alive. The V4L2 core may be changing another
+    // flag, but never those of `IN_STATE`.
     unsafe { (&raw const (*ctrl).flags).read_volatile() as u32 & IN_STATE == IN_STATE }
 }
 
 impl Control {
-    /// A number from `min` to `max`.
+    /// Describes an integer control, with values from `min` to `max`.
     pub const fn integer(id: Id, min: i32, max: i32, default: i32) -> Self {
         Self {
             id,
             name: None,
-            kind: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER,
+            ctrl_type: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER,
             min,
             max,
             step: 1,
@@ -118,19 +128,19 @@ impl Control {
         }
     }
 
-    /// A switch that starts off.
+    /// Describes a boolean control, whose default is off.
     pub const fn boolean(id: Id) -> Self {
         Self {
-            kind: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_BOOLEAN,
+            ctrl_type: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_BOOLEAN,
             ..Self::integer(id, 0, 1, 0)
         }
     }
 
-    /// A choice that starts at the first item. Its value is the index of the item. An item with
-    /// an empty name cannot be chosen.
+    /// Describes a menu control, whose default is the first item. Its value is the index of the
+    /// item. An item with an empty name cannot be chosen.
     pub const fn menu(id: Id, items: &'static [&'static CStr]) -> Self {
         Self {
-            kind: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU,
+            ctrl_type: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU,
             items,
             step: 0,
             ..Self::integer(id, 0, items.len() as i32 - 1, 0)
@@ -143,13 +153,13 @@ impl Control {
         self
     }
 
-    /// Gives it another default.
+    /// Sets the control's default value.
     pub const fn starting_at(mut self, default: i32) -> Self {
         self.default = default;
         self
     }
 
-    /// Has a number rounded to the least one plus a multiple of `step`.
+    /// Makes an integer control round each value to its minimum plus a multiple of `step`.
     pub const fn in_steps_of(mut self, step: u16) -> Self {
         if self.items.is_empty() {
             self.step = step as u32;
@@ -157,10 +167,12 @@ impl Control {
         self
     }
 
-    /// Makes it the manual side of the control just before it in the list, which is a switch or a menu.
+    /// Makes this the manual control of an auto cluster. The automatic control is the one just
+    /// before it in the list, and must be a boolean or a menu.
     ///
-    /// Unless that has this `value`, or gets it in the same call, this one is flagged as inactive, and
-    /// setting it gives `EACCES`. Neither can be [in the state](Self::in_state) or in another pair.
+    /// Unless the automatic control has `value`, or gets it in the same call, the manual control is
+    /// flagged as inactive, and setting it gives `EACCES`. Neither control can be [in the
+    /// state](Self::in_state) or in another cluster.
     pub const fn manual_at(mut self, value: u8) -> Self {
         self.manual_at = Some(value);
         self
@@ -172,30 +184,31 @@ impl Control {
         self
     }
 
-    /// Leaves out `V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX`, so that `VIDIOC_G_EXT_CTRLS` refuses to give the
-    /// ends of the range.
+    /// Leaves out `V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX`, so that `VIDIOC_G_EXT_CTRLS` refuses to give
+    /// the ends of the range.
     pub const fn without_min_max(mut self) -> Self {
         self.hidden_flags |= bindings::V4L2_CTRL_FLAG_HAS_WHICH_MIN_MAX;
         self
     }
 
-    /// Passes each value that is asked for through `reader`, before it is held to the range.
+    /// Passes each requested value through `reader`, before the value is clamped to the range.
     pub const fn read_by(mut self, reader: fn(i32) -> i32) -> Self {
         self.reader = Some(reader);
         self
     }
 
-    /// Makes it a view of the device's state, which other ioctls may change too.
+    /// Makes the control a view of the device's state, which other ioctls may change too.
     ///
-    /// Its value then goes through [`state_control`](crate::video::Operations::state_control) and
-    /// [`set_state_control`](crate::video::Operations::set_state_control). It sends no events for a
-    /// change, and [`Handler::set`] refuses it.
+    /// The control's value then goes through
+    /// [`state_control`](crate::video::Operations::state_control) and
+    /// [`set_state_control`](crate::video::Operations::set_state_control). The control sends no
+    /// events for a change, and [`Handler::set`] refuses it.
     pub const fn in_state(mut self) -> Self {
         self.flags = IN_STATE;
         self
     }
 
-    /// The C description, without its menu and operations.
+    /// Converts the description to C, without its menu and operations.
     fn to_raw(self) -> Result<bindings::v4l2_ctrl_config> {
         let mut raw = bindings::v4l2_ctrl_config::default();
         // SAFETY: The call only writes through these pointers, and accepts any ID.
@@ -213,13 +226,13 @@ impl Control {
         }
         // A standard control must have its standard type, and any other needs a name.
         match (raw.name.is_null(), self.name) {
-            (false, None) if raw.type_ == self.kind => {}
+            (false, None) if raw.type_ == self.ctrl_type => {}
             (true, Some(name)) => raw.name = name.as_char_ptr(),
             _ => return Err(EINVAL),
         }
         Ok(bindings::v4l2_ctrl_config {
             id: self.id.0,
-            type_: self.kind,
+            type_: self.ctrl_type,
             min: self.min.into(),
             max: self.max.into(),
             step: self.step.into(),

@@ -15,25 +15,25 @@ pub use planes::{Format, Plane, MAX_PLANES};
 /// A width and a height.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Size {
-    /// In pixels.
+    /// The width in pixels.
     pub width: u32,
-    /// In lines.
+    /// The height in lines.
     pub height: u32,
 }
 
-/// The sizes from `min` to `max` at distances of `step`.
+/// The frame sizes from `min` to `max` in increments of `step`: a `struct v4l2_frmsize_stepwise`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Sizes {
     /// The smallest size.
     pub min: Size,
     /// The largest size.
     pub max: Size,
-    /// The distance between two sizes.
+    /// The increments of the width and of the height.
     pub step: Size,
 }
 
 impl From<Size> for Sizes {
-    /// Just the one size.
+    /// Creates a range that holds only `size`.
     fn from(size: Size) -> Self {
         Self {
             min: size,
@@ -46,12 +46,12 @@ impl From<Size> for Sizes {
     }
 }
 
-/// A `struct v4l2_fract`. One from user space may have a zero in either place.
+/// A `struct v4l2_fract`. A fraction from user space may have a zero in either place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Fraction {
-    /// Above the line.
+    /// The number above the fraction's line.
     pub numerator: u32,
-    /// Below the line.
+    /// The number below the fraction's line.
     pub denominator: u32,
 }
 
@@ -64,7 +64,8 @@ impl Fraction {
         }
     }
 
-    /// A simple fraction of a second near to so many `ticks` of 100 ns, in which USB counts intervals.
+    /// Converts `ticks` of 100 ns, the unit of USB video's frame intervals, to a simple fraction of
+    /// a second that is close to them.
     pub fn from_ticks(ticks: u32) -> Self {
         let mut this = Self::new(ticks, 10_000_000);
         // SAFETY: The call takes any numbers. Without memory it leaves them as they are.
@@ -72,7 +73,8 @@ impl Fraction {
         this
     }
 
-    /// Undoes [`Self::from_ticks`]. What is too long, or has no denominator, gives `u32::MAX`.
+    /// Converts an interval in seconds to ticks of 100 ns. Gives `u32::MAX` if the interval is too
+    /// long, or its denominator is zero.
     pub fn to_ticks(self) -> u32 {
         // SAFETY: The call takes any numbers.
         unsafe { b::v4l2_fraction_to_interval(self.numerator, self.denominator) }
@@ -104,11 +106,11 @@ impl FourCc {
     }
 }
 
-/// An `enum v4l2_field`.
+/// The field order of an image: an `enum v4l2_field`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(u32)]
 pub enum Field {
-    /// A request leaves the choice to the driver. Unknown values are read as this.
+    /// A request leaves the choice to the driver. Unknown values are read as `Any`.
     #[default]
     Any = b::v4l2_field_V4L2_FIELD_ANY,
     /// A progressive frame.
@@ -155,15 +157,15 @@ impl Field {
 /// A `struct v4l2_pix_format`. In a request, the colorimetry is left at its default.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct PixFormat {
-    /// Of the image in one buffer.
+    /// The size of the image in one buffer.
     pub size: Size,
     /// The pixel format.
     pub fourcc: FourCc,
     /// Which fields a buffer holds.
     pub field: Field,
-    /// The distance between two rows of the first plane.
+    /// The distance in bytes between two rows of the first plane.
     pub bytes_per_line: u32,
-    /// The payload of a buffer.
+    /// The size in bytes of a buffer's payload.
     pub size_image: u32,
     /// What the colours mean.
     pub colorspace: Colorspace,

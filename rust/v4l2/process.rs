@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Who is calling.
+//! The identity of the calling process.
 
 use crate::bindings;
 
-/// A process, as it was when it made a call.
+/// The ID and the name of a process, as they were when it made a call.
 #[derive(Clone, Copy, Debug)]
 pub struct Process {
     id: i32,
@@ -12,11 +12,11 @@ pub struct Process {
 }
 
 impl Process {
-    /// The one that the current thread belongs to.
+    /// Returns the process that the current thread belongs to.
     pub fn current() -> Self {
         let mut name = [0; bindings::TASK_COMM_LEN as usize];
-        // SAFETY: The first call writes `TASK_COMM_LEN` bytes. The current task and its leader are
-        // alive.
+        // SAFETY: `current_process_name()` writes `TASK_COMM_LEN` bytes, the size of `name`. The
+        // current task and its leader are alive.
         let id = unsafe {
             bindings::current_process_name(name.as_mut_ptr().cast());
             bindings::current_process_id()
@@ -24,12 +24,12 @@ impl Process {
         Self { id, name }
     }
 
-    /// Its ID in the first PID namespace.
+    /// The process ID, in the initial PID namespace.
     pub fn id(&self) -> i32 {
         self.id
     }
 
-    /// Up to 15 bytes, which the process can choose freely.
+    /// The name of the process: up to 15 bytes, which the process can choose freely.
     pub fn name(&self) -> &[u8] {
         self.name.split(|&byte| byte == 0).next().unwrap_or(&[])
     }

@@ -9,7 +9,7 @@ use kernel::types::Opaque;
 
 use crate::bindings;
 
-/// Lets only so many messages through in five seconds.
+/// A `struct ratelimit_state`, which lets a fixed number of messages through in each five seconds.
 ///
 /// # Invariants
 ///
@@ -27,10 +27,10 @@ unsafe impl Send for RateLimit {}
 unsafe impl Sync for RateLimit {}
 
 impl RateLimit {
-    /// As many as `printk_ratelimited()` allows.
+    /// The number of messages that `printk_ratelimited()` allows in five seconds.
     pub const USUAL: u16 = 10;
 
-    /// Makes one for so many `messages`.
+    /// Creates a limit of `messages` in five seconds.
     pub fn new(messages: u16) -> impl PinInit<Self> {
         pin_init!(Self {
             // SAFETY: `raw` is valid for writes and pinned.
@@ -38,9 +38,9 @@ impl RateLimit {
         })
     }
 
-    /// Whether one more message may be printed. The log later says how many were not.
+    /// Whether one more message may be printed. The log later says how many were suppressed.
     pub fn allows(&self) -> bool {
-        // SAFETY: By the invariant. The name is a constant string.
+        // SAFETY: By the type invariant, `raw` is initialised. The name is a constant string.
         unsafe { bindings::___ratelimit(self.raw.get(), c"v4l2".as_char_ptr()) != 0 }
     }
 }

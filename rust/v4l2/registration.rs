@@ -9,37 +9,43 @@ use core::marker::PhantomData;
 use kernel::sync::{aref::ARef, new_mutex, Arc, Mutex};
 use kernel::{device, prelude::*, ThisModule};
 
-use crate::device::{Device, Driver, Part};
+use crate::device::{AnyNode, Device, Driver};
 use crate::media::{Devnode, Entity, Pad};
 use crate::module::{self, Unplug};
 use crate::{ctrl::Control, subdev, video};
 
-/// A device that user space can see.
+/// The registration of a device and its nodes, which user space can see for as long as this value
+/// lives.
 ///
-/// Dropping it is an unplug. The nodes vanish, streams stop, and blocked readers wake. Once the drop
-/// has returned, no operation of the driver's is running or will start. Files that are still open
-/// get `ENODEV` (`EIO` on the media node), and their mappings stay valid. The driver's data goes
-/// with the last of those files. A registration that is leaked is unplugged when its module goes.
+/// Dropping the registration unplugs the device. The nodes vanish, streams stop, and blocked
+/// readers wake. Once the drop has returned, no operation of the driver's is running or will start.
+/// Files that are still open get `ENODEV` (`EIO` on the media node), and their mappings stay valid.
+/// The driver's data goes with the last of those files. A registration that is leaked is unplugged
+/// when its module goes.
 ///
-/// While the module's `init` runs, opening a node waits for it, and fails if it does.
+/// While the module's `init` runs, opening a node waits for it, and fails if `init` fails.
 ///
 /// The methods and the drop take the device's lock and stop its streams, so they would deadlock in
 /// the device's own operations.
 pub struct Registration<T: Driver> {
+    /// The key under which the module keeps the device.
     key: u64,
+    /// The lowest `N` to try for the next `/dev/videoN`.
     first_number: u8,
-    _socket: PhantomData<Arc<Socket<T>>>,
+    _contents: PhantomData<Arc<Contents<T>>>,
 }
 
-/// What the module keeps under the key of a registration, so that leaking that leaks no memory. It is
-/// empty after the unplug.
-type Socket<T> = Mutex<Option<Nodes<T>>>;
+/// The contents of a registration, or `None` after the unplug. The module keeps them under the
+/// registration's key, so that leaking a [`Registration`] leaks no memory.
+type Contents<T> = Mutex<Option<PluggedDevice<T>>>;
 
+/// A device that is plugged in, with its nodes. Dropping the value unplugs the device.
+///
 /// # Invariants
 ///
-/// Each of `parts` is registered with `device`, which keeps it alive.
-struct Nodes<T: Driver> {
-    parts: KVec<Arc<dyn Part>>,
+/// Each of `nodes` is registered with `device`, which keeps it alive.
+struct PluggedDevice<T: Driver> {
+    nodes: KVec<Arc<dyn AnyNode>>,
     device: ARef<Device<T>>,
 }
 
@@ -55,19 +61,20 @@ impl<T: Driver> Registration<T> {
         driver: impl PinInit<T, Error>,
         state: T::State,
     ) -> Result<Self> {
-        let nodes = Nodes {
-            parts: KVec::new(),
+        let plugged = PluggedDevice {
+            nodes: KVec::new(),
             device: Device::new(module, parent, card, driver, state)?,
         };
-        let socket = Arc::pin_init(new_mutex!(Some(nodes)), GFP_KERNEL)?;
+        let contents = Arc::pin_init(new_mutex!(Some(plugged)), GFP_KERNEL)?;
         Ok(Self {
-            key: module::remember(module, socket)?,
+            key: module::add_device(module, contents)?,
             first_number: 0,
-            _socket: PhantomData,
+            _contents: PhantomData,
         })
     }
 
-    /// Has later video nodes take the first numbers that are free from this one on, if there are any.
+    /// Makes each video node that is added later take the first free number from `number` on, if
+    /// there is one.
     pub fn number_videos_from(&mut self, number: u8) {
         self.first_number = number;
     }
@@ -75,17 +82,18 @@ impl<T: Driver> Registration<T> {
     /// Adds a `/dev/videoN` node, which can be opened before this returns.
     ///
     /// [`video::Operations::set_control`] is first called with the default of each of `controls`.
-    /// No two of those may have the same ID.
+    /// No two controls may have the same ID.
     pub fn add_video<N>(&mut self, name: fmt::Arguments<'_>, controls: &[Control]) -> Result<Entity>
     where
         N: video::Operations<Driver = T>,
     {
         let number = self.first_number;
-        self.change(|nodes| {
-            // SAFETY: `add` hands the node to the device, and nothing else of it outlives `nodes`.
-            let node = unsafe { video::Node::<N>::new(&nodes.device, name, controls) }?;
-            // SAFETY: The node is new, and the device has adopted it when this runs.
-            nodes.add(node.clone(), || unsafe { node.register(number) })
+        self.with_plugged_device(|plugged| {
+            // SAFETY: The node does not outlive the device: `add` hands it to the device, and every
+            // other reference to it is dropped before `plugged` releases the device.
+            let node = unsafe { video::Node::<N>::new(&plugged.device, name, controls) }?;
+            // SAFETY: The node is new, and the device has adopted it when `add` runs the closure.
+            plugged.add(node.clone(), || unsafe { node.register(number) })
         })
     }
 
@@ -94,57 +102,68 @@ impl<T: Driver> Registration<T> {
     where
         S: subdev::Operations<Driver = T>,
     {
-        self.change(|nodes| {
-            // SAFETY: `add` hands it to the device, and nothing else of it outlives `nodes`.
-            let subdev = unsafe { subdev::Subdev::<S>::new(&nodes.device, name) }?;
-            // SAFETY: The sub-device is new, and the device has adopted it when this runs.
-            nodes.add(subdev.clone(), || unsafe { subdev.register() })
+        self.with_plugged_device(|plugged| {
+            // SAFETY: The sub-device does not outlive the device: `add` hands it to the device, and
+            // every other reference to it is dropped before `plugged` releases the device.
+            let subdev = unsafe { subdev::Subdev::<S>::new(&plugged.device, name) }?;
+            // SAFETY: The sub-device is new, and the device has adopted it when `add` runs the
+            // closure.
+            plugged.add(subdev.clone(), || unsafe { subdev.register() })
         })
     }
 
     /// Joins the pads of two different entities of this device by a link that is always enabled.
     pub fn link(&mut self, source: Pad, sink: Pad) -> Result {
-        self.change(|Nodes { parts, device }| {
-            let end =
-                |pad: Pad| Ok::<_, Error>((parts.get(pad.part).ok_or(EINVAL)?.vertex(), pad.index));
-            device.graph.link(end(source)?, end(sink)?)
+        self.with_plugged_device(|PluggedDevice { nodes, device }| {
+            let resolve = |pad: Pad| {
+                Ok::<_, Error>((
+                    nodes.get(pad.node_index).ok_or(EINVAL)?.media_entity(),
+                    pad.index,
+                ))
+            };
+            device.graph.link(resolve(source)?, resolve(sink)?)
         })
     }
 
     /// Adds the `/dev/mediaN` node. Do this last, so that nobody sees half a graph.
     pub fn add_media(&mut self) -> Result {
-        // SAFETY: The graph belongs to the device, and the drop of `Nodes` closes it. The mutable
-        // borrow rules out any other call at the same time.
-        self.change(|Nodes { device, .. }| unsafe {
+        // SAFETY: The graph belongs to the device, and the drop of `PluggedDevice` closes it. The
+        // mutable borrow rules out any other call at the same time.
+        self.with_plugged_device(|PluggedDevice { device, .. }| unsafe {
             device.graph.register(device.as_raw(), &device.identity)
         })
     }
 
-    fn change<R>(&mut self, action: impl FnOnce(&mut Nodes<T>) -> Result<R>) -> Result<R> {
-        let device = module::find(self.key).ok_or(ENODEV)?;
-        let mut nodes = device
+    /// Runs `action` on the device and its nodes. Gives `ENODEV` if the module has unplugged it.
+    fn with_plugged_device<R>(
+        &mut self,
+        action: impl FnOnce(&mut PluggedDevice<T>) -> Result<R>,
+    ) -> Result<R> {
+        let device = module::find_device(self.key).ok_or(ENODEV)?;
+        let mut plugged = device
             .as_any()
-            .downcast_ref::<Socket<T>>()
+            .downcast_ref::<Contents<T>>()
             .ok_or(ENODEV)?
             .lock();
-        action((*nodes).as_mut().ok_or(ENODEV)?)
+        action((*plugged).as_mut().ok_or(ENODEV)?)
     }
 }
 
 impl<T: Driver> Drop for Registration<T> {
     fn drop(&mut self) {
-        if let Some(device) = module::find(self.key) {
+        if let Some(device) = module::find_device(self.key) {
             device.unplug();
-            module::forget(self.key);
+            module::remove_device(self.key);
         }
     }
 }
 
-impl<T: Driver> Unplug for Socket<T> {
+impl<T: Driver> Unplug for Contents<T> {
     fn unplug(&self) {
-        // The driver's data may go with the nodes, and may hold another registration.
-        let nodes = self.lock().take();
-        drop(nodes);
+        // The lock is released before the drop, because the driver's data may be dropped too, and
+        // may hold another registration.
+        let plugged = self.lock().take();
+        drop(plugged);
     }
 
     fn as_any(&self) -> &dyn Any {
@@ -152,35 +171,36 @@ impl<T: Driver> Unplug for Socket<T> {
     }
 }
 
-impl<T: Driver> Nodes<T> {
-    /// `register` makes the part's device node, and returns it with the part's hold on it.
+impl<T: Driver> PluggedDevice<T> {
+    /// Hands `node` to the device, calls `register` to create its device node, and adds its entity
+    /// to the media graph.
     fn add(
         &mut self,
-        part: Arc<dyn Part>,
+        node: Arc<dyn AnyNode>,
         register: impl FnOnce() -> Result<Devnode>,
     ) -> Result<Entity> {
-        self.parts.reserve(1, GFP_KERNEL)?;
-        self.device.with_lock(|device| device.adopt(part.clone()))?;
+        self.nodes.reserve(1, GFP_KERNEL)?;
+        self.device.with_lock(|device| device.adopt(node.clone()))?;
         let devnode = register()?;
-        let entity = Entity::new(self.parts.len(), devnode.number);
-        // INVARIANT: The part was just registered. There is room for it, so this cannot fail.
-        self.parts.push_within_capacity(part.clone())?;
+        let entity = Entity::new(self.nodes.len(), devnode.number);
+        // INVARIANT: The node was just registered. There is room for it, so this cannot fail.
+        self.nodes.push_within_capacity(node.clone())?;
 
-        // SAFETY: The part is new to the graph, and `drop` takes it out before it can be freed.
-        unsafe { self.device.graph.insert(part.vertex(), devnode) }?;
+        // SAFETY: The node is new to the graph, and `drop` takes it out before it can be freed.
+        unsafe { self.device.graph.insert(node.media_entity(), devnode) }?;
         Ok(entity)
     }
 }
 
-impl<T: Driver> Drop for Nodes<T> {
+impl<T: Driver> Drop for PluggedDevice<T> {
     fn drop(&mut self) {
         self.device.with_lock(|device| device.begin_unplug());
         self.device
             .graph
-            .close(self.parts.iter().map(|part| part.vertex()));
-        while let Some(part) = self.parts.pop() {
-            // SAFETY: By the invariants the part is registered, and it has now left the list.
-            unsafe { part.unregister() };
+            .close(self.nodes.iter().map(|node| node.media_entity()));
+        while let Some(node) = self.nodes.pop() {
+            // SAFETY: By the type invariants the node is registered, and it has now left the list.
+            unsafe { node.unregister() };
         }
     }
 }

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What is kept only so that released drivers still build. None of it is in the reference.
+//! Items that are kept only so that released drivers still build. All are hidden from the
+//! reference.
 //!
 //! A trait cannot be split, so its older methods stay in it, at its end and hidden too.
 //!
-//! The types were for filling buffers before they were due, and do nothing. Such a driver also fills
-//! a buffer after each [`Stream::wait`], which delivers all its frames.
+//! The types here were for filling buffers before they were due, and now do nothing. A driver that
+//! uses them also fills a buffer after each [`Stream::wait`], so it still delivers all its frames.
 
 use core::convert::Infallible;
 use core::marker::PhantomData;
@@ -31,7 +32,9 @@ impl Buffer<'_, Capture> {
 
     /// Does [`Self::write`] at each of `offsets`, up to the first error.
     pub fn write_each(&mut self, offsets: &[usize], bytes: &[u8]) -> Result {
-        offsets.iter().try_for_each(|&at| self.write(at, bytes))
+        offsets
+            .iter()
+            .try_for_each(|&offset| self.write(offset, bytes))
     }
 }
 
@@ -43,7 +46,7 @@ pub const MAX_BATCH: usize = 4;
 pub struct Changes(());
 
 impl Changes {
-    /// Makes one.
+    /// Creates a value that does nothing.
     pub const fn new() -> Self {
         Self(())
     }
@@ -56,7 +59,7 @@ impl Changes {
 pub struct Lookahead(());
 
 impl Lookahead {
-    /// Makes one.
+    /// Creates a value that does nothing. Never fails.
     pub fn new() -> Result<Self> {
         Ok(Self(()))
     }
@@ -76,7 +79,8 @@ impl Lookahead {
 pub struct Batch<'a>(Infallible, PhantomData<Buffer<'a, Capture>>);
 
 impl<'a> Batch<'a> {
-    /// Each buffer, after the [count](crate::vb2::Tick::count) of its tick.
+    /// Iterates over the buffers, each paired with the [count](crate::vb2::Tick::count) of its
+    /// tick.
     pub fn buffers(&mut self) -> impl Iterator<Item = (u64, &mut Buffer<'a, Capture>)> {
         core::iter::empty()
     }

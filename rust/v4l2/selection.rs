@@ -8,7 +8,7 @@ use kernel::prelude::*;
 
 use crate::bindings;
 
-/// A `struct v4l2_rect`. One from user space may hold any values.
+/// A `struct v4l2_rect`. A rectangle from user space may hold any values.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Rect {
     /// The first column.
@@ -41,7 +41,7 @@ impl Rect {
     }
 }
 
-/// Which rectangle is meant.
+/// A selection target, `V4L2_SEL_TGT_*`, which names one of a device's rectangles.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 #[non_exhaustive]
@@ -50,7 +50,7 @@ pub enum Target {
     Crop = bindings::V4L2_SEL_TGT_CROP,
     /// The crop that covers the whole picture.
     CropDefault = bindings::V4L2_SEL_TGT_CROP_DEFAULT,
-    /// What every crop lies in.
+    /// The bounds that every crop rectangle lies in.
     CropBounds = bindings::V4L2_SEL_TGT_CROP_BOUNDS,
     /// The size of a sensor's array.
     NativeSize = bindings::V4L2_SEL_TGT_NATIVE_SIZE,
@@ -58,13 +58,14 @@ pub enum Target {
     Compose = bindings::V4L2_SEL_TGT_COMPOSE,
     /// The compose rectangle that covers the whole picture.
     ComposeDefault = bindings::V4L2_SEL_TGT_COMPOSE_DEFAULT,
-    /// What every compose rectangle lies in.
+    /// The bounds that every compose rectangle lies in.
     ComposeBounds = bindings::V4L2_SEL_TGT_COMPOSE_BOUNDS,
     /// The compose rectangle with all that the hardware writes around it.
     ComposePadded = bindings::V4L2_SEL_TGT_COMPOSE_PADDED,
 }
 
 impl Target {
+    /// Decodes a `V4L2_SEL_TGT_*` value. Gives `EINVAL` for an unknown one.
     pub(crate) fn from_raw(raw: u32) -> Result<Self> {
         use Target::*;
 
@@ -84,22 +85,25 @@ impl Target {
     }
 }
 
-/// Which way a rectangle may be adjusted.
+/// How the driver may adjust a requested rectangle: the constraint flags of
+/// `struct v4l2_selection`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Constraint {
-    /// No flag: any way.
+    /// No flag: the rectangle may grow or shrink.
     Nearest,
-    /// `V4L2_SEL_FLAG_GE`: it may grow.
+    /// `V4L2_SEL_FLAG_GE`: the rectangle may grow, but not shrink.
     AtLeast,
-    /// `V4L2_SEL_FLAG_LE`: it may shrink.
+    /// `V4L2_SEL_FLAG_LE`: the rectangle may shrink, but not grow.
     AtMost,
-    /// Both flags: its size may not change.
+    /// Both `V4L2_SEL_FLAG_GE` and `V4L2_SEL_FLAG_LE`: the rectangle's size may not change.
     Exact,
 }
 
 impl Constraint {
+    /// The two flags that make up a constraint.
     pub(crate) const FLAGS: u32 = bindings::V4L2_SEL_FLAG_GE | bindings::V4L2_SEL_FLAG_LE;
 
+    /// Reads the constraint in `flags`, and ignores any other flag.
     pub(crate) fn from_flags(flags: u32) -> Self {
         match flags & Self::FLAGS {
             0 => Self::Nearest,
@@ -110,21 +114,23 @@ impl Constraint {
     }
 }
 
-/// A request to set a rectangle.
+/// A request to set a rectangle, from a `struct v4l2_selection` or `struct v4l2_subdev_selection`.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Request {
-    /// Which rectangle.
+    /// The rectangle to set.
     pub target: Target,
-    /// What it should be.
+    /// The requested position and size.
     pub rect: Rect,
-    /// How it may be adjusted.
+    /// How the driver may adjust the requested rectangle.
     pub constraint: Constraint,
-    /// `V4L2_SEL_FLAG_KEEP_CONFIG`: later steps stay as they are. Only for sub-devices.
+    /// `V4L2_SEL_FLAG_KEEP_CONFIG`: the later processing steps stay as they are. Only for
+    /// sub-devices.
     pub keep_config: bool,
 }
 
 impl Request {
+    /// Decodes the fields of a request. Gives `EINVAL` for an unknown target.
     pub(crate) fn from_raw(target: u32, flags: u32, rect: bindings::v4l2_rect) -> Result<Self> {
         Ok(Self {
             target: Target::from_raw(target)?,

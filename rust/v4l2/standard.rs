@@ -30,12 +30,12 @@ impl Standards {
     pub const SECAM: Self = Self(bindings::V4L2_STD_SECAM);
     /// NTSC M, with its Japanese and Korean forms.
     pub const NTSC: Self = Self(bindings::V4L2_STD_NTSC);
-    /// All that have 625 lines at 50 Hz.
+    /// All standards that have 625 lines at 50 Hz.
     pub const LINES_625: Self = Self(bindings::V4L2_STD_625_50);
-    /// All that have 525 lines at 60 Hz.
+    /// All standards that have 525 lines at 60 Hz.
     pub const LINES_525: Self = Self(bindings::V4L2_STD_525_60);
 
-    /// The set with these `V4L2_STD_*` bits.
+    /// Creates the set with the given `V4L2_STD_*` bits.
     pub const fn from_bits(bits: u64) -> Self {
         Self(bits)
     }

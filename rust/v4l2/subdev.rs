@@ -28,7 +28,7 @@ impl BusCode {
 /// A `struct v4l2_mbus_framefmt`. In a request, the colorimetry is left at its default.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BusFormat {
-    /// Of the image on the bus.
+    /// The size of the image on the bus.
     pub size: Size,
     /// How pixels travel on the bus.
     pub code: BusCode,
@@ -40,18 +40,20 @@ pub struct BusFormat {
     pub quantization: Quantization,
 }
 
-/// The state that an ioctl is about.
+/// The state that a sub-device ioctl applies to: an `enum v4l2_subdev_format_whence`.
 pub enum Which<'a, T> {
-    /// That of the hardware, which the driver keeps in [`Driver::State`].
+    /// `V4L2_SUBDEV_FORMAT_ACTIVE`: the hardware's state, which the driver keeps in
+    /// [`Driver::State`].
     Active,
-    /// That of the open file.
+    /// `V4L2_SUBDEV_FORMAT_TRY`: the TRY state of the calling file.
     Try(&'a mut T),
 }
 
-/// The proof of the lock, as the operations of the sub-device `S` get it.
+/// The locked device, as the methods of the sub-device `S` receive it.
 pub type Device<'a, S> = Locked<'a, <S as Operations>::Driver>;
 
-/// The ioctls of a sub-device. The pad is known to exist when a method is called.
+/// The ioctls of a sub-device: the safe counterpart of `struct v4l2_subdev_pad_ops`. The pad is
+/// known to exist when a method is called.
 #[vtable]
 pub trait Operations: Sized + 'static {
     /// The device that the sub-device belongs to.
@@ -60,19 +62,20 @@ pub trait Operations: Sized + 'static {
     /// The TRY state of an open file.
     type Try: Send + Unpin;
 
-    /// What the sub-device does.
+    /// The function of the sub-device's entity in the media graph.
     const FUNCTION: Function;
 
-    /// Its pads.
+    /// The direction of each of the sub-device's pads, by index.
     const PADS: &'static [Flow];
 
     /// Makes the TRY state of a file that is being opened.
     fn open(device: &Device<'_, Self>) -> Self::Try;
 
-    /// `VIDIOC_SUBDEV_G_FMT`
+    /// `VIDIOC_SUBDEV_G_FMT`: returns the format on `pad`.
     fn format(device: &Device<'_, Self>, which: Which<'_, Self::Try>, pad: u32) -> BusFormat;
 
-    /// `VIDIOC_SUBDEV_S_FMT`. Returns the format that is now in effect. By default, it is fixed.
+    /// `VIDIOC_SUBDEV_S_FMT`. Returns the format that is now in effect. By default, the format is
+    /// fixed.
     fn set_format(
         device: &mut Device<'_, Self>,
         which: Which<'_, Self::Try>,
@@ -82,7 +85,8 @@ pub trait Operations: Sized + 'static {
         Ok(Self::format(device, which, pad))
     }
 
-    /// `VIDIOC_SUBDEV_ENUM_MBUS_CODE`. By default, there is only the present code.
+    /// `VIDIOC_SUBDEV_ENUM_MBUS_CODE`: returns the code at `index`. By default, there is only the
+    /// current code.
     fn bus_code(
         device: &Device<'_, Self>,
         which: Which<'_, Self::Try>,
@@ -93,7 +97,7 @@ pub trait Operations: Sized + 'static {
     }
 
     /// `VIDIOC_SUBDEV_ENUM_FRAME_SIZE`: the smallest and the largest size. By default, there is
-    /// only the present size.
+    /// only the current size.
     fn frame_sizes(
         device: &Device<'_, Self>,
         which: Which<'_, Self::Try>,
@@ -105,7 +109,8 @@ pub trait Operations: Sized + 'static {
         (index == 0 && code == format.code).then_some([format.size; 2])
     }
 
-    /// `VIDIOC_SUBDEV_G_SELECTION`. The core serves `VIDIOC_SUBDEV_G_CROP` from this.
+    /// `VIDIOC_SUBDEV_G_SELECTION`: returns the rectangle of a target. The V4L2 core also serves
+    /// `VIDIOC_SUBDEV_G_CROP` from this method.
     fn selection(
         _device: &Device<'_, Self>,
         _which: Which<'_, Self::Try>,

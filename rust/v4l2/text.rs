@@ -6,9 +6,10 @@ use core::fmt::{self, Write};
 
 /// Formats `text` into an array, cut to whole characters and padded with at least one NUL.
 pub(crate) fn to_array<const N: usize>(text: fmt::Arguments<'_>) -> [u8; N] {
-    struct Room<'a>(&'a mut [u8]);
+    /// The part of the array that has not been written yet.
+    struct Unwritten<'a>(&'a mut [u8]);
 
-    impl Write for Room<'_> {
+    impl Write for Unwritten<'_> {
         fn write_str(&mut self, text: &str) -> fmt::Result {
             for character in text.chars() {
                 let (head, tail) = core::mem::take(&mut self.0)
@@ -23,6 +24,6 @@ pub(crate) fn to_array<const N: usize>(text: fmt::Arguments<'_>) -> [u8; N] {
 
     let mut array = [0; N];
     // The only error is that the rest does not fit.
-    let _ = Room(&mut array[..N - 1]).write_fmt(text);
+    let _ = Unwritten(&mut array[..N - 1]).write_fmt(text);
     array
 }

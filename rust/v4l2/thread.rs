@@ -12,7 +12,7 @@ use kernel::{error::from_err_ptr, prelude::*};
 
 use crate::{bindings, text};
 
-/// A running thread. Dropping it asks the thread to stop, and waits until it has.
+/// A running kernel thread. Dropping the value asks the thread to stop, and waits until it has.
 ///
 /// # Invariants
 ///
@@ -27,18 +27,22 @@ pub(crate) struct Thread {
 unsafe impl Send for Thread {}
 
 impl Thread {
-    /// Runs `body` in a new thread, unless that is stopped first. Who stops it also drops `body`.
+    /// Runs `body` in a new thread, unless the thread is stopped before it starts. `body` is
+    /// dropped by whoever stops the thread.
     pub(crate) fn spawn<F>(name: fmt::Arguments<'_>, body: F) -> Result<Self>
     where
         F: FnMut(&Current) + Send + 'static,
     {
+        /// The function that the kernel thread starts in.
+        ///
         /// # Safety
         ///
         /// Must run as a kernel thread that has the sole use of `body`, an `F`.
         unsafe extern "C" fn run<F: FnMut(&Current)>(body: *mut c_void) -> c_int {
-            // SAFETY: This is a kernel thread that holds no lock.
+            // SAFETY: The caller guarantees that this is a kernel thread, and it holds no lock yet.
             unsafe { bindings::make_current_freezable() };
-            // SAFETY: See above. INVARIANT: This is a kernel thread.
+            // SAFETY: The caller guarantees that `body` is an `F` that only this thread uses.
+            // INVARIANT: The current task is a kernel thread.
             (unsafe { &mut *body.cast::<F>() })(&Current(NotThreadSafe));
             0
         }
@@ -59,7 +63,8 @@ impl Thread {
         // SAFETY: On an error `run` is never called, so `body` has no other user.
         .inspect_err(|_| drop(unsafe { KBox::from_raw(body) }))?;
 
-        // SAFETY: A new thread cannot exit before it is woken. The reference lets it exit by itself.
+        // SAFETY: A new thread cannot exit before it is woken. The reference lets it exit by
+        // itself.
         unsafe {
             bindings::get_task_struct(task);
             bindings::wake_up_process(task);
@@ -67,15 +72,18 @@ impl Thread {
         Ok(Self { task, body })
     }
 
+    /// Wakes the thread, so that [`Current::sleep_while`] tests its condition again.
     pub(crate) fn wake(&self) {
-        // SAFETY: By the invariants, a reference to the task is held.
+        // SAFETY: By the type invariants, a reference to the task is held.
         unsafe { bindings::wake_up_process(self.task) };
     }
 }
 
 impl Drop for Thread {
     fn drop(&mut self) {
-        // SAFETY: By the invariants. Once the first call returns, the thread has exited.
+        // SAFETY: By the type invariants the thread has not been stopped, a reference to it is
+        // held, and `body` is from `KBox::into_raw()`. Once `kthread_stop_put()` returns, the
+        // thread has exited and no longer uses `body`.
         unsafe {
             bindings::kthread_stop_put(self.task);
             drop(KBox::from_raw(self.body));
@@ -83,7 +91,7 @@ impl Drop for Thread {
     }
 }
 
-/// A thread's handle on itself.
+/// A kernel thread's handle on itself, for sleeping and for asking whether to stop.
 ///
 /// # Invariants
 ///
@@ -91,14 +99,16 @@ impl Drop for Thread {
 pub(crate) struct Current(NotThreadSafe);
 
 impl Current {
+    /// Whether the thread has been asked to stop.
     pub(crate) fn should_stop(&self) -> bool {
-        // SAFETY: By the invariant.
+        // SAFETY: By the type invariant, the current task is a kernel thread.
         unsafe { bindings::kthread_should_stop() }
     }
 
-    /// Stays here for as long as the system is suspended, if the thread may sleep at this point.
+    /// Freezes the thread for as long as the system is suspended, if the thread may sleep at this
+    /// point.
     pub(crate) fn freeze_if_possible(&self) {
-        // SAFETY: By the invariant.
+        // SAFETY: By the type invariant, the current task is a kernel thread.
         unsafe { bindings::freeze_if_possible() };
     }
 
@@ -114,7 +124,8 @@ impl Current {
         false
     }
 
-    /// Sleeps until it is woken and `is_waiting` no longer holds, or until the thread should stop.
+    /// Sleeps until the thread is woken and `is_waiting` no longer holds, or until the thread
+    /// should stop.
     pub(crate) fn sleep_while(&self, is_waiting: impl Fn() -> bool) {
         while self.prepare_to_sleep(&is_waiting) {
             // SAFETY: A kernel thread may sleep.
@@ -122,24 +133,26 @@ impl Current {
         }
     }
 
-    /// Says whether to sleep. The state is set before the tests, so no waking can slip in unseen.
+    /// Freezes if a suspend asks for it, and returns whether the thread should then sleep. The task
+    /// state is set before the conditions are tested, so no wake-up is lost.
     fn prepare_to_sleep(&self, is_waiting: impl Fn() -> bool) -> bool {
-        // SAFETY: This is a kernel thread that is about to sleep, and the sleep sets its state back.
-        // The freezer wakes it until it has come here.
+        // The freezer keeps waking the thread until it has come here.
+        // SAFETY: By the type invariant, the current task is a kernel thread. Either the caller's
+        // sleep or the code below sets its state back to running.
         unsafe {
             bindings::kthread_freezable_should_stop(core::ptr::null_mut());
             bindings::set_current_idle();
         }
         let sleeps = is_waiting() && !self.should_stop();
         if !sleeps {
-            // SAFETY: As above.
+            // SAFETY: A task may always set its own state back to running.
             unsafe { bindings::set_current_running() };
         }
         sleeps
     }
 }
 
-/// `CLOCK_MONOTONIC`, in nanoseconds.
+/// Returns the time of `CLOCK_MONOTONIC`, in nanoseconds.
 pub(crate) fn now() -> i64 {
     // SAFETY: The call has no requirements outside of NMI context.
     unsafe { bindings::ktime_get() }

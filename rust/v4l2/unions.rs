@@ -2,9 +2,9 @@
 
 //! The unions of the ioctls' arguments, each decoded in one function.
 //!
-//! A function here chooses the member by the predicate that the V4L2 core uses for that union. So it
-//! follows only pointers that the core has replaced with its own. No other code of the crate reads a
-//! member of these unions.
+//! A function here chooses the member by the predicate that the V4L2 core uses for that union. So
+//! it follows only pointers that the V4L2 core has replaced with its own. No other code of the
+//! crate reads a member of these unions.
 //!
 //! C header: `include/uapi/linux/videodev2.h`
 
@@ -15,13 +15,13 @@ use crate::bindings as b;
 pub struct BufferType(pub(crate) u32);
 
 impl BufferType {
-    /// `V4L2_TYPE_IS_MULTIPLANAR()`
+    /// Whether the type belongs to the multi-planar API, as `V4L2_TYPE_IS_MULTIPLANAR()` decides.
     pub(crate) fn is_multiplanar(self) -> bool {
         // SAFETY: The helper only compares numbers.
         unsafe { b::type_is_multiplanar(self.0) }
     }
 
-    /// `V4L2_TYPE_IS_OUTPUT()`
+    /// Whether user space fills buffers of this type, as `V4L2_TYPE_IS_OUTPUT()` decides.
     fn is_output(self) -> bool {
         // SAFETY: The helper only compares numbers.
         unsafe { b::type_is_output(self.0) }
@@ -30,16 +30,19 @@ impl BufferType {
 
 /// The valid member of `struct v4l2_format`.
 pub(crate) enum FormatMember<'a> {
+    /// `fmt.pix`, for single-planar video.
     SinglePlanar(&'a mut b::v4l2_pix_format),
+    /// `fmt.pix_mp`, for multi-planar video.
     Multiplanar(&'a mut b::v4l2_pix_format_mplane),
+    /// `fmt.meta`, for metadata capture.
     Metadata(&'a mut b::v4l2_meta_format),
 }
 
 /// Decodes a format. Returns `None` for a buffer type that no node of this crate has.
 ///
-/// The core has a `switch` for this union and no macro: see `v4l_g_fmt()`.
+/// The V4L2 core has a `switch` for this union and no macro: see `v4l_g_fmt()`.
 pub(crate) fn format(raw: &mut b::v4l2_format) -> Option<FormatMember<'_>> {
-    // SAFETY: Each of these members is plain numbers, and the core fills the whole union.
+    // SAFETY: Each of these members is plain numbers, and the V4L2 core fills the whole union.
     unsafe {
         match raw.type_ {
             b::v4l2_buf_type_V4L2_BUF_TYPE_VIDEO_CAPTURE
@@ -59,13 +62,15 @@ pub(crate) fn format(raw: &mut b::v4l2_format) -> Option<FormatMember<'_>> {
 
 /// The valid member of `struct v4l2_streamparm`.
 pub(crate) enum StreamParameters<'a> {
+    /// `parm.capture`, for a capture type.
     Capture(&'a mut b::v4l2_captureparm),
+    /// `parm.output`, for an output type.
     Output(&'a mut b::v4l2_outputparm),
 }
 
 /// Decodes the argument of `VIDIOC_G_PARM` or `VIDIOC_S_PARM`.
 pub(crate) fn stream_parameters(raw: &mut b::v4l2_streamparm) -> StreamParameters<'_> {
-    // SAFETY: Both members are plain numbers, and the core fills the whole union.
+    // SAFETY: Both members are plain numbers, and the V4L2 core fills the whole union.
     unsafe {
         if BufferType(raw.type_).is_output() {
             StreamParameters::Output(&mut raw.parm.output)
@@ -89,7 +94,7 @@ pub(crate) enum PlaneMemory {
 ///
 /// # Safety
 ///
-/// `raw` must be the core's copy of the argument of an ioctl on a buffer.
+/// `raw` must be the V4L2 core's copy of the argument of an ioctl on a buffer.
 pub(crate) unsafe fn planes(raw: &b::v4l2_buffer) -> impl Iterator<Item = PlaneMemory> + '_ {
     let is_multiplanar = BufferType(raw.type_).is_multiplanar();
     let count = if is_multiplanar { raw.length } else { 1 };
@@ -97,8 +102,8 @@ pub(crate) unsafe fn planes(raw: &b::v4l2_buffer) -> impl Iterator<Item = PlaneM
         if raw.memory != b::v4l2_memory_V4L2_MEMORY_DMABUF {
             return PlaneMemory::Other;
         }
-        // SAFETY: For a multi-planar type, `check_array_args()` has the core copy `length` planes and
-        // point `planes` at its copy. An `fd` is a plain number.
+        // SAFETY: For a multi-planar type, `check_array_args()` has the V4L2 core copy `length`
+        // planes and point `planes` at its copy. An `fd` is a plain number.
         let (fd, length) = unsafe {
             if is_multiplanar {
                 let plane = &*raw.m.planes.add(index);
@@ -113,7 +118,8 @@ pub(crate) unsafe fn planes(raw: &b::v4l2_buffer) -> impl Iterator<Item = PlaneM
 
 /// The valid member of `union v4l2_ctrl_ptr`.
 pub(crate) enum ControlValue {
-    /// The place of a 32-bit value. It may be in a packed `struct v4l2_ext_control`.
+    /// A pointer to a 32-bit value. The value may be unaligned, in a packed
+    /// `struct v4l2_ext_control`.
     Integer(*mut i32),
     /// A 64-bit value, a string, an array or a compound value.
     Other,
@@ -128,7 +134,7 @@ pub(crate) unsafe fn control_value(
     ctrl: *const b::v4l2_ctrl,
     value: b::v4l2_ctrl_ptr,
 ) -> ControlValue {
-    // SAFETY: By the caller's promise. Every member of the union is a pointer.
+    // SAFETY: The caller guarantees that `ctrl` is alive. Every member of the union is a pointer.
     unsafe {
         if b::ctrl_is_int(ctrl) {
             ControlValue::Integer(value.p_s32)

@@ -30,18 +30,18 @@ pub(crate) use queue::Queue;
 pub use queue::{MAX_BUFFERS, MAX_MEMORY};
 pub use stream::Stream;
 
-/// The direction of a node that user space reads from.
+/// Marks a video capture node, from which user space reads images.
 pub enum Capture {}
 
-/// The direction of a node that user space writes to.
+/// Marks a video output node, to which user space writes images.
 pub enum Output {}
 
-/// The direction of a node that user space reads data about the images from.
+/// Marks a metadata capture node, from which user space reads data about the images.
 ///
-/// Of its [`Format`], only the code and `size_image` count. It has no `read()`.
+/// Only the FourCC and `size_image` of the node's [`Format`] are used. The node has no `read()`.
 pub enum Metadata {}
 
-/// [`Capture`], [`Output`] or [`Metadata`].
+/// The kind of data that a node carries, and which way: [`Capture`], [`Output`] or [`Metadata`].
 pub trait Direction: sealed::Sealed + 'static {}
 
 impl Direction for Capture {}
@@ -57,11 +57,16 @@ impl Filled for Metadata {}
 pub(crate) mod sealed {
     use super::*;
 
+    /// What the crate needs to know about a direction. Drivers cannot name this trait, so they
+    /// cannot add a direction.
     pub trait Sealed {
+        /// Whether user space fills the buffers.
         const IS_OUTPUT: bool = false;
+        /// Whether the buffers hold metadata instead of images.
         const IS_METADATA: bool = false;
 
-        /// The buffer type of a node that asks for the multi-planar API, or does not.
+        /// The `enum v4l2_buf_type` for this direction, in the multi-planar or the single-planar
+        /// API.
         fn buffer_type(is_multiplanar: bool) -> BufferType;
     }
 
@@ -96,7 +101,7 @@ pub(crate) mod sealed {
     }
 }
 
-/// The streaming half of a video node.
+/// The buffer queue of a video node and its stream: the safe counterpart of `struct vb2_ops`.
 ///
 /// # Examples
 ///
@@ -149,34 +154,37 @@ pub trait Operations: Sized + 'static {
     /// The device that the node belongs to.
     type Driver: Driver;
 
-    /// Which way the images go.
+    /// Whether the node is for [`Capture`], [`Output`] or [`Metadata`].
     type Direction: Direction;
 
-    /// What one stream works with. It is dropped after the stream's thread has ended.
+    /// The driver's data for one stream, which [`Self::start`] makes and [`Self::run`] uses. The
+    /// data is dropped after the stream's thread has ended.
     type Streamer: Send + 'static;
 
-    /// The present format, which every driver must give. It should not change while
-    /// [`Locked::has_buffers`].
+    /// Returns the node's current format. Every driver must implement this method. The format
+    /// should not change while [`Locked::has_buffers`] is true.
     ///
-    /// Smaller buffers are refused, and a capture buffer's payload is all of `size_image` unless it is
-    /// [truncated](Buffer::truncate). With alternating fields, `read()` and `write()` are refused.
+    /// Buffers that are too small for the format are refused, and a capture buffer's payload is all
+    /// of `size_image` unless it is [truncated](Buffer::truncate). With alternating fields,
+    /// `read()` and `write()` are refused.
     fn full_format(device: &Locked<'_, Self::Driver>) -> Format {
         Self::format(device).into()
     }
 
-    /// Whether the node has the multi-planar API. This is asked once, as the node is added.
+    /// Whether the node has the multi-planar API. The crate asks once, when the node is added.
     ///
-    /// Nothing else need differ: a format with one plane works through either API.
+    /// A driver needs no other change: a format with one plane works through either API.
     fn is_multiplanar(_device: &Locked<'_, Self::Driver>) -> bool {
         false
     }
 
-    /// Whether the node has `read()` or `write()`. This too is asked once.
+    /// Whether the node has `read()` or `write()`. The crate asks once, when the node is added.
     fn has_file_io(_device: &Locked<'_, Self::Driver>) -> bool {
         true
     }
 
-    /// The most buffers that there may be in the present state, or why there may be none.
+    /// Returns how many buffers the queue may have in the current state, or the error with which to
+    /// refuse any allocation.
     fn max_buffers(_device: &Locked<'_, Self::Driver>) -> Result<usize> {
         Ok(MAX_BUFFERS)
     }
@@ -187,13 +195,13 @@ pub trait Operations: Sized + 'static {
         controls: &ctrl::Handler,
     ) -> Result<Self::Streamer>;
 
-    /// The body of the stream's thread. It must return once [`Stream::wait`] gives `None`, or
-    /// [`Stream::is_stopping`] is true, and must ask one of them often enough for a suspend.
+    /// The body of the stream's thread. The method must return once [`Stream::wait`] gives `None`,
+    /// or [`Stream::is_stopping`] is true, and must ask one of them often enough for a suspend.
     ///
-    /// If it returns sooner, the queue gives `EIO` until the stream is turned off.
+    /// If the method returns sooner, the queue gives `EIO` until the stream is turned off.
     fn run(streamer: &mut Self::Streamer, stream: &Stream<'_, Self>);
 
-    /// Released drivers have this in place of [`Self::full_format`].
+    /// The older form of [`Self::full_format`], kept for released drivers.
     #[doc(hidden)]
     fn format(_device: &Locked<'_, Self::Driver>) -> PixFormat {
         build_error!("a video node must implement `full_format`")

@@ -21,8 +21,10 @@ module! {
 }
 
 const GREY: FourCc = FourCc(*b"GREY");
+/// The frame interval, in seconds.
 const INTERVAL: Fraction = Fraction::new(1, 30);
 const CONTROLS: &[Control] = &[Control::menu(Id::TEST_PATTERN, &[c"Scrolling", c"Still"])];
+/// The frame sizes that user space can choose from, smallest first.
 const SIZES: [Size; 2] = [
     Size {
         width: 320,
@@ -34,6 +36,7 @@ const SIZES: [Size; 2] = [
     },
 ];
 
+/// The module, which has one device for as long as it is loaded.
 struct RampModule {
     // Fields drop in this order: the node goes before its parent.
     _device: Registration<Ramp>,
@@ -56,8 +59,9 @@ impl kernel::Module for RampModule {
     }
 }
 
-/// What the controls and the stream's thread share.
+/// The driver's data that needs no lock, which the controls and the stream's thread share.
 struct Ramp {
+    /// Whether the test pattern control is set to "Still".
     still: AtomicBool,
 }
 
@@ -68,6 +72,7 @@ impl v4l2::Driver for Ramp {
     type State = Size;
 }
 
+/// The format of a grey image of `size`, with no padding.
 fn format_of(size: Size) -> Format {
     Format::from(PixFormat {
         size,
@@ -97,8 +102,8 @@ impl video::Operations for Ramp {
         Ok(format_of(SIZES[usize::from(is_large)]))
     }
 
-    fn set_full_format(size: &mut Locked<'_, Self>, (): &mut (), request: &Format) -> Result {
-        **size = Self::try_full_format(size, request)?.pix.size;
+    fn set_full_format(device: &mut Locked<'_, Self>, (): &mut (), request: &Format) -> Result {
+        **device = Self::try_full_format(device, request)?.pix.size;
         Ok(())
     }
 
@@ -119,13 +124,13 @@ impl vb2::Operations for Ramp {
     /// The size of the image, and room for one row of it.
     type Streamer = (Size, KVec<u8>);
 
-    fn full_format(size: &Locked<'_, Self>) -> Format {
-        format_of(**size)
+    fn full_format(device: &Locked<'_, Self>) -> Format {
+        format_of(**device)
     }
 
-    fn start(size: &mut Locked<'_, Self>, _: &ctrl::Handler) -> Result<Self::Streamer> {
-        let row = KVec::from_elem(0, size.width as usize, GFP_KERNEL_ACCOUNT)?;
-        Ok((**size, row))
+    fn start(device: &mut Locked<'_, Self>, _: &ctrl::Handler) -> Result<Self::Streamer> {
+        let row = KVec::from_elem(0, device.width as usize, GFP_KERNEL_ACCOUNT)?;
+        Ok((**device, row))
     }
 
     fn run((size, row): &mut Self::Streamer, stream: &Stream<'_, Self>) {

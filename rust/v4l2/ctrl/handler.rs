@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The controls of one node, as the core keeps them.
+//! The controls of one node, as the V4L2 core keeps them.
 
 use core::ptr::{self, NonNull};
 
@@ -11,26 +11,32 @@ use super::{is_in_state, Control, Id};
 use crate::bindings::{self, v4l2_ctrl, v4l2_ctrl_ptr};
 use crate::unions::{self, ControlValue};
 
-/// The controls of a video node.
+/// The controls of a video node: a `struct v4l2_ctrl_handler`.
 ///
 /// # Invariants
 ///
-/// `raw` is initialised. Its controls come from `descriptions`, and their menus are in `menus`. They
-/// are in `created` in the same order, and have `types` as their type operations. None of these
-/// changes once the handler is made.
+/// `raw` is initialised. Its controls come from `descriptions`, and their menus are in `menus`. The
+/// controls are in `ctrls` in the same order, and have `type_ops` as their type operations. None of
+/// these changes once the handler is made.
 #[pin_data(PinnedDrop)]
 pub struct Handler {
     #[pin]
     raw: Opaque<bindings::v4l2_ctrl_handler>,
+    /// The V4L2 core's type operations, with [`Self::equal`] and [`Self::validate`] in place of its
+    /// own.
     #[pin]
-    types: Opaque<bindings::v4l2_ctrl_type_ops>,
+    type_ops: Opaque<bindings::v4l2_ctrl_type_ops>,
     descriptions: KVec<Control>,
-    created: KVec<Opaque<*mut v4l2_ctrl>>,
+    /// A pointer to each control. An auto cluster is two neighbours in this array.
+    ctrls: KVec<Opaque<*mut v4l2_ctrl>>,
+    /// The menu items of all the controls. Each control's list ends with a null pointer, even if it
+    /// is empty.
     menus: KVec<*const c_char>,
 }
 
 impl Handler {
-    /// The core passes `context` to `ops` as the `priv` of a control.
+    /// Creates a handler with `controls`. The V4L2 core passes `context` to `ops` as the `priv` of
+    /// a control.
     ///
     /// # Safety
     ///
@@ -41,13 +47,13 @@ impl Handler {
         context: *mut c_void,
     ) -> impl PinInit<Self, Error> + 'a {
         try_pin_init!(Self {
-            types: Opaque::zeroed(),
+            type_ops: Opaque::zeroed(),
             descriptions: {
                 let mut descriptions = KVec::new();
                 descriptions.extend_from_slice(controls, GFP_KERNEL)?;
                 descriptions
             },
-            created: {
+            ctrls: {
                 let mut places = KVec::new();
                 for _ in controls {
                     places.push(Opaque::zeroed(), GFP_KERNEL)?;
@@ -72,11 +78,12 @@ impl Handler {
         })
         .pin_chain(move |this| {
             let mut menus = this.menus.split_inclusive(|item| item.is_null());
-            if !are_pairs_sound(controls) {
+            if !are_auto_clusters_valid(controls) {
                 return Err(EINVAL);
             }
-            for (control, place) in controls.iter().zip(&this.created) {
-                // The core would keep a second one out of its index, and then use it all the same.
+            for (control, place) in controls.iter().zip(&this.ctrls) {
+                // An ID must not be used twice. The V4L2 core would keep the second control out of
+                // its index, and then use it all the same.
                 // SAFETY: The handler is initialised, and the call locks it.
                 if !unsafe { bindings::v4l2_ctrl_find(this.as_raw(), control.id.0) }.is_null() {
                     return Err(EINVAL);
@@ -92,43 +99,53 @@ impl Handler {
                 // checks the range, so a menu with no items is refused.
                 let ctrl =
                     unsafe { bindings::v4l2_ctrl_new_custom(this.as_raw(), &config, context) };
-                // SAFETY: Nobody else has the handler or its controls yet. A control is missing only
-                // after an error. The core does not export all its type operations, so they are copied.
+                // SAFETY: Nobody else has the handler or its controls yet. A control is missing
+                // only after an error. The V4L2 core does not export all its type operations, so
+                // they are copied.
                 unsafe {
                     to_result((*this.as_raw()).error)?;
                     let ctrl = NonNull::new(ctrl).ok_or(EINVAL)?.as_ptr();
                     *place.get() = ctrl;
-                    *this.types.get() = bindings::v4l2_ctrl_type_ops {
+                    *this.type_ops.get() = bindings::v4l2_ctrl_type_ops {
                         equal: Some(Self::equal),
                         validate: Some(Self::validate),
                         ..*(*ctrl).type_ops
                     };
-                    (*ctrl).type_ops = this.types.get();
+                    (*ctrl).type_ops = this.type_ops.get();
                 }
             }
             Ok(())
         })
     }
 
-    /// The core asks the driver nothing if it finds no change, and so would miss a refusal.
+    /// Compares two values of a control, and reports a write to an inactive manual control as a
+    /// change. The V4L2 core skips `s_ctrl` if it finds no change, so the write would not be
+    /// refused.
     ///
     /// # Safety
     ///
-    /// Only for the core to call, through `types`, under the lock of the controls.
+    /// Must only be called by the V4L2 core, through `type_ops`, under the lock of the controls.
     unsafe extern "C" fn equal(ctrl: *const v4l2_ctrl, a: v4l2_ctrl_ptr, b: v4l2_ctrl_ptr) -> bool {
-        // SAFETY: These are the arguments that the core gave.
-        unsafe { !is_refused(ctrl) && bindings::v4l2_ctrl_type_op_equal(ctrl, a, b) }
+        // SAFETY: The V4L2 core's arguments are passed on unchanged.
+        unsafe { !is_inactive_write(ctrl) && bindings::v4l2_ctrl_type_op_equal(ctrl, a, b) }
     }
 
+    /// Passes a requested value through the function of [`Control::read_by`], if there is one, and
+    /// then through the V4L2 core's own validation.
+    ///
     /// # Safety
     ///
-    /// Only for the core to call, through `types`.
+    /// Must only be called by the V4L2 core, through `type_ops`.
     unsafe extern "C" fn validate(ctrl: *const v4l2_ctrl, value: v4l2_ctrl_ptr) -> c_int {
-        // SAFETY: By the invariants the control is one of a live `Handler`. The value is the caller's own.
+        // SAFETY: By the type invariants the control is one of a live `Handler`. Nobody else uses
+        // `value` during the call.
         unsafe {
             let this = &*container_of!(Opaque::cast_from((*ctrl).handler), Self, raw);
-            let own = this.descriptions.iter().find(|it| it.id.0 == (*ctrl).id);
-            let reader = own.and_then(|control| control.reader);
+            let description = this
+                .descriptions
+                .iter()
+                .find(|control| control.id.0 == (*ctrl).id);
+            let reader = description.and_then(|control| control.reader);
             if let (Some(reader), ControlValue::Integer(place)) =
                 (reader, unions::control_value(ctrl, value))
             {
@@ -138,7 +155,8 @@ impl Handler {
         }
     }
 
-    /// Hands `set` the new value of a control, and then that of its manual side if it has one.
+    /// Calls `set` with the new value of each control in the cluster of `ctrl`, the automatic
+    /// control first. Gives `EACCES` for a write to an inactive manual control.
     ///
     /// # Safety
     ///
@@ -147,39 +165,44 @@ impl Handler {
         ctrl: *const v4l2_ctrl,
         mut set: impl FnMut(Id, i32) -> Result,
     ) -> Result {
-        // SAFETY: A cluster has so many controls, none of them null here. Their lock is held.
+        // SAFETY: `cluster` points to `ncontrols` controls, and this crate makes no cluster with a
+        // null one. The lock of the controls is held in `s_ctrl`.
         unsafe {
             let cluster = core::slice::from_raw_parts((*ctrl).cluster, (*ctrl).ncontrols as usize);
-            if cluster.iter().any(|&it| is_refused(it)) {
+            if cluster.iter().any(|&member| is_inactive_write(member)) {
                 return Err(EACCES);
             }
             cluster
                 .iter()
-                .try_for_each(|&it| set(Id((*it).id), (*it).val))
+                .try_for_each(|&member| set(Id((*member).id), (*member).val))
         }
     }
 
+    /// Returns a pointer to the `struct v4l2_ctrl_handler`.
     pub(crate) fn as_raw(&self) -> *mut bindings::v4l2_ctrl_handler {
         self.raw.get()
     }
 
+    /// Whether the handler has no controls.
     pub(crate) fn is_empty(&self) -> bool {
         self.menus.is_empty()
     }
 
-    /// Tells the driver the value of each control, and only then joins the pairs, which could refuse.
+    /// Tells the driver the default of each control, and then forms the auto clusters. In the other
+    /// order, an inactive manual control would refuse its default.
     ///
     /// # Safety
     ///
-    /// Must be called once, before anyone else can reach the handler. The device's lock must be held,
-    /// with no [`Locked`](crate::Locked) in use.
+    /// Must be called once, before anyone else can reach the handler. The device's lock must be
+    /// held, with no [`Locked`](crate::Locked) in use.
     pub(crate) unsafe fn apply(&self) -> Result {
         // SAFETY: The handler is initialised.
         to_result(unsafe { bindings::v4l2_ctrl_handler_setup(self.as_raw()) })?;
-        for (pair, sides) in self.created.windows(2).zip(self.descriptions.windows(2)) {
-            if let Some(value) = sides[1].manual_at {
-                // SAFETY: These are two controls of this handler and of no other cluster, in memory
-                // that lasts as long as they do. `new` has checked that the first can have the value.
+        for (pair, descriptions) in self.ctrls.windows(2).zip(self.descriptions.windows(2)) {
+            if let Some(value) = descriptions[1].manual_at {
+                // SAFETY: `pair` is two controls of this handler and of no other cluster, in memory
+                // that lasts as long as they do. `new` has checked that the first can have the
+                // value.
                 unsafe {
                     bindings::v4l2_ctrl_auto_cluster(
                         2,
@@ -190,7 +213,7 @@ impl Handler {
                 };
             }
         }
-        for (place, description) in self.created.iter().zip(&self.descriptions) {
+        for (place, description) in self.ctrls.iter().zip(&self.descriptions) {
             // SAFETY: The control is alive, and nobody else has it yet.
             unsafe { (**place.get()).flags &= !(description.hidden_flags as c_ulong) };
         }
@@ -203,7 +226,8 @@ impl Handler {
         let ctrl = unsafe { bindings::v4l2_ctrl_find(self.as_raw(), id.0) };
         let ctrl = NonNull::new(ctrl).ok_or(EINVAL)?.as_ptr();
         // SAFETY: A control lives as long as its handler, and its type never changes. All but the
-        // headings that the core adds hold a 32-bit value. Those in the state need the device's lock.
+        // headings that the V4L2 core adds hold a 32-bit value. Controls made with
+        // `Control::in_state` need the device's lock, and are refused.
         to_result(unsafe {
             if (*ctrl).type_ == bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_CTRL_CLASS
                 || is_in_state(ctrl)
@@ -215,30 +239,36 @@ impl Handler {
     }
 }
 
-/// Whether each manual control follows an automatic one that can have its value, and is all its own.
-fn are_pairs_sound(controls: &[Control]) -> bool {
-    let is_sound = |[auto, manual]: [&Control; 2], value: u8| {
+/// Whether each manual control follows an automatic control that can take its manual value, and
+/// neither is in the state or in another cluster.
+fn are_auto_clusters_valid(controls: &[Control]) -> bool {
+    let is_valid = |[auto, manual]: [&Control; 2], value: u8| {
         auto.manual_at.is_none()
             && auto.flags | manual.flags == 0
-            && auto.kind != bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER
+            && auto.ctrl_type != bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER
             && i32::from(value) <= auto.max
     };
     let mut pairs = controls.windows(2);
-    controls.first().is_none_or(|it| it.manual_at.is_none())
-        && pairs.all(|it| {
-            it[1]
+    controls
+        .first()
+        .is_none_or(|first| first.manual_at.is_none())
+        && pairs.all(|pair| {
+            pair[1]
                 .manual_at
-                .is_none_or(|value| is_sound([&it[0], &it[1]], value))
+                .is_none_or(|value| is_valid([&pair[0], &pair[1]], value))
         })
 }
 
-/// Whether this is a manual control that is being set, while its automatic one is to be on.
+/// Whether `ctrl` is a manual control that is being set, although its automatic control is not
+/// going to be in manual mode.
 ///
 /// # Safety
 ///
-/// `ctrl` must be a control of a live [`Handler`] that is being set, under the lock of the controls.
-unsafe fn is_refused(ctrl: *const v4l2_ctrl) -> bool {
-    // SAFETY: By the caller's promise. Every control has a cluster, if only of itself.
+/// `ctrl` must be a control of a live [`Handler`] that is being set, under the lock of the
+/// controls.
+unsafe fn is_inactive_write(ctrl: *const v4l2_ctrl) -> bool {
+    // SAFETY: The caller guarantees that `ctrl` is alive and that its lock is held. Every control
+    // has a cluster, if only of itself.
     unsafe {
         let auto = *(*ctrl).cluster;
         !ptr::eq(auto, ctrl)

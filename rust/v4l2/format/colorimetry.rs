@@ -1,33 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the samples of an image mean.
+//! Colorimetry: what the samples of an image mean.
 
 use super::FourCc;
 use crate::bindings as b;
 
-/// A colour space, which implies its transfer function and its Y'CbCr encoding.
+/// An `enum v4l2_colorspace`: a colour space, which implies its transfer function and its Y'CbCr
+/// encoding.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Colorspace {
-    /// Webcams and computer graphics.
+    /// sRGB, for webcams and computer graphics.
     #[default]
     Srgb,
-    /// Standard-definition television.
+    /// SMPTE 170M, for standard-definition television.
     Smpte170m,
-    /// High-definition television.
+    /// Rec. 709, for high-definition television.
     Rec709,
 }
 
-/// An `enum v4l2_quantization`.
+/// The range of the samples: an `enum v4l2_quantization`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[repr(u32)]
 pub enum Quantization {
-    /// Full for R'G'B', and limited for Y'CbCr.
+    /// Full range for R'G'B', and limited range for Y'CbCr.
     #[default]
     Default = b::v4l2_quantization_V4L2_QUANTIZATION_DEFAULT,
-    /// From 0 to 255.
+    /// Full range: from 0 to 255.
     Full = b::v4l2_quantization_V4L2_QUANTIZATION_FULL_RANGE,
-    /// From 16 to 235, or to 240 for chroma.
+    /// Limited range: from 16 to 235, or to 240 for chroma.
     Limited = b::v4l2_quantization_V4L2_QUANTIZATION_LIM_RANGE,
 }
 
@@ -54,22 +55,24 @@ impl Colorspace {
     }
 }
 
-/// A Y'CbCr encoding.
+/// A Y'CbCr encoding: an `enum v4l2_ycbcr_encoding`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[repr(u32)]
 #[non_exhaustive]
 pub enum Encoding {
-    /// Standard-definition television, webcams and JPEG.
+    /// BT.601, for standard-definition television, webcams and JPEG.
     Bt601 = b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_601,
-    /// High-definition television.
+    /// BT.709, for high-definition television.
     Bt709 = b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_709,
-    /// Ultra-high-definition television.
+    /// BT.2020, for ultra-high-definition television.
     Bt2020 = b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_BT2020,
 }
 
-/// The four colour fields of a format, with any value that V4L2 defines.
+/// The `colorspace`, `xfer_func`, `ycbcr_enc` and `quantization` fields of a format, with any value
+/// that V4L2 defines.
 ///
-/// A driver can hand back one from a request as it came. The default says nothing at all.
+/// A driver can return the colorimetry of a request unchanged. The default value has every field at
+/// its `DEFAULT`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Colorimetry {
     pub(super) colorspace: u32,
@@ -79,7 +82,7 @@ pub struct Colorimetry {
 }
 
 impl Colorimetry {
-    /// A colour space with its own transfer function and encoding.
+    /// Creates the colorimetry of `colorspace`, with its own transfer function and encoding.
     pub fn new(colorspace: Colorspace, quantization: Quantization) -> Self {
         let [colorspace, transfer, encoding] = colorspace.to_raw();
         Self {
@@ -90,7 +93,8 @@ impl Colorimetry {
         }
     }
 
-    /// The encoding that is named or implied, or the one here that is nearest to it.
+    /// Returns the encoding that is named or that the colour space implies, or else the nearest
+    /// [`Encoding`] to it.
     pub fn encoding(self) -> Encoding {
         match self.encoding {
             b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_DEFAULT => match self.colorspace {
@@ -116,7 +120,8 @@ impl Colorimetry {
                 && self.colorspace == b::v4l2_colorspace_V4L2_COLORSPACE_JPEG)
     }
 
-    /// The same, less an encoding that a pixel format cannot have: HSV has encodings of its own.
+    /// Returns a copy whose encoding is reset to the default if the pixel format `fourcc` cannot
+    /// have it. HSV formats have encodings of their own.
     pub fn for_format(mut self, fourcc: FourCc) -> Self {
         let is_hsv = matches!(&fourcc.0, b"HSV3" | b"HSV4");
         if is_hsv != (self.encoding >= b::v4l2_hsv_encoding_V4L2_HSV_ENC_180) {
@@ -125,19 +130,19 @@ impl Colorimetry {
         self
     }
 
-    /// The same with another encoding.
+    /// Returns a copy with another encoding.
     pub fn with_encoding(self, encoding: Encoding) -> Self {
         let encoding = encoding as u32;
         Self { encoding, ..self }
     }
 
-    /// The same with the transfer function of another colour space.
+    /// Returns a copy with the transfer function of another colour space.
     pub fn with_transfer_of(self, colorspace: Colorspace) -> Self {
         let [_, transfer, _] = colorspace.to_raw();
         Self { transfer, ..self }
     }
 
-    /// The same with another range.
+    /// Returns a copy with another range.
     pub fn with_quantization(self, quantization: Quantization) -> Self {
         Self {
             quantization: quantization as u32,

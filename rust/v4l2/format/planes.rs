@@ -9,24 +9,26 @@ use crate::unions::FormatMember;
 /// The most planes that a buffer has.
 pub const MAX_PLANES: usize = 3;
 
-/// A part of a buffer that has memory of its own.
+/// The format of one plane, a part of a buffer with memory of its own: a
+/// `struct v4l2_plane_pix_format`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Plane {
-    /// The distance between two rows.
+    /// The distance in bytes between two rows.
     pub bytes_per_line: u32,
-    /// The payload.
+    /// The size in bytes of the plane's payload.
     pub size_image: u32,
 }
 
-/// A [`PixFormat`] with what that has no room for. Make one with [`From`].
+/// A whole format, as in `struct v4l2_format`: a [`PixFormat`], any further planes, and the full
+/// colorimetry. Create one from a [`PixFormat`] with [`From`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Format {
-    /// Its stride and its payload are those of the first plane.
+    /// The image format. Its `bytes_per_line` and `size_image` describe the first plane.
     pub pix: PixFormat,
     /// The planes after the first, up to the first `None`. Only a multi-planar node can have any.
     pub more_planes: [Option<Plane>; MAX_PLANES - 1],
-    /// Takes the place of the colour fields of `pix`.
+    /// The colorimetry, which takes the place of the colour fields of `pix`.
     pub colorimetry: Colorimetry,
 }
 
@@ -41,7 +43,7 @@ impl From<PixFormat> for Format {
 }
 
 impl Format {
-    /// That of a metadata node, whose buffers have so many bytes.
+    /// Creates the format of a metadata node, whose buffers have `size_image` bytes.
     pub fn metadata(fourcc: FourCc, size_image: u32) -> Self {
         Self::from(PixFormat {
             fourcc,
@@ -51,7 +53,7 @@ impl Format {
         })
     }
 
-    /// All the planes, of which there is at least one.
+    /// Iterates over all the planes, of which there is at least one.
     pub fn planes(&self) -> impl Iterator<Item = Plane> {
         let first = Plane {
             bytes_per_line: self.pix.bytes_per_line,
@@ -60,7 +62,7 @@ impl Format {
         core::iter::once(first).chain(self.more_planes.into_iter().map_while(|plane| plane))
     }
 
-    /// Reads a request. The core has replaced any colour value that V4L2 does not define.
+    /// Reads a request. The V4L2 core has replaced any colour value that V4L2 does not define.
     pub(crate) fn from_raw(raw: &FormatMember<'_>) -> Self {
         match raw {
             FormatMember::SinglePlanar(raw) => Self::from_single_planar(raw),
@@ -71,7 +73,7 @@ impl Format {
         }
     }
 
-    /// Writes an answer.
+    /// Writes the format into `raw`, as the answer to an ioctl.
     pub(crate) fn store(&self, raw: FormatMember<'_>) {
         match raw {
             FormatMember::SinglePlanar(raw) => *raw = self.to_single_planar(),
@@ -127,7 +129,7 @@ impl Format {
                 size_image: plane(0).size_image,
                 ..PixFormat::default()
             },
-            more_planes: [1, 2].map(|at| (at < raw.num_planes.into()).then(|| plane(at))),
+            more_planes: [1, 2].map(|index| (index < raw.num_planes.into()).then(|| plane(index))),
             colorimetry: Colorimetry {
                 colorspace: raw.colorspace,
                 transfer: raw.xfer_func.into(),

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The memory of a sub-device, its registration, and the TRY states of its files.
+//! A sub-device: its `struct v4l2_subdev`, its registration, and the TRY states of its files.
 
-use core::any::TypeId;
 use core::fmt;
 use core::ptr::{self, NonNull};
 
@@ -13,11 +12,11 @@ use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
 use super::{Operations, Which};
-use crate::device::{Device, Part};
-use crate::media::{Devnode, Vertex};
+use crate::device::{AnyNode, Device, NodeQueue};
+use crate::media::{Devnode, MediaEntity};
 use crate::{bindings, module, text, Locked};
 
-/// A `struct v4l2_subdev`.
+/// A `struct v4l2_subdev`, with the TRY states of its open files.
 ///
 /// # Invariants
 ///
@@ -27,34 +26,41 @@ use crate::{bindings, module, text, Locked};
 pub(crate) struct Subdev<S: Operations> {
     #[pin]
     raw: Opaque<bindings::v4l2_subdev>,
-    /// By the address of the file's `struct v4l2_subdev_state`, which has no room for more.
+    /// The TRY state of each open file. The key is the address of the file's
+    /// `struct v4l2_subdev_state`, which has no room for a driver's data.
     #[pin]
-    tries: Mutex<RBTree<usize, S::Try>>,
-    vertex: Vertex,
+    try_states: Mutex<RBTree<usize, S::Try>>,
+    /// The sub-device's entity in the media graph.
+    media_entity: MediaEntity,
     device: NonNull<Device<S::Driver>>,
 }
 
 // SAFETY: `S::Try` is `Send`, and the C structures may be freed on any thread.
 unsafe impl<S: Operations> Send for Subdev<S> {}
 
-// SAFETY: `tries` has a lock, and the core and the lock of the graph serialise all other changes.
+// SAFETY: `try_states` has a lock, and the V4L2 core and the lock of the graph serialise all other
+// changes.
 unsafe impl<S: Operations> Sync for Subdev<S> {}
 
 impl<S: Operations> Subdev<S> {
+    /// The sub-device's operations, of which there are only those on pads.
     const OPS: &'static bindings::v4l2_subdev_ops = &bindings::v4l2_subdev_ops {
         pad: Self::PAD_OPS,
-        // SAFETY: The rest are optional tables.
+        // SAFETY: The remaining fields are optional tables.
         ..unsafe { core::mem::zeroed() }
     };
 
+    /// The callbacks for opening and closing a file.
     const INTERNAL_OPS: &'static bindings::v4l2_subdev_internal_ops =
         &bindings::v4l2_subdev_internal_ops {
             open: Some(Self::open),
             close: Some(Self::close),
-            // SAFETY: The rest are optional functions, for which zero is `None`.
+            // SAFETY: The remaining fields are optional functions, for which zero is `None`.
             ..unsafe { core::mem::zeroed() }
         };
 
+    /// Creates a sub-device that is not registered yet.
+    ///
     /// # Safety
     ///
     /// The result must not outlive `device`.
@@ -75,29 +81,31 @@ impl<S: Operations> Subdev<S> {
                 (*raw).entity.function = S::FUNCTION as u32;
             }),
             // SAFETY: The entity is part of this value, was just initialised, and is in no graph.
-            vertex: unsafe {
+            media_entity: unsafe {
                 let raw = Opaque::cast_into(&raw const (*this.as_ptr()).raw);
-                Vertex::new(&raw mut (*raw).entity, S::PADS)
+                MediaEntity::new(&raw mut (*raw).entity, S::PADS)
             }?,
-            tries <- new_mutex!(RBTree::new()),
+            try_states <- new_mutex!(RBTree::new()),
             device: device.into(),
         });
         Arc::pin_init(init, GFP_KERNEL)
     }
 
-    /// Creates the device node. The sub-device stays on the device's list until the device goes.
+    /// Creates `/dev/v4l-subdevN`. The sub-device stays on the device's list until the device goes.
     ///
     /// # Safety
     ///
     /// Must be called at most once, after the device has adopted the sub-device, and not while
-    /// another is being registered. If it succeeds, [`Part::unregister`] must follow.
+    /// another is being registered. If it succeeds, [`AnyNode::unregister`] must follow.
     pub(crate) unsafe fn register(&self) -> Result<Devnode> {
         let (raw, device) = (self.raw.get(), self.device());
 
-        // SAFETY: Both are valid, and nobody else knows of `raw` before it has a node.
+        // SAFETY: The device and the sub-device are valid, and nobody else knows of `raw` before it
+        // has a node.
         unsafe {
-            // Given the module, the core would pin it until the sub-device is unregistered, which
-            // is what unloading does. Marked as the device's own, it is pinned only by open files.
+            // Given the module, the V4L2 core would pin it until the sub-device is unregistered,
+            // which is what unloading does. With `owner_v4l2_dev` set afterwards, the module is
+            // pinned only by open files.
             to_result(bindings::__v4l2_device_register_subdev(
                 device.as_raw(),
                 raw,
@@ -106,8 +114,8 @@ impl<S: Operations> Subdev<S> {
             (*raw).owner = device.identity.module.as_ptr();
             (*raw).owner_v4l2_dev = true;
 
-            // On an error the core removes the nodes of the other sub-devices too. Their holds keep
-            // those in memory for `unregister`.
+            // On an error the V4L2 core removes the nodes of the other sub-devices too. The
+            // reference that each took below keeps its node in memory for `unregister`.
             to_result(bindings::__v4l2_device_register_subdev_nodes(
                 device.as_raw(),
                 false,
@@ -117,27 +125,31 @@ impl<S: Operations> Subdev<S> {
             bindings::get_device(&raw mut (*devnode).dev);
 
             Ok(Devnode {
-                kind: bindings::MEDIA_INTF_T_V4L_SUBDEV,
+                intf_type: bindings::MEDIA_INTF_T_V4L_SUBDEV,
                 minor: (*devnode).minor as u32,
                 number: (*devnode).num,
             })
         }
     }
 
+    /// The device that the sub-device belongs to.
     fn device(&self) -> &Device<S::Driver> {
-        // SAFETY: It outlives the sub-device, by the invariants.
+        // SAFETY: By the type invariants, the device outlives the sub-device.
         unsafe { self.device.as_ref() }
     }
 
+    /// Returns the sub-device that contains `raw`.
+    ///
     /// # Safety
     ///
     /// `raw` must be that of a `Subdev<S>` on which a file is open for `'a`.
     pub(super) unsafe fn of<'a>(raw: *mut bindings::v4l2_subdev) -> &'a Self {
-        // SAFETY: By the caller's promise and the invariants, the sub-device is alive.
+        // SAFETY: The caller guarantees that `raw` is in a `Subdev<S>` with an open file, and by
+        // the type invariants the sub-device outlives that file.
         unsafe { &*container_of!(Opaque::cast_from(raw), Self, raw) }
     }
 
-    /// Runs an ioctl under the device's lock, on the state that the core has chosen.
+    /// Runs an ioctl under the device's lock, on the state that the V4L2 core has chosen.
     pub(super) fn call(
         &self,
         state: *mut bindings::v4l2_subdev_state,
@@ -146,25 +158,27 @@ impl<S: Operations> Subdev<S> {
         action: impl FnOnce(&mut Locked<'_, S::Driver>, Which<'_, S::Try>) -> Result,
     ) -> c_int {
         from_result(|| {
-            // The core lets pad 0 pass even where there are no pads.
+            // The V4L2 core lets pad 0 pass even where there are no pads.
             S::PADS.get(pad as usize).ok_or(EINVAL)?;
-            self.device().enter(|device| {
+            self.device().with_lock_if_plugged(|device| {
                 if which == bindings::v4l2_subdev_format_whence_V4L2_SUBDEV_FORMAT_ACTIVE {
                     return action(device, Which::Active);
                 }
-                let mut tries = self.tries.lock();
+                let mut try_states = self.try_states.lock();
                 action(
                     device,
-                    Which::Try(tries.get_mut(&state.addr()).ok_or(EINVAL)?),
+                    Which::Try(try_states.get_mut(&state.addr()).ok_or(EINVAL)?),
                 )
             })?;
             Ok(0)
         })
     }
 
+    /// Creates the TRY state of a file that is being opened.
+    ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::INTERNAL_OPS`].
+    /// Must only be called by the V4L2 core, through [`Self::INTERNAL_OPS`].
     unsafe extern "C" fn open(
         raw: *mut bindings::v4l2_subdev,
         fh: *mut bindings::v4l2_subdev_fh,
@@ -173,40 +187,45 @@ impl<S: Operations> Subdev<S> {
         let (this, key) = unsafe { (Self::of(raw), (*fh).state.addr()) };
         from_result(|| {
             module::wait_until_loaded()?;
-            let state = this.device().enter(|device| Ok(S::open(device)))?;
-            this.tries
+            let state = this
+                .device()
+                .with_lock_if_plugged(|device| Ok(S::open(device)))?;
+            this.try_states
                 .lock()
                 .try_create_and_insert(key, state, GFP_KERNEL)
                 .map(|_| 0)
         })
     }
 
+    /// Drops the TRY state of a file that is being closed.
+    ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::INTERNAL_OPS`].
+    /// Must only be called by the V4L2 core, through [`Self::INTERNAL_OPS`].
     unsafe extern "C" fn close(
         raw: *mut bindings::v4l2_subdev,
         fh: *mut bindings::v4l2_subdev_fh,
     ) -> c_int {
         // SAFETY: The file that is being closed still holds the node, and its state.
         let (this, key) = unsafe { (Self::of(raw), (*fh).state.addr()) };
-        this.tries.lock().remove(&key);
+        this.try_states.lock().remove(&key);
         0
     }
 }
 
-impl<S: Operations> Part for Subdev<S> {
-    fn vertex(&self) -> &Vertex {
-        &self.vertex
+impl<S: Operations> AnyNode for Subdev<S> {
+    fn media_entity(&self) -> &MediaEntity {
+        &self.media_entity
     }
 
-    fn queue(&self) -> Option<([TypeId; 2], *mut bindings::vb2_queue)> {
+    fn queue(&self) -> Option<NodeQueue> {
         None
     }
 
     unsafe fn unregister(&self) {
-        // SAFETY: The hold that `register` took has kept the node, and so `devnode`, until it is
-        // given up here. The first call accepts a node that is already unregistered.
+        // SAFETY: The reference that `register` took has kept the node, and so `devnode`, until it
+        // is given up here. `video_unregister_device()` accepts a node that is already
+        // unregistered.
         unsafe {
             let devnode = (*self.raw.get()).devnode;
             bindings::video_unregister_device(devnode);

@@ -10,6 +10,7 @@ use crate::format::{Field, Size};
 use crate::selection::{Request, Target};
 
 impl BusFormat {
+    /// Reads a request, and leaves its colorimetry at the default.
     fn from_raw(raw: &b::v4l2_mbus_framefmt) -> Self {
         Self {
             size: Size {
@@ -23,6 +24,7 @@ impl BusFormat {
         }
     }
 
+    /// Converts the format for an answer to user space.
     fn to_raw(self) -> b::v4l2_mbus_framefmt {
         let [colorspace, xfer_func, ycbcr_enc] = self.colorspace.to_raw();
         b::v4l2_mbus_framefmt {
@@ -46,13 +48,13 @@ macro_rules! operation {
     ($name:ident($device:ident, $which:ident, $arg:ident: $type:ty) $body:block) => {
         /// # Safety
         ///
-        /// Only for the core to call, through [`Self::PAD_OPS`].
+        /// Must only be called by the V4L2 core, through [`Self::PAD_OPS`].
         unsafe extern "C" fn $name(
             raw: *mut b::v4l2_subdev,
             state: *mut b::v4l2_subdev_state,
             arg: *mut $type,
         ) -> c_int {
-            // SAFETY: The core calls this for an open file, with its own copy of the argument.
+            // SAFETY: The V4L2 core calls this for an open file, with its own copy of the argument.
             let (this, $arg) = unsafe { (Self::of(raw), &mut *arg) };
             this.call(state, $arg.which, $arg.pad, |$device, $which| {
                 $body;
@@ -63,6 +65,7 @@ macro_rules! operation {
 }
 
 impl<S: Operations> Subdev<S> {
+    /// The sub-device's pad operations.
     pub(super) const PAD_OPS: &'static b::v4l2_subdev_pad_ops = &b::v4l2_subdev_pad_ops {
         enum_mbus_code: Some(Self::enum_mbus_code),
         enum_frame_size: Some(Self::enum_frame_size),
@@ -78,7 +81,7 @@ impl<S: Operations> Subdev<S> {
         } else {
             None
         },
-        // SAFETY: The rest are optional functions, for which zero is `None`.
+        // SAFETY: The remaining fields are optional functions, for which zero is `None`.
         ..unsafe { core::mem::zeroed() }
     };
 

@@ -2,10 +2,11 @@
 
 //! The CPU's access to the DMABUFs of one buffer, which a workqueue begins.
 //!
-//! `dma_buf_begin_cpu_access()` runs the exporter's code, and then waits for fences. A stream's thread
-//! must not be held there, as `VIDIOC_STREAMOFF` waits for it with the device's lock. A process must
-//! not be there either: a signal fails the call after the exporter has begun the access, and nothing
-//! tells that from the exporter's own refusal. A worker gets no signals, and nobody has to wait for it.
+//! `dma_buf_begin_cpu_access()` runs the exporter's code, and then waits for fences. A stream's
+//! thread must not block in that call, because `VIDIOC_STREAMOFF` waits for the thread with the
+//! device's lock held. A user process must not make the call either: a signal fails it after the
+//! exporter has begun the access, and that failure looks the same as the exporter's own refusal. A
+//! worker gets no signals, and nobody has to wait for it.
 
 use core::{mem, ptr};
 
@@ -21,27 +22,33 @@ use super::dmabuf::Mapping;
 use crate::bindings as b;
 use crate::format::MAX_PLANES;
 
-/// Only [`create_workqueue`] writes to this.
+/// The workqueue that all devices of the module share. Only [`create_workqueue`] writes this
+/// variable.
 static mut WORKQUEUE: *mut b::workqueue_struct = ptr::null_mut();
 
+/// Creates [`WORKQUEUE`].
+///
 /// # Safety
 ///
 /// Must be called once, before the driver's `init`.
 pub(crate) unsafe fn create_workqueue() -> Result {
-    // SAFETY: By the caller's promise, nothing else uses the variable yet.
+    // SAFETY: The caller guarantees that the driver has not started, so nothing else uses
+    // `WORKQUEUE` yet.
     unsafe {
         WORKQUEUE = b::alloc_freezable_workqueue();
         (!WORKQUEUE.is_null()).then_some(()).ok_or(ENOMEM)
     }
 }
 
-/// Waits until no worker is left in the module's code.
+/// Destroys [`WORKQUEUE`], which waits until no worker is left in the module's code.
 ///
 /// # Safety
 ///
-/// Must be called once, after [`create_workqueue`] has succeeded, when no node or open file is left.
+/// Must be called once, after [`create_workqueue`] has succeeded, when no node or open file is
+/// left.
 pub(crate) unsafe fn destroy_workqueue() {
-    // SAFETY: By the caller's promise the workqueue exists, and nothing can add to it any more.
+    // SAFETY: The caller guarantees that the workqueue exists, and that no node or file is left to
+    // add work to it.
     unsafe { b::destroy_workqueue(WORKQUEUE) };
 }
 
@@ -57,9 +64,11 @@ struct Planes {
 }
 
 impl Planes {
+    /// Begins the access to each plane. If an exporter refuses, dropping `self` ends the accesses
+    /// that had begun.
     fn begin(mut self) -> Result<Self> {
         for mapping in self.mappings.iter().flatten() {
-            // SAFETY: The DMABUF is alive, and its reservation lock is not held.
+            // SAFETY: `mapping` keeps the DMABUF alive, and its reservation lock is not held.
             to_result(unsafe {
                 b::dma_buf_begin_cpu_access(mapping.as_raw(), self.direction.into())
             })?;
@@ -69,10 +78,13 @@ impl Planes {
         Ok(self)
     }
 
-    /// Fails only if a signal has interrupted an exporter, which must then be asked again.
+    /// Ends the access to each plane, last plane first.
+    ///
+    /// Fails only if a signal has interrupted an exporter. The method must then be called again.
     fn end(&mut self) -> Result {
         for mapping in self.mappings[..self.begun].iter().flatten().rev() {
-            // SAFETY: The DMABUF is alive, and by the invariant this access has begun.
+            // SAFETY: `mapping` keeps the DMABUF alive, and by the type invariant the access to
+            // this plane has begun.
             let status =
                 unsafe { b::dma_buf_end_cpu_access(mapping.as_raw(), self.direction.into()) };
             // There is nobody to pass any other error on to.
@@ -93,26 +105,30 @@ impl Drop for Planes {
     }
 }
 
-/// Whoever takes [`Planes`] out of a stage drops them with no lock held.
+/// How far a CPU access has got.
+///
+/// Dropping [`Planes`] can wait for an exporter, so whoever takes them out of a stage unlocks the
+/// stage before dropping them.
 enum Stage {
     /// The worker has not been asked yet.
     Idle(Planes),
     /// The worker has been asked, and has not started.
     Queued(Planes),
-    /// The worker has the planes.
+    /// The worker has taken the planes, and is beginning the access.
     Running,
     /// The CPU may use the planes, or an exporter has refused.
     Finished(Result<Planes>),
     /// The [`Access`] has been dropped. The worker ends the access to any planes that it still has,
-    /// or that are left here.
+    /// or that this variant holds because a signal interrupted [`Planes::end`].
     Abandoned(Option<Planes>),
 }
 
-/// What an [`Access`] shares with the worker.
+/// The work item of an [`Access`], with the state that the two share.
 #[pin_data]
-struct Request {
+struct AccessWork {
     #[pin]
     stage: Mutex<Stage>,
+    /// Notified when `stage` becomes [`Stage::Finished`].
     #[pin]
     finished: CondVar,
     #[pin]
@@ -120,11 +136,12 @@ struct Request {
 }
 
 impl_has_work! {
-    impl HasWork<Self> for Request { self.work }
+    impl HasWork<Self> for AccessWork { self.work }
 }
 
-impl Request {
-    /// Moves on to `next`, unless the access is abandoned. Returns the stage that is not kept.
+impl AccessWork {
+    /// Moves on to `next`, unless the access is abandoned. Returns the stage that is not kept, for
+    /// the caller to drop without the lock.
     fn advance(&self, next: Stage) -> Stage {
         match &mut *self.stage.lock() {
             Stage::Abandoned(_) => next,
@@ -133,9 +150,10 @@ impl Request {
     }
 }
 
-impl WorkItem for Request {
+impl WorkItem for AccessWork {
     type Pointer = Arc<Self>;
 
+    /// Begins an access that is queued, or ends one that was abandoned.
     fn run(this: Arc<Self>) {
         let stage = {
             let mut stage = this.stage.lock();
@@ -156,10 +174,12 @@ impl WorkItem for Request {
     }
 }
 
-/// An access by the CPU, which may not have begun yet. Dropping it ends the access.
-pub(super) struct Access(Arc<Request>);
+/// A CPU access to the DMABUFs of one buffer, which may not have begun yet. Dropping the value ends
+/// the access.
+pub(super) struct Access(Arc<AccessWork>);
 
 impl Access {
+    /// Prepares an access to `mappings`. No exporter is called until [`Self::begin`].
     pub(super) fn new(
         mappings: [Option<Arc<Mapping>>; MAX_PLANES],
         direction: DataDirection,
@@ -169,24 +189,25 @@ impl Access {
             direction,
             begun: 0,
         };
-        let request = pin_init!(Request {
+        let init = pin_init!(AccessWork {
             stage <- new_mutex!(Stage::Idle(planes)),
             finished <- new_condvar!(),
             work <- new_work!("v4l2 DMABUF access"),
         });
-        Arc::pin_init(request, GFP_KERNEL_ACCOUNT).map(Self)
+        Arc::pin_init(init, GFP_KERNEL_ACCOUNT).map(Self)
     }
 
-    fn wake_worker(&self) {
+    /// Queues the work item, which acts on the stage that it finds.
+    fn queue_work(&self) {
         // SAFETY: Only a node's buffers have an `Access`, and the workqueue outlasts all nodes.
         let queue = unsafe { workqueue::Queue::from_raw(WORKQUEUE) };
-        // Only work that is queued already is refused.
+        // `enqueue` fails only if the work is already queued, and then the work will run anyway.
         let _ = queue.enqueue(self.0.clone());
     }
 
-    /// Asks the worker to begin the access, and waits for that until `patience` has run out or a
-    /// signal is pending. A second call does nothing.
-    pub(super) fn begin(&self, mut patience: Jiffies) {
+    /// Asks the worker to begin the access, and waits until it has, or until `timeout` has run out
+    /// or a signal is pending. A second call does nothing.
+    pub(super) fn begin(&self, mut timeout: Jiffies) {
         let mut stage = self.0.stage.lock();
         match mem::replace(&mut *stage, Stage::Running) {
             Stage::Idle(planes) => *stage = Stage::Queued(planes),
@@ -195,14 +216,14 @@ impl Access {
                 return;
             }
         }
-        self.wake_worker();
+        self.queue_work();
         while !matches!(*stage, Stage::Finished(_)) {
             match self
                 .0
                 .finished
-                .wait_interruptible_timeout(&mut stage, patience)
+                .wait_interruptible_timeout(&mut stage, timeout)
             {
-                CondVarTimeoutResult::Woken { jiffies } => patience = jiffies,
+                CondVarTimeoutResult::Woken { jiffies } => timeout = jiffies,
                 CondVarTimeoutResult::Timeout | CondVarTimeoutResult::Signal { .. } => return,
             }
         }
@@ -223,7 +244,7 @@ impl Drop for Access {
         if let Stage::Finished(Ok(mut planes)) = self.0.advance(Stage::Abandoned(None)) {
             if planes.end().is_err() {
                 *self.0.stage.lock() = Stage::Abandoned(Some(planes));
-                self.wake_worker();
+                self.queue_work();
             }
         }
     }

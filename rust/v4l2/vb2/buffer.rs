@@ -12,10 +12,11 @@ use super::{Direction, Filled};
 use crate::bindings;
 use crate::format::{Field, MAX_PLANES};
 
-/// A buffer that user space has queued.
+/// A buffer that user space has queued: a `struct vb2_v4l2_buffer` in the active state.
 ///
-/// Completing it consumes it, and dropping it returns it with the error flag. User space may have
-/// the memory mapped and change it at any time, so there are copies in and out but no slices.
+/// Completing the buffer consumes it, and dropping it returns it with the error flag. User space
+/// may have the memory mapped and change it at any time, so there are copies in and out but no
+/// slices.
 ///
 /// # Invariants
 ///
@@ -23,12 +24,16 @@ use crate::format::{Field, MAX_PLANES};
 /// mapped, ordinary memory that the CPU may use.
 pub struct Buffer<'a, D: Direction> {
     raw: NonNull<bindings::vb2_v4l2_buffer>,
+    /// The payload of each plane. A plane that the buffer lacks has a null, empty one.
     payloads: [*mut [u8]; MAX_PLANES],
+    /// The state in which the drop returns the buffer to videobuf2.
     state: bindings::vb2_buffer_state,
     _stream: PhantomData<(&'a (), D)>,
 }
 
 impl<D: Direction> Buffer<'_, D> {
+    /// Takes ownership of an active buffer.
+    ///
     /// # Safety
     ///
     /// `raw` must be active, and be left alone by everyone else for the lifetime of the result.
@@ -37,7 +42,8 @@ impl<D: Direction> Buffer<'_, D> {
         raw: NonNull<bindings::vb2_v4l2_buffer>,
         import: Option<&Import<D>>,
     ) -> Self {
-        // SAFETY: By the caller's promise. INVARIANT: A mapping stays while its buffer is active.
+        // SAFETY: The caller guarantees that `raw` is active and that `import` is its own.
+        // INVARIANT: A mapping stays while its buffer is active.
         let payloads = core::array::from_fn(|plane| unsafe {
             payload(&raw mut (*raw.as_ptr()).vb2_buf, plane, import)
                 .unwrap_or(ptr::slice_from_raw_parts_mut(ptr::null_mut(), 0))
@@ -50,22 +56,26 @@ impl<D: Direction> Buffer<'_, D> {
         }
     }
 
-    /// The field of the format. If fields alternate, the one that this buffer holds.
+    /// Returns the field order of the format or, if fields alternate, the field that this buffer
+    /// holds.
     pub fn field(&self) -> Field {
-        // SAFETY: By the invariants, nobody else writes to the buffer.
+        // SAFETY: By the type invariants, nobody else writes to the buffer.
         Field::from_raw(unsafe { (*self.raw.as_ptr()).field })
     }
 
-    /// The bytes in the payload of a `plane`, which starts at its `data_offset`.
+    /// Returns the length in bytes of the payload of `plane`, which starts at the plane's
+    /// `data_offset`.
     pub fn payload(&self, plane: usize) -> usize {
         self.payloads.get(plane).map_or(0, |payload| payload.len())
     }
 
-    /// Copies out the payload of a `plane` from `offset` on. It is an error to pass its end.
+    /// Fills `bytes` from the payload of `plane`, starting at `offset`. Gives `EINVAL` if the range
+    /// passes the end of the payload.
     pub fn read_plane(&self, plane: usize, offset: usize, bytes: &mut [u8]) -> Result {
         let start = self.locate(plane, offset, bytes.len())?;
-        // SAFETY: The range is mapped. No slice can overlap it, as none is ever made of a buffer.
-        // As with any copy from user memory, a write meanwhile only changes which bytes arrive.
+        // SAFETY: `locate` has checked that the range is in a payload, which by the type invariants
+        // is mapped. No slice can overlap it, as none is ever made of a buffer. As with any copy
+        // from user memory, a write meanwhile only changes which bytes arrive.
         unsafe { start.copy_to_nonoverlapping(bytes.as_mut_ptr(), bytes.len()) };
         Ok(())
     }
@@ -76,22 +86,28 @@ impl<D: Direction> Buffer<'_, D> {
         self.stamp(sequence, time);
     }
 
-    /// Like [`Self::complete`], but with `V4L2_BUF_FLAG_ERROR`.
+    /// Returns the buffer to user space with `V4L2_BUF_FLAG_ERROR`. The arguments are those of
+    /// [`Self::complete`].
     pub fn fail(self, sequence: u32, time: u64) {
         self.stamp(sequence, time);
     }
 
+    /// Sets the sequence number and the timestamp, and returns the buffer by dropping it.
     fn stamp(self, sequence: u32, time: u64) {
-        // SAFETY: By the invariants, the driver owns these fields.
+        // SAFETY: By the type invariants, the driver owns these fields.
         unsafe {
             (*self.raw.as_ptr()).sequence = sequence;
             (*self.raw.as_ptr()).vb2_buf.timestamp = time;
         }
     }
 
-    /// The address of a range of a payload.
+    /// Returns the address of `len` bytes at `offset` in the payload of `plane`, or `EINVAL` if
+    /// they are not all inside it.
     fn locate(&self, plane: usize, offset: usize, len: usize) -> Result<*mut u8> {
-        let payload = self.payloads.get(plane).filter(|it| !it.is_null());
+        let payload = self
+            .payloads
+            .get(plane)
+            .filter(|payload| !payload.is_null());
         match (payload, offset.checked_add(len)) {
             (Some(payload), Some(end)) if end <= payload.len() => {
                 Ok(payload.cast::<u8>().wrapping_add(offset))
@@ -102,11 +118,13 @@ impl<D: Direction> Buffer<'_, D> {
 }
 
 impl<D: Filled> Buffer<'_, D> {
-    /// Copies `bytes` into the payload of a `plane` at `offset`. It is an error to pass its end.
+    /// Copies `bytes` into the payload of a `plane` at `offset`. Gives `EINVAL` if the range passes
+    /// the end of the payload.
     pub fn write_plane(&mut self, plane: usize, offset: usize, bytes: &[u8]) -> Result {
         let start = self.locate(plane, offset, bytes.len())?;
-        // SAFETY: The range is mapped, and writable in this direction. No slice can overlap it, as
-        // none is ever made of a buffer.
+        // SAFETY: `locate` has checked that the range is in a payload, which by the type invariants
+        // is mapped, and writable in this direction. No slice can overlap it, as none is ever made
+        // of a buffer.
         unsafe { start.copy_from_nonoverlapping(bytes.as_ptr(), bytes.len()) };
         Ok(())
     }
@@ -115,27 +133,28 @@ impl<D: Filled> Buffer<'_, D> {
     pub fn truncate(&mut self, plane: usize, len: usize) {
         if len < self.payload(plane) {
             self.payloads[plane] = ptr::slice_from_raw_parts_mut(self.payloads[plane].cast(), len);
-            // SAFETY: By the invariants, the driver owns this field. In this direction a payload starts
-            // where its plane does.
+            // SAFETY: By the type invariants, the driver owns this field. In this direction a
+            // payload starts where its plane does.
             unsafe { (*self.raw.as_ptr()).vb2_buf.planes[plane].bytesused = len as u32 };
         }
     }
 
-    /// Says which field the buffer holds, if fields alternate.
+    /// Sets which field the buffer holds, if fields alternate.
     pub fn set_field(&mut self, field: Field) {
-        // SAFETY: By the invariants, the driver owns this field.
+        // SAFETY: By the type invariants, the driver owns this field.
         unsafe { (*self.raw.as_ptr()).field = field as u32 };
     }
 }
 
 impl<D: Direction> Drop for Buffer<'_, D> {
     fn drop(&mut self) {
-        // SAFETY: By the invariants the buffer is active, and this was the only handle on it.
+        // SAFETY: By the type invariants the buffer is active, and this was the only handle on it.
         unsafe { bindings::vb2_buffer_done(&raw mut (*self.raw.as_ptr()).vb2_buf, self.state) };
     }
 }
 
-/// The payload of a `plane`, unless some of it lies outside the memory that is mapped for it.
+/// Returns the payload of `plane`, or `None` if any of it lies outside the memory that is mapped
+/// for the plane.
 ///
 /// # Safety
 ///
@@ -145,8 +164,9 @@ pub(super) unsafe fn payload<D: Direction>(
     plane: usize,
     import: Option<&Import<D>>,
 ) -> Option<*mut [u8]> {
-    // SAFETY: By the caller's promise, nothing changes the planes. What is no DMABUF was allocated
-    // or pinned with just the plane's `length`, and has no address if there is no such plane.
+    // SAFETY: The caller guarantees that the buffer is active or being prepared, so nothing changes
+    // its planes. `MMAP` and `USERPTR` memory was allocated or pinned with the plane's `length`,
+    // and `vb2_plane_vaddr()` gives null for a plane that the buffer lacks.
     let (memory, start, end) = unsafe {
         let raw = (*buffer).planes.get(plane)?;
         let memory = if raw.dbuf.is_null() {

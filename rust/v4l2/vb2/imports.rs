@@ -1,36 +1,40 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The DMABUFs of a queue, which are taken up and given back with its lock let go.
+//! The DMABUFs of a queue, which are mapped and unmapped while the queue's lock is released.
 //!
-//! videobuf2 would map them under the lock. It also checks the size of only the first plane that
-//! has a DMABUF, and leaks those of the later planes if an attachment fails. So it gets to hold
-//! references and nothing more, with operations that cannot fail. Each ioctl that can add a DMABUF
-//! imports it first, and each that can let go of one tidies up after.
+//! videobuf2 would map DMABUFs under the lock. It also checks a DMABUF's size only for the first
+//! plane that uses it, and leaks the DMABUFs of the later planes if an attachment fails. So
+//! videobuf2 only holds references here, through memory operations that cannot fail. Each ioctl
+//! that can add a DMABUF imports it first, with [`Imports::with_import`]. Each ioctl that can
+//! release one calls [`Imports::clean_up`] afterwards.
 
 use core::cell::UnsafeCell;
 use core::{mem, ptr};
 
 use kernel::prelude::*;
 
-use super::dmabuf::{Import, Offer};
+use super::dmabuf::{DmaBufPlane, Import};
 use super::{Direction, MAX_BUFFERS};
 use crate::bindings as b;
 use crate::format::MAX_PLANES;
 use crate::unions::{self, PlaneMemory};
 
-/// Its address is all that videobuf2 keeps of a DMABUF's attachment.
-static ATTACHED: u8 = 0;
+/// A placeholder, whose address videobuf2 keeps as the `mem_priv` of every DMABUF plane.
+static PLACEHOLDER: u8 = 0;
 
-fn attached() -> *mut c_void {
-    ptr::from_ref(&ATTACHED).cast_mut().cast()
+/// The `mem_priv` of every DMABUF plane.
+fn placeholder() -> *mut c_void {
+    ptr::from_ref(&PLACEHOLDER).cast_mut().cast()
 }
 
-fn vmalloc() -> &'static b::vb2_mem_ops {
+/// The memory operations of `videobuf2-vmalloc`.
+fn vmalloc_memops() -> &'static b::vb2_mem_ops {
     // SAFETY: The table is a constant of a module that this one depends on.
     unsafe { &b::vb2_vmalloc_memops }
 }
 
-/// Those of `videobuf2-vmalloc`, but for DMABUFs. `vb2_plane_vaddr()` must not be asked about one.
+/// Returns the `struct vb2_mem_ops` of `videobuf2-vmalloc`, with its DMABUF operations replaced by
+/// ones that do nothing. `vb2_plane_vaddr()` must not be called for a DMABUF plane.
 pub(super) fn memory_operations() -> b::vb2_mem_ops {
     extern "C" fn attach(
         _: *mut b::vb2_buffer,
@@ -38,22 +42,25 @@ pub(super) fn memory_operations() -> b::vb2_mem_ops {
         _: *mut b::dma_buf,
         _: c_ulong,
     ) -> *mut c_void {
-        attached()
+        placeholder()
     }
 
     extern "C" fn map(_: *mut c_void) -> c_int {
         0
     }
 
-    extern "C" fn undo(_: *mut c_void) {}
+    extern "C" fn do_nothing(_: *mut c_void) {}
 
+    /// The `num_users` operation, which videobuf2 calls for every kind of memory.
+    ///
     /// # Safety
     ///
-    /// Only for videobuf2 to call. It asks this of every kind of memory.
-    unsafe extern "C" fn count_users(memory: *mut c_void) -> c_uint {
-        match vmalloc().num_users {
-            // SAFETY: Any other memory is from the operations that go with this one.
-            Some(count) if memory != attached() => unsafe { count(memory) },
+    /// `memory` must be the `mem_priv` of a plane in a queue that uses these operations.
+    unsafe extern "C" fn num_users(memory: *mut c_void) -> c_uint {
+        match vmalloc_memops().num_users {
+            // SAFETY: Every `mem_priv` but the placeholder was made by `videobuf2-vmalloc`, as its
+            // `num_users` requires.
+            Some(count) if memory != placeholder() => unsafe { count(memory) },
             _ => 0,
         }
     }
@@ -61,106 +68,125 @@ pub(super) fn memory_operations() -> b::vb2_mem_ops {
     b::vb2_mem_ops {
         attach_dmabuf: Some(attach),
         map_dmabuf: Some(map),
-        unmap_dmabuf: Some(undo),
-        detach_dmabuf: Some(undo),
-        num_users: Some(count_users),
-        ..*vmalloc()
+        unmap_dmabuf: Some(do_nothing),
+        detach_dmabuf: Some(do_nothing),
+        num_users: Some(num_users),
+        ..*vmalloc_memops()
     }
 }
 
+/// The imported DMABUFs of all the buffers of one queue.
+///
 /// # Invariants
 ///
-/// The cells are only written under the queue's lock, and a slot never while its buffer is
-/// prepared with DMABUFs. `offered` is empty whenever the lock is free.
+/// The cells are only written under the queue's lock, and a slot is never written while its buffer
+/// is prepared with DMABUFs. `staged` is empty whenever the lock is free.
 #[pin_data]
 pub(super) struct Imports<D: Direction> {
-    /// By the index of the buffer. One that was dequeued keeps its mappings for the next time.
+    /// The import of each buffer, by the buffer's index. A dequeued buffer keeps its mappings, for
+    /// the next time that it is queued.
     #[pin]
     slots: [UnsafeCell<Import<D>>; MAX_BUFFERS],
-    /// For the buffer that is being prepared.
-    offered: UnsafeCell<Import<D>>,
+    /// The import for the buffer that is being prepared, until [`Self::install_staged`] moves it to
+    /// the buffer's slot.
+    staged: UnsafeCell<Import<D>>,
 }
 
 impl<D: Direction> Imports<D> {
+    /// Creates the imports of a queue that has no buffers.
     pub(super) fn new() -> impl PinInit<Self> {
         pin_init!(Self {
             slots <- pin_init::pin_init_array_from_fn(|_| UnsafeCell::default()),
-            offered: UnsafeCell::default(),
+            staged: UnsafeCell::default(),
         })
     }
 
-    /// Runs `prepare`, which may prepare the buffer that `request` describes, with its DMABUFs
-    /// imported. The queue may have changed by then.
+    /// Imports the DMABUFs that `request` names, and then runs `prepare`, which may prepare that
+    /// buffer. The lock is released for the import, so the queue may have changed when `prepare`
+    /// runs.
     ///
     /// # Safety
     ///
-    /// As for [`Self::tidy`]. `request` must be the core's copy of an ioctl's argument, and
-    /// `prepare` must keep the lock.
-    pub(super) unsafe fn offer(
+    /// - `queue` must be the queue that `self` belongs to.
+    /// - The queue's lock must be held, and the caller must allow for its being released meanwhile.
+    /// - `request` must be the V4L2 core's copy of an ioctl's argument.
+    /// - `prepare` must not release the lock.
+    pub(super) unsafe fn with_import(
         &self,
         queue: *mut b::vb2_queue,
         request: *const b::v4l2_buffer,
         prepare: impl FnOnce() -> Result,
     ) -> Result {
-        // SAFETY: By the caller's promise, the lock is held wherever a cell is touched here.
+        // SAFETY: The caller holds the lock, and no cell is touched inside `unlocked`. `request` is
+        // the V4L2 core's copy.
+        // INVARIANT: `prepare` keeps the lock, and `staged` is emptied before the lock is next
+        // released.
         unsafe {
-            let Some((index, offers)) = offers::<D>(queue, &*request) else {
+            let Some((index, requested)) = requested_dmabufs(queue, &*request) else {
                 return prepare();
             };
-            let known = (*self.slots[index].get()).idle();
-            *self.offered.get() = unlocked(queue, || Import::new(offers, known))?;
+            let cached = (*self.slots[index].get()).without_access();
+            *self.staged.get() = unlocked(queue, || Import::new(requested, cached))?;
             let result = prepare();
-            let left = mem::take(&mut *self.offered.get());
-            if !left.is_empty() {
-                unlocked(queue, || drop(left));
+            let unused = mem::take(&mut *self.staged.get());
+            if !unused.is_empty() {
+                unlocked(queue, || drop(unused));
             }
-            self.tidy(queue);
+            self.clean_up(queue);
             result
         }
     }
 
-    /// Gives a `buffer` of DMABUFs what was offered. What it had before takes that place.
+    /// Swaps the staged import with the previous import of `buffer`, which [`Self::with_import`]
+    /// then drops. Does nothing unless `buffer` has DMABUFs.
     ///
     /// # Safety
     ///
     /// The queue's lock must be held, and `buffer` must be one that is being prepared.
-    pub(super) unsafe fn accept(&self, buffer: *mut b::vb2_buffer) {
-        // SAFETY: By the caller's promise and the invariants, nobody else uses the two cells.
+    pub(super) unsafe fn install_staged(&self, buffer: *mut b::vb2_buffer) {
+        // SAFETY: The caller holds the lock and `buffer` is not prepared yet, so by the type
+        // invariants nobody else uses the two cells.
         unsafe {
             if let Some(slot) = self.slot(buffer) {
-                ptr::swap(slot, self.offered.get());
+                ptr::swap(slot, self.staged.get());
             }
         }
     }
 
+    /// Returns the slot of `buffer`, or `None` if the buffer has no DMABUFs.
+    ///
     /// # Safety
     ///
     /// `buffer` must be one of the queue's, and keep its planes meanwhile.
     unsafe fn slot(&self, buffer: *mut b::vb2_buffer) -> Option<*mut Import<D>> {
-        // SAFETY: By the caller's promise.
+        // SAFETY: The caller guarantees that `buffer` is valid and that its planes do not change.
         let (index, dmabuf) = unsafe { ((*buffer).index, (*buffer).planes[0].dbuf) };
         (!dmabuf.is_null()).then(|| self.slots[index as usize].get())
     }
 
+    /// Returns the import of `buffer`, or `None` if the buffer has no DMABUFs.
+    ///
     /// # Safety
     ///
-    /// `buffer` must be one of the queue's. While the result is in use, it must be prepared or the
-    /// lock must be held with no other call on this value.
-    pub(super) unsafe fn of(&self, buffer: *mut b::vb2_buffer) -> Option<&Import<D>> {
-        // SAFETY: By the caller's promise and the invariants, nobody writes to the slot.
+    /// `buffer` must be one of the queue's. While the result is in use, either the buffer must stay
+    /// prepared, or the lock must be held and no other method of `self` called.
+    pub(super) unsafe fn get(&self, buffer: *mut b::vb2_buffer) -> Option<&Import<D>> {
+        // SAFETY: By the type invariants a slot is only written under the lock while its buffer is
+        // not prepared, and the caller rules that out.
         unsafe { self.slot(buffer).map(|slot| &*slot) }
     }
 
-    /// Ends the access to each buffer that is no longer prepared, and unmaps what videobuf2 has let
-    /// go of.
+    /// Ends the CPU access to each buffer that is no longer prepared, and unmaps the DMABUFs that
+    /// videobuf2 has released.
     ///
     /// # Safety
     ///
-    /// `queue` must be the one that these belong to. Its lock must be held, and may be let go.
-    pub(super) unsafe fn tidy(&self, queue: *mut b::vb2_queue) {
+    /// `queue` must be the queue that `self` belongs to. Its lock must be held, and the caller must
+    /// allow for the lock being released meanwhile.
+    pub(super) unsafe fn clean_up(&self, queue: *mut b::vb2_queue) {
         for (index, slot) in (0..).zip(&self.slots) {
-            // SAFETY: The lock is held, except within `unlocked`. INVARIANT: The slot of a buffer
-            // that is prepared with DMABUFs is only read.
+            // SAFETY: The caller holds the lock, and no slot is touched inside `unlocked`.
+            // INVARIANT: The slot of a buffer that is prepared with DMABUFs is only read.
             unsafe {
                 if (*slot.get()).is_empty() {
                     continue;
@@ -169,7 +195,7 @@ impl<D: Direction> Imports<D> {
                 let kept = if buffer.is_null() || (*buffer).planes[0].dbuf.is_null() {
                     Import::default()
                 } else if !b::vb2_buffer_is_prepared(buffer) && (*slot.get()).has_access() {
-                    (*slot.get()).idle()
+                    (*slot.get()).without_access()
                 } else {
                     continue;
                 };
@@ -180,16 +206,19 @@ impl<D: Direction> Imports<D> {
     }
 }
 
-/// The index and the DMABUFs of a `request`, unless videobuf2 is not going to look at them.
+/// Returns the buffer index and the DMABUF planes in `request`, or `None` if videobuf2 is not going
+/// to look at any DMABUF.
 ///
 /// # Safety
 ///
-/// The lock of `queue` must be held, and `request` must be the core's copy of an ioctl's argument.
-unsafe fn offers<D: Direction>(
+/// The lock of `queue` must be held, and `request` must be the V4L2 core's copy of an ioctl's
+/// argument.
+unsafe fn requested_dmabufs(
     queue: *mut b::vb2_queue,
     request: &b::v4l2_buffer,
-) -> Option<(usize, [Option<Offer>; MAX_PLANES])> {
-    // SAFETY: By the caller's promise. The lock keeps the buffer.
+) -> Option<(usize, [Option<DmaBufPlane>; MAX_PLANES])> {
+    // SAFETY: The caller holds the queue's lock, which keeps the buffer from being freed. `request`
+    // is the V4L2 core's copy, as `unions::planes` requires.
     let (count, mut planes) = unsafe {
         let buffer = b::vb2_get_buffer(queue, request.index);
         if (request.memory, request.type_) != ((*queue).memory, (*queue).type_)
@@ -200,21 +229,25 @@ unsafe fn offers<D: Direction>(
         }
         ((*buffer).num_planes as usize, unions::planes(request))
     };
-    let mut offers = [None; MAX_PLANES];
-    for offer in offers.iter_mut().take(count) {
+    let mut requested = [None; MAX_PLANES];
+    for plane in requested.iter_mut().take(count) {
         let PlaneMemory::DmaBuf { fd, length } = planes.next()? else {
             return None;
         };
-        *offer = Some(Offer { fd, length });
+        *plane = Some(DmaBufPlane { fd, length });
     }
-    Some((request.index as usize, offers))
+    Some((request.index as usize, requested))
 }
 
+/// Releases the lock of `queue`, runs `action`, and takes the lock again.
+///
 /// # Safety
 ///
-/// This thread must hold the lock of `queue`, and nothing that rests on keeping it.
+/// This thread must hold the lock of `queue`, and must have no reference to data that the lock
+/// guards.
 unsafe fn unlocked<R>(queue: *mut b::vb2_queue, action: impl FnOnce() -> R) -> R {
-    // SAFETY: By the caller's promise. A queue's lock is set once, and outlives it.
+    // SAFETY: The caller holds the lock. A queue's `lock` pointer is set once, and the mutex
+    // outlives the queue.
     unsafe {
         b::mutex_unlock((*queue).lock);
         let result = action();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The queue, and the callbacks that videobuf2 makes on it.
+//! The buffer queue of a video node, and the callbacks that videobuf2 makes on it.
 
 use core::cell::UnsafeCell;
 use core::ptr::NonNull;
@@ -27,80 +27,91 @@ pub const MAX_BUFFERS: usize = bindings::VB2_MAX_FRAME as usize;
 /// The most bytes that the `MMAP` buffers of a queue take together.
 pub const MAX_MEMORY: usize = 256 << 20;
 
-/// For file I/O: one buffer to work on, and one for user space.
+/// The number of buffers for `read()` and `write()`: one for the driver to work on, and one for
+/// user space.
 const FILE_BUFFERS: u32 = 2;
 
-/// How long the stream's thread waits for an exporter to begin an access. After that it looks again
-/// whenever it wants a buffer, and waits no more.
-const EXPORTER_PATIENCE: Msecs = 100;
+/// How long the stream's thread waits for an exporter to begin an access. After this time, the
+/// thread checks again whenever it wants a buffer, without waiting.
+const EXPORTER_TIMEOUT: Msecs = 100;
 
-/// A buffer that waits for the stream's thread.
-struct Waiting(NonNull<bindings::vb2_v4l2_buffer>);
+/// A `struct vb2_v4l2_buffer` that videobuf2 has handed over, and that the stream's thread has not
+/// taken yet.
+struct PendingBuffer(NonNull<bindings::vb2_v4l2_buffer>);
 
 // SAFETY: An active buffer may be worked on and returned by any thread.
-unsafe impl Send for Waiting {}
+unsafe impl Send for PendingBuffer {}
 
-/// Hears of each stream that starts, with the file handle that owns the queue.
+/// A callback for each stream that starts. Its second argument is the `struct v4l2_fh` that owns
+/// the queue.
 ///
 /// # Safety
 ///
 /// The handle must be that of a file which is open on the queue's node.
 pub(crate) type OnStart<T> = unsafe fn(&mut Locked<'_, T>, *mut c_void);
 
-/// A `struct vb2_queue`.
+/// A `struct vb2_queue`, with the buffers that wait for the driver and the thread that serves them.
 ///
 /// # Invariants
 ///
 /// - `raw` is initialised, with the lock of `device` as its lock. `device`, `node` and `controls`
 ///   outlive the queue's use.
 /// - The owner of `raw`, if it has one, is a file that is open on `node`.
-/// - `waiting` has room for [`MAX_BUFFERS`], and holds active buffers that nobody else has.
+/// - `pending` has room for [`MAX_BUFFERS`], and holds active buffers that nobody else has.
 /// - `thread` is only touched under the device's lock, and is set just while the queue streams.
 #[pin_data]
 pub(crate) struct Queue<N: Operations> {
+    /// The table that `raw.mem_ops` points to.
     #[pin]
     memory: bindings::vb2_mem_ops,
     #[pin]
     raw: Opaque<bindings::vb2_queue>,
+    /// The DMABUFs that are mapped for the buffers.
     #[pin]
     imports: Imports<N::Direction>,
+    /// The buffers that the stream's thread has yet to take, oldest first.
     #[pin]
-    waiting: SpinLock<KVec<Waiting>>,
-    /// Whether the thread sleeps until the next buffer comes. The lock of `waiting` orders it.
-    is_awaited: Atomic<u32>,
+    pending: SpinLock<KVec<PendingBuffer>>,
+    /// Nonzero if the stream's thread sleeps until the next buffer is queued. The lock of `pending`
+    /// orders the accesses to this flag.
+    wake_on_queue: Atomic<u32>,
+    /// The stream's thread, while the queue streams.
     thread: UnsafeCell<Option<Thread>>,
     device: NonNull<Device<N::Driver>>,
     node: *mut bindings::video_device,
     controls: *const ctrl::Handler,
     on_start: OnStart<N::Driver>,
-    /// The number that `read()` and `write()` use, which is zero where there are no such calls.
+    /// The number of buffers that `read()` and `write()` use, or zero if the node has neither call.
     pub(crate) file_buffers: u32,
 }
 
-// SAFETY: `waiting` has its own lock, `raw`, `imports` and `thread` are under the device's, and the
-// pointers lead to things that are shared between threads by design.
+// SAFETY: `pending` has its own lock, `raw`, `imports` and `thread` are under the device's, and the
+// device, the node and the controls have locks of their own.
 unsafe impl<N: Operations> Sync for Queue<N> {}
 
 impl<N: Operations> Queue<N> {
+    /// The callbacks that videobuf2 makes.
     const OPS: &'static bindings::vb2_ops = &bindings::vb2_ops {
         queue_setup: Some(Self::queue_setup),
         buf_prepare: Some(Self::buf_prepare),
         buf_queue: Some(Self::buf_queue),
         start_streaming: Some(Self::start_streaming),
         stop_streaming: Some(Self::stop_streaming),
-        // SAFETY: The rest are optional functions, for which zero is `None`.
+        // SAFETY: The remaining fields are optional functions, for which zero is `None`.
         ..unsafe { core::mem::zeroed() }
     };
 
+    /// Creates the queue of `node`, for buffers of `buf_type`.
+    ///
     /// # Safety
     ///
     /// `device`, `node` and `controls` must be valid from the first file operation on the queue
-    /// until it is dropped. It must be released, as `vb2_queue_release()` does, before that.
+    /// until it is dropped. The queue must be released, as `vb2_queue_release()` does, before that.
     pub(crate) unsafe fn new(
         device: &Device<N::Driver>,
         node: *mut bindings::video_device,
         controls: *const ctrl::Handler,
-        kind: BufferType,
+        buf_type: BufferType,
         has_file_io: bool,
         on_start: OnStart<N::Driver>,
     ) -> impl PinInit<Self, Error> + '_ {
@@ -112,10 +123,11 @@ impl<N: Operations> Queue<N> {
         let file_buffers = if has_file_io { FILE_BUFFERS } else { 0 };
         try_pin_init!(&this in Self {
             memory: imports::memory_operations(),
-            // SAFETY: `raw` is valid for writes and pinned, and so is `memory`. All that the call demands is set.
+            // SAFETY: `raw` is valid for writes and pinned, and so is `memory`. Every field that
+            // `vb2_queue_init()` requires is set.
             raw <- Opaque::try_ffi_init(|raw: *mut bindings::vb2_queue| to_result(unsafe {
                 raw.write_bytes(0, 1);
-                (*raw).type_ = kind.0;
+                (*raw).type_ = buf_type.0;
                 (*raw).io_modes = io_mode
                     | bindings::vb2_io_modes_VB2_MMAP
                     | bindings::vb2_io_modes_VB2_USERPTR
@@ -130,8 +142,8 @@ impl<N: Operations> Queue<N> {
                 bindings::vb2_queue_init(raw)
             })),
             imports <- Imports::new(),
-            waiting <- new_spinlock!(KVec::with_capacity(MAX_BUFFERS, GFP_KERNEL)?),
-            is_awaited: Atomic::new(0),
+            pending <- new_spinlock!(KVec::with_capacity(MAX_BUFFERS, GFP_KERNEL)?),
+            wake_on_queue: Atomic::new(0),
             thread: UnsafeCell::new(None),
             device: device.into(),
             node,
@@ -141,55 +153,71 @@ impl<N: Operations> Queue<N> {
         })
     }
 
+    /// Returns a pointer to the `struct vb2_queue`.
     pub(crate) fn as_raw(&self) -> *mut bindings::vb2_queue {
         self.raw.get()
     }
 
-    /// Runs `ioctl`, which may prepare the buffer that `request` describes.
+    /// Imports the DMABUFs that `request` names, if any, and then runs `ioctl`, which may prepare
+    /// that buffer. Gives `ENODEV` if the device is unplugged by then.
     ///
     /// # Safety
     ///
-    /// As for [`Self::tidy`]. `request` must be the core's copy of the argument, and `ioctl` must
-    /// keep the lock.
-    pub(crate) unsafe fn offer(
+    /// - The device's lock must be held, and no `Locked` may exist: the lock may be released
+    ///   meanwhile.
+    /// - `request` must be the V4L2 core's copy of the ioctl's argument.
+    /// - `ioctl` must not release the lock.
+    pub(crate) unsafe fn with_dmabuf_import(
         &self,
         request: *const bindings::v4l2_buffer,
         ioctl: impl FnOnce() -> c_int,
     ) -> Result {
         let prepare = || {
-            // SAFETY: The lock is held again, and there is no other `Locked`.
+            // SAFETY: By the type invariants the device is alive. `with_import` holds its lock
+            // while this closure runs, and the caller has no `Locked`.
             if !unsafe { self.device.as_ref().assume_locked() }.is_plugged() {
                 return Err(ENODEV);
             }
             to_result(ioctl())
         };
-        // SAFETY: By the caller's promise.
-        unsafe { self.imports.offer(self.as_raw(), request, prepare) }
+        // SAFETY: `imports` belongs to this queue, whose lock is the device's. The caller
+        // guarantees the rest: the lock is held, `request` is the V4L2 core's copy, and `ioctl`
+        // keeps the lock.
+        unsafe { self.imports.with_import(self.as_raw(), request, prepare) }
     }
 
-    /// Must follow whatever can dequeue or free a buffer, before user space hears of that.
+    /// Ends the CPU access to dequeued buffers, and unmaps the DMABUFs of freed ones. Call this
+    /// after anything that can dequeue or free a buffer, before returning to user space.
     ///
     /// # Safety
     ///
-    /// The device's lock must be held, with no `Locked`. It may be let go meanwhile.
-    pub(crate) unsafe fn tidy(&self) {
-        // SAFETY: By the caller's promise.
-        unsafe { self.imports.tidy(self.as_raw()) };
+    /// The device's lock must be held, and no `Locked` may exist: the lock may be released
+    /// meanwhile.
+    pub(crate) unsafe fn clean_up_dmabufs(&self) {
+        // SAFETY: `imports` belongs to this queue. The caller holds the device's lock, which is the
+        // queue's, and allows for its release.
+        unsafe { self.imports.clean_up(self.as_raw()) };
     }
 
+    /// Returns the queue that videobuf2 is calling back, with the proof of the device's lock.
+    ///
     /// # Safety
     ///
-    /// `raw` must be that of a `Queue<N>` in a callback. videobuf2 makes all that this type has
-    /// under the queue's lock, and never one within another or within a driver's ioctl.
-    unsafe fn enter<'a>(raw: *mut bindings::vb2_queue) -> (&'a Self, Locked<'a, N::Driver>) {
-        // SAFETY: By the caller's promise, and by the invariants that lock is the device's.
+    /// `raw` must belong to a `Queue<N>`, and the caller must be one of the callbacks in
+    /// [`Self::OPS`]. videobuf2 makes all of those under the queue's lock, and never from within
+    /// another or from within a driver's method.
+    unsafe fn from_callback<'a>(
+        raw: *mut bindings::vb2_queue,
+    ) -> (&'a Self, Locked<'a, N::Driver>) {
+        // SAFETY: The caller guarantees that `raw` is in a `Queue<N>`, that its lock is held, and
+        // that no `Locked` exists. By the type invariants, that lock is the device's.
         unsafe {
             let this = &*container_of!(Opaque::cast_from(raw), Self, raw);
             (this, this.device.as_ref().assume_locked())
         }
     }
 
-    /// The buffers that exist. The proof of the lock keeps them from being freed.
+    /// Iterates over the allocated buffers. The borrowed `Locked` keeps them from being freed.
     fn buffers<'a>(
         &'a self,
         _: &'a Locked<'_, N::Driver>,
@@ -200,15 +228,17 @@ impl<N: Operations> Queue<N> {
             .filter(|buffer| !buffer.is_null())
     }
 
-    /// Takes back every active buffer: those that wait, and any that the driver has leaked.
+    /// Returns every active buffer to videobuf2 in `state`: the pending ones, and any that the
+    /// driver has leaked.
     ///
     /// # Safety
     ///
     /// The stream's thread must not be running.
     unsafe fn reclaim(&self, device: &Locked<'_, N::Driver>, state: bindings::vb2_buffer_state) {
-        self.waiting.lock().clear();
+        self.pending.lock().clear();
         for buffer in self.buffers(device) {
-            // SAFETY: The buffer exists. A `Buffer` cannot outlive the thread, so there is none.
+            // SAFETY: The buffer exists. A `Buffer` cannot outlive the thread, so none refers to
+            // it.
             unsafe {
                 if (*buffer).state == bindings::vb2_buffer_state_VB2_BUF_STATE_ACTIVE {
                     bindings::vb2_buffer_done(buffer, state);
@@ -217,26 +247,27 @@ impl<N: Operations> Queue<N> {
         }
     }
 
-    /// Takes the buffer that was queued first, unless the CPU may not use it yet. One whose exporter
-    /// refuses access goes back with an error.
+    /// Takes the buffer that was queued first, unless the CPU may not use it yet. A buffer whose
+    /// exporter refuses access goes back with an error.
     ///
     /// # Safety
     ///
-    /// Only for the stream's thread, which the result must not outlive.
+    /// Only the stream's thread may call this, and the result must not outlive that thread.
     pub(super) unsafe fn take(&self) -> Option<Buffer<'_, N::Direction>> {
         loop {
-            let raw = self.waiting.lock().first()?.0;
-            // SAFETY: By the invariants the buffer is active, and so prepared. Only `reclaim` could
-            // take it back, and that waits until the thread has ended.
-            let import = unsafe { self.imports.of(&raw mut (*raw.as_ptr()).vb2_buf) };
+            let raw = self.pending.lock().first()?.0;
+            // SAFETY: By the type invariants the buffer is active, and so prepared. Only `reclaim`
+            // could take it back, and that waits until the thread has ended.
+            let import = unsafe { self.imports.get(&raw mut (*raw.as_ptr()).vb2_buf) };
             let access = import.map_or(Ok(true), |import| {
-                import.begin_access(msecs_to_jiffies(EXPORTER_PATIENCE))
+                import.begin_access(msecs_to_jiffies(EXPORTER_TIMEOUT))
             });
             if access == Ok(false) {
                 return None;
             }
-            self.waiting.lock().remove(0).ok()?;
-            // SAFETY: As above, and it has now left the list.
+            self.pending.lock().remove(0).ok()?;
+            // SAFETY: By the type invariants the buffer is active, and it has now left `pending`,
+            // so nobody else has it. `import` is the buffer's own, and stays while it is active.
             let buffer = unsafe { Buffer::new(raw, import) };
             if access.is_ok() {
                 return Some(buffer);
@@ -244,29 +275,32 @@ impl<N: Operations> Queue<N> {
         }
     }
 
-    /// Says whether no buffer is queued. If so, the next one wakes the stream's thread.
-    pub(super) fn ask_to_be_woken(&self) -> bool {
-        let waiting = self.waiting.lock();
-        self.is_awaited.store(waiting.is_empty().into(), Relaxed);
-        waiting.is_empty()
+    /// Returns whether no buffer is pending. If none is, the next buffer to be queued wakes the
+    /// stream's thread.
+    pub(super) fn request_wakeup_if_empty(&self) -> bool {
+        let pending = self.pending.lock();
+        self.wake_on_queue.store(pending.is_empty().into(), Relaxed);
+        pending.is_empty()
     }
 
+    /// The controls of the queue's node.
     pub(super) fn controls(&self) -> &ctrl::Handler {
-        // SAFETY: They outlive the queue, by its invariants.
+        // SAFETY: By the type invariants, the controls outlive the queue's use.
         unsafe { &*self.controls }
     }
 
     /// The body of the stream's thread.
     fn run(&self, streamer: &mut N::Streamer, thread: &Current) {
-        // SAFETY: It outlives the queue's use, by the invariants.
+        // SAFETY: By the type invariants, the device outlives the queue's use.
         let device = unsafe { self.device.as_ref() };
         N::run(streamer, &Stream::new(self, &device.driver, thread));
 
-        // No more buffers will come back, so nobody should wait for one. The flag shares a word with
-        // others that the lock guards. Whoever stops this thread holds that lock, but also
-        // interrupts the wait for it.
+        // If the driver has returned early, no more buffers will come back, so nobody should wait
+        // for one. The queue's error flag shares a word with flags that the device's lock guards,
+        // so setting it takes the lock. That cannot deadlock: whoever stops this thread holds the
+        // lock, but `kthread_stop()` interrupts the wait for it.
         if !thread.should_stop() {
-            let _ = device.enter_raw(|| {
+            let _ = device.with_raw_lock_if_plugged(|| {
                 // SAFETY: The queue is initialised, and its lock is held.
                 unsafe { bindings::vb2_queue_error(self.as_raw()) };
                 Ok(())
@@ -274,9 +308,11 @@ impl<N: Operations> Queue<N> {
         }
     }
 
+    /// Decides how many buffers to allocate, and the sizes of their planes.
+    ///
     /// # Safety
     ///
-    /// Only for videobuf2 to call, through [`Self::OPS`].
+    /// Must only be called by videobuf2, through [`Self::OPS`].
     unsafe extern "C" fn queue_setup(
         raw: *mut bindings::vb2_queue,
         count: *mut c_uint,
@@ -284,11 +320,12 @@ impl<N: Operations> Queue<N> {
         sizes: *mut c_uint,
         _devices: *mut *mut bindings::device,
     ) -> c_int {
-        // SAFETY: This is a callback, and the numbers are the caller's own variables. It has a size
-        // for each of `VB2_MAX_PLANES`, which is more than `MAX_PLANES`.
-        let ((this, device), count, planes, sizes, memory, is_file_io, kind) = unsafe {
+        // SAFETY: videobuf2 is calling back, as `from_callback` requires, and the pointers lead to
+        // its local variables. `sizes` has `VB2_MAX_PLANES` elements, which is more than
+        // `MAX_PLANES`.
+        let ((this, device), count, planes, sizes, memory, is_file_io, buf_type) = unsafe {
             (
-                Self::enter(raw),
+                Self::from_callback(raw),
                 &mut *count,
                 &mut *planes,
                 &mut *sizes.cast::<[c_uint; MAX_PLANES]>(),
@@ -319,23 +356,25 @@ impl<N: Operations> Queue<N> {
             }
             let mut pairs = sizes.iter().zip(format.planes());
             if *planes as usize != needed
-                || (needed > 1 && !kind.is_multiplanar())
+                || (needed > 1 && !buf_type.is_multiplanar())
                 || !pairs.all(|(&size, plane)| (1..=size).contains(&plane.size_image))
             {
                 return Err(EINVAL);
             }
             if memory == bindings::vb2_memory_VB2_MEMORY_MMAP {
                 let length = |buffer: *mut bindings::vb2_buffer, plane: usize| {
-                    // SAFETY: The buffer exists, and the lengths of an `MMAP` one never change. Those
-                    // of the planes that it lacks are zero.
+                    // SAFETY: The buffer exists, and the lengths of an `MMAP` one never change. A
+                    // plane that the buffer lacks has a length of zero.
                     unsafe { (*buffer).planes[plane].length }
                 };
                 let used: usize = this
                     .buffers(&device)
-                    .flat_map(|it| (0..MAX_PLANES).map(move |at| length(it, at) as usize))
+                    .flat_map(|buffer| {
+                        (0..MAX_PLANES).map(move |plane| length(buffer, plane) as usize)
+                    })
                     .sum();
-                let each: usize = sizes[..needed].iter().map(|&size| size as usize).sum();
-                *count = (*count).min((MAX_MEMORY.saturating_sub(used) / each) as u32);
+                let buffer_size: usize = sizes[..needed].iter().map(|&size| size as usize).sum();
+                *count = (*count).min((MAX_MEMORY.saturating_sub(used) / buffer_size) as u32);
             }
             if *count == 0 {
                 return Err(ENOMEM);
@@ -344,27 +383,29 @@ impl<N: Operations> Queue<N> {
         })
     }
 
+    /// Checks that a buffer is large enough for the format, and sets its payload and field.
+    ///
     /// # Safety
     ///
-    /// Only for videobuf2 to call, through [`Self::OPS`].
+    /// Must only be called by videobuf2, through [`Self::OPS`].
     unsafe extern "C" fn buf_prepare(buffer: *mut bindings::vb2_buffer) -> c_int {
-        // SAFETY: This is a callback, and the buffer is the caller's to prepare. Buffers are of the
-        // default type, `vb2_v4l2_buffer`.
+        // SAFETY: videobuf2 is calling back, as `from_callback` requires, and nobody else uses a
+        // buffer that is being prepared. Buffers are of the default type, `vb2_v4l2_buffer`.
         let ((this, device), field, is_file_io, index, planes) = unsafe {
             let queue = (*buffer).vb2_queue;
             (
-                Self::enter(queue),
+                Self::from_callback(queue),
                 &mut (*container_of!(buffer, bindings::vb2_v4l2_buffer, vb2_buf)).field,
                 !(*queue).fileio.is_null(),
                 (*buffer).index,
                 (*buffer).num_planes,
             )
         };
-        // SAFETY: The buffer is being prepared, under the lock. After an error videobuf2 lets go of
-        // its DMABUFs, and so `tidy` does.
+        // SAFETY: The buffer is being prepared, under the lock. After an error videobuf2 releases
+        // its DMABUFs, and `clean_up_dmabufs` then unmaps them.
         let import = unsafe {
-            this.imports.accept(buffer);
-            this.imports.of(buffer)
+            this.imports.install_staged(buffer);
+            this.imports.get(buffer)
         };
         let format = N::full_format(&device);
         if planes as usize != format.planes().count() {
@@ -372,16 +413,17 @@ impl<N: Operations> Queue<N> {
         }
         // Only `VIDIOC_QBUF` on an output says what a buffer holds. `write()` always fills one.
         let is_described = N::Direction::IS_OUTPUT && !is_file_io;
-        for (at, needed) in format.planes().enumerate() {
-            // SAFETY: The buffer is the caller's to prepare, and has this plane.
+        for (plane_index, needed) in format.planes().enumerate() {
+            // SAFETY: Nobody else uses a buffer that is being prepared, and `import` is its own.
+            // The number of planes was checked above.
             let is_enough = unsafe {
-                let plane = &mut (*buffer).planes[at];
+                let plane = &mut (*buffer).planes[plane_index];
                 if !is_described {
                     (plane.data_offset, plane.bytesused) = (0, needed.size_image);
                 }
                 plane.bytesused <= plane.length
-                    && buffer::payload(buffer, at, import)
-                        .is_some_and(|it| it.len() >= needed.size_image as usize)
+                    && buffer::payload(buffer, plane_index, import)
+                        .is_some_and(|payload| payload.len() >= needed.size_image as usize)
             };
             if !is_enough {
                 return EINVAL.to_errno();
@@ -398,34 +440,43 @@ impl<N: Operations> Queue<N> {
         0
     }
 
+    /// Takes over a buffer from videobuf2, for the stream's thread.
+    ///
     /// # Safety
     ///
-    /// Only for videobuf2 to call, through [`Self::OPS`].
+    /// Must only be called by videobuf2, through [`Self::OPS`].
     unsafe extern "C" fn buf_queue(buffer: *mut bindings::vb2_buffer) {
-        // SAFETY: This is a callback that hands over a prepared buffer of the default type.
+        // SAFETY: videobuf2 is calling back, as `from_callback` requires, with a prepared buffer of
+        // the default type, `vb2_v4l2_buffer`.
         let ((this, _), buffer) = unsafe {
             let outer = container_of!(buffer, bindings::vb2_v4l2_buffer, vb2_buf);
             (
-                Self::enter((*buffer).vb2_queue),
+                Self::from_callback((*buffer).vb2_queue),
                 NonNull::new_unchecked(outer),
             )
         };
         // There is room for every buffer. If one were left out, `reclaim` would still return it.
-        let _ = this.waiting.lock().push_within_capacity(Waiting(buffer));
-        if this.is_awaited.load(Relaxed) != 0 {
-            // SAFETY: The device's lock is held.
+        let _ = this
+            .pending
+            .lock()
+            .push_within_capacity(PendingBuffer(buffer));
+        if this.wake_on_queue.load(Relaxed) != 0 {
+            // SAFETY: The device's lock is held, which by the type invariants guards `thread`.
             unsafe { &*this.thread.get() }.iter().for_each(Thread::wake);
         }
     }
 
+    /// Calls [`Operations::start`], and spawns the stream's thread.
+    ///
     /// # Safety
     ///
-    /// Only for videobuf2 to call, through [`Self::OPS`].
+    /// Must only be called by videobuf2, through [`Self::OPS`].
     unsafe extern "C" fn start_streaming(raw: *mut bindings::vb2_queue, _count: c_uint) -> c_int {
-        // SAFETY: This is a callback. The thread gets references that are not really static, but
-        // `stop_streaming` ends it before the queue, the device or the controls can go.
+        // SAFETY: videobuf2 is calling back, as `from_callback` requires. The thread gets
+        // references that are not really static, but `stop_streaming` ends it before the queue, the
+        // device or the controls can go.
         let (this, mut device, number) = unsafe {
-            let (this, device): (&'static Self, _) = Self::enter(raw);
+            let (this, device): (&'static Self, _) = Self::from_callback(raw);
             (this, device, (*this.node).num)
         };
         let started = N::start(&mut device, this.controls()).and_then(|mut streamer| {
@@ -435,7 +486,8 @@ impl<N: Operations> Queue<N> {
             })
         });
         match started {
-            // SAFETY: The device's lock is held, and by the invariants the owner is an open file.
+            // SAFETY: By the type invariants the device's lock, which is held, guards `thread`, and
+            // the owner is an open file, as `on_start` requires.
             Ok(thread) => unsafe {
                 *this.thread.get() = Some(thread);
                 if !(*raw).owner.is_null() {
@@ -443,7 +495,7 @@ impl<N: Operations> Queue<N> {
                 }
             },
             Err(error) => {
-                // SAFETY: There is no thread.
+                // SAFETY: No thread was spawned, as `reclaim` requires.
                 unsafe { this.reclaim(&device, bindings::vb2_buffer_state_VB2_BUF_STATE_QUEUED) };
                 return error.to_errno();
             }
@@ -451,13 +503,16 @@ impl<N: Operations> Queue<N> {
         0
     }
 
+    /// Ends the stream's thread, and returns all active buffers with an error.
+    ///
     /// # Safety
     ///
-    /// Only for videobuf2 to call, through [`Self::OPS`].
+    /// Must only be called by videobuf2, through [`Self::OPS`].
     unsafe extern "C" fn stop_streaming(raw: *mut bindings::vb2_queue) {
-        // SAFETY: This is a callback, so the device's lock is held. Dropping the thread ends it.
+        // SAFETY: videobuf2 is calling back, so the device's lock is held, which guards `thread`.
+        // Dropping the `Thread` ends it, as `reclaim` requires.
         unsafe {
-            let (this, device) = Self::enter(raw);
+            let (this, device) = Self::from_callback(raw);
             *this.thread.get() = None;
             this.reclaim(&device, bindings::vb2_buffer_state_VB2_BUF_STATE_ERROR);
         }

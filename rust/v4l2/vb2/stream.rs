@@ -8,11 +8,11 @@ use super::{Buffer, Clock, Operations, Queue, Tick};
 use crate::ctrl;
 use crate::thread::{self, Current};
 
-/// The time between two looks at a buffer that the CPU may not use yet. A thread that waited on its
-/// fence could not be frozen.
+/// How often to poll a buffer that the CPU may not use yet, in nanoseconds. A thread that waited on
+/// the buffer's fence instead could not be frozen.
 const FENCE_POLL: i64 = 2 * NSEC_PER_MSEC;
 
-/// What the thread of a running stream can reach.
+/// A running stream, through which its thread gets buffers, waits, and reaches the driver's data.
 pub struct Stream<'a, N: Operations> {
     queue: &'a Queue<N>,
     driver: &'a N::Driver,
@@ -20,6 +20,7 @@ pub struct Stream<'a, N: Operations> {
 }
 
 impl<'a, N: Operations> Stream<'a, N> {
+    /// Creates the view that `thread`, the stream's own, has of `queue`.
     pub(super) fn new(queue: &'a Queue<N>, driver: &'a N::Driver, thread: &'a Current) -> Self {
         Self {
             queue,
@@ -38,11 +39,13 @@ impl<'a, N: Operations> Stream<'a, N> {
         self.queue.controls()
     }
 
-    /// Takes the buffer that was queued first, if there is one and no other device is still using it.
+    /// Takes the buffer that was queued first, if there is one and no other device is still using
+    /// it.
     ///
-    /// This can sleep for a tenth of a second, while a worker is in the exporter of a DMABUF.
+    /// The call can sleep for a tenth of a second, while a worker is in the exporter of a DMABUF.
     pub fn next_buffer(&self) -> Option<Buffer<'a, N::Direction>> {
-        // SAFETY: This is the stream's thread, and `'a` ends with it.
+        // SAFETY: A `Stream` borrows the `Current` of the stream's thread, so it is only used on
+        // that thread, and `'a` ends before the thread does.
         unsafe { self.queue.take() }
     }
 
@@ -55,11 +58,12 @@ impl<'a, N: Operations> Stream<'a, N> {
 
     /// Sleeps until a buffer is queued, for a stream that user space paces.
     ///
-    /// Returns it with the time, as [`Buffer::complete`] takes that, or `None` as soon as the stream
-    /// should stop.
+    /// Returns the buffer and the current time, in the unit that [`Buffer::complete`] takes.
+    /// Returns `None` as soon as the stream should stop.
     pub fn wait_for_buffer(&self) -> Option<(Buffer<'a, N::Direction>, u64)> {
         loop {
-            self.thread.sleep_while(|| self.queue.ask_to_be_woken());
+            self.thread
+                .sleep_while(|| self.queue.request_wakeup_if_empty());
             if self.thread.should_stop() {
                 return None;
             }

@@ -22,21 +22,26 @@ use crate::{bindings, lock, module, Locked};
 /// The value is in a `KBox` from `open` to `release`. `data` is only touched under the device's
 /// lock.
 #[pin_data]
-pub(super) struct Handle<F> {
+pub(super) struct FileHandle<F> {
     #[pin]
     pub(super) raw: Opaque<bindings::v4l2_fh>,
-    /// Held by every ioctl that can take a pending event away.
+    /// The lock that `VIDIOC_DQEVENT` and `VIDIOC_UNSUBSCRIBE_EVENT` hold, since both can remove a
+    /// pending event.
     #[pin]
-    events: Mutex<()>,
+    event_lock: Mutex<()>,
+    /// The driver's [`Operations::File`].
     pub(super) data: UnsafeCell<F>,
 }
 
-impl<F> Handle<F> {
+impl<F> FileHandle<F> {
+    /// Returns the handle of an open file.
+    ///
     /// # Safety
     ///
     /// `file` must be open on a node whose [`Operations::File`] is `F`.
     pub(super) unsafe fn of(file: *mut bindings::file) -> *mut Self {
-        // SAFETY: `open` has put the `raw` of a handle there.
+        // SAFETY: The caller guarantees that `file` is open on such a node, so `open` has made its
+        // `struct v4l2_fh` the `raw` field of a `FileHandle<F>`.
         unsafe {
             container_of!(
                 Opaque::cast_from(bindings::file_to_v4l2_fh(file)),
@@ -57,12 +62,14 @@ impl<F> Handle<F> {
         device: &mut Locked<'_, T>,
         action: impl FnOnce(&mut Locked<'_, T>, &mut F) -> R,
     ) -> R {
-        // SAFETY: By the invariants, and since the one proof of the lock is borrowed meanwhile.
+        // SAFETY: By the type invariants the device's lock guards `data`, and the only `Locked` is
+        // borrowed for as long as this reference lives.
         action(device, unsafe { &mut *self.data.get() })
     }
 }
 
 impl<N: Operations> Node<N> {
+    /// The node's file operations.
     pub(super) const FILE_OPS: &'static bindings::v4l2_file_operations =
         &bindings::v4l2_file_operations {
             open: Some(Self::open),
@@ -80,27 +87,29 @@ impl<N: Operations> Node<N> {
             },
             poll: Some(Self::poll),
             mmap: Some(bindings::vb2_fop_mmap),
-            // SAFETY: The rest are optional functions, and an owner that only C's wrappers of
-            // `__video_register_device()` read.
+            // SAFETY: The remaining fields are optional functions, and an owner that only C's
+            // wrappers of `__video_register_device()` read.
             ..unsafe { core::mem::zeroed() }
         };
 
+    /// Opens a file, once the module has finished loading.
+    ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::FILE_OPS`].
+    /// Must only be called by the V4L2 core, through [`Self::FILE_OPS`].
     unsafe extern "C" fn open(file: *mut bindings::file) -> c_int {
         // SAFETY: The file is being opened on this node, and already holds it.
         let this = unsafe { Self::of(file) };
         from_result(|| {
             module::wait_until_loaded()?;
-            let data = this.device().enter(|device| {
+            let data = this.device().with_lock_if_plugged(|device| {
                 let mut data = N::File::default();
                 N::notice(device, &mut data, Deed::Open);
                 Ok(data)
             })?;
-            let handle = pin_init!(Handle {
+            let handle = pin_init!(FileHandle {
                 raw: Opaque::zeroed(),
-                events <- new_mutex!(()),
+                event_lock <- new_mutex!(()),
                 data: UnsafeCell::new(data),
             });
             let handle = KBox::pin_init(handle, GFP_KERNEL)?;
@@ -114,27 +123,29 @@ impl<N: Operations> Node<N> {
         })
     }
 
-    /// `vb2_fop_release()` cannot serve, as it would free the handle without dropping its data.
+    /// Closes a file, and frees the buffers that it owns. `vb2_fop_release()` cannot be used,
+    /// because it would free the handle without dropping its data.
     ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::FILE_OPS`].
+    /// Must only be called by the V4L2 core, through [`Self::FILE_OPS`].
     unsafe extern "C" fn release(file: *mut bindings::file) -> c_int {
         // SAFETY: The file is still open on this node.
-        let (this, handle) = unsafe { (Self::of(file), Handle::<N::File>::of(file)) };
-        // SAFETY: The handle is alive. The queue is initialised, and its lock is held with no
-        // `Locked`.
+        let (this, handle) = unsafe { (Self::of(file), FileHandle::<N::File>::of(file)) };
+        // SAFETY: The handle lives until it is freed below. The queue is initialised, and its lock
+        // is held with no `Locked`.
         this.device().with_raw_lock(|| unsafe {
             let (queue, raw) = ((*this.as_raw()).queue, (*handle).raw.get());
             if (*queue).owner.is_null() || (*queue).owner == raw.cast() {
                 bindings::vb2_queue_release(queue);
                 (*queue).owner = core::ptr::null_mut();
-                this.queue.tidy();
+                this.queue.clean_up_dmabufs();
             }
         });
-        // SAFETY: The handle is alive.
+        // SAFETY: The handle lives until it is freed below.
         this.notice(unsafe { &*handle }, Deed::Close);
-        // SAFETY: This undoes `open`, and nothing else can use a file that is being released.
+        // SAFETY: `open` added the handle and leaked its `KBox`, and nothing else can use a file
+        // that is being released.
         unsafe {
             bindings::v4l2_fh_del((*handle).raw.get(), file);
             bindings::v4l2_fh_exit((*handle).raw.get());
@@ -143,26 +154,30 @@ impl<N: Operations> Node<N> {
         0
     }
 
-    /// Tells the driver of a deed of one of this node's files, outside of the core's ioctls.
-    fn notice(&self, handle: &Handle<N::File>, deed: Deed) {
+    /// Calls [`Operations::notice`] for a file of this node, unless the device is unplugged. This
+    /// method takes the device's lock, so it is for use outside the V4L2 core's ioctl dispatch.
+    fn notice(&self, handle: &FileHandle<N::File>, deed: Deed) {
         self.device().with_lock(|device| {
             if device.is_plugged() {
-                // SAFETY: This is the device of the file's node.
+                // SAFETY: `handle` is of a file on this node, so `device` is the device that
+                // `with_data` requires.
                 unsafe { handle.with_data(device, |device, file| N::notice(device, file, deed)) };
             }
         });
     }
 
-    /// `VIDIOC_STREAMON`, `read()`, `write()` and `poll()` all lead here when they start a stream.
+    /// Tells the driver that `fh` has started a stream, by `VIDIOC_STREAMON`, `read()`, `write()`
+    /// or `poll()`.
     ///
     /// # Safety
     ///
     /// `fh` must be that of a file which is open on a node of this kind, and of this `device`.
-    pub(super) unsafe fn started(device: &mut Locked<'_, N::Driver>, fh: *mut c_void) {
-        // SAFETY: By the caller's promise, and `open` has made it the `raw` of a handle.
+    pub(super) unsafe fn notice_stream_start(device: &mut Locked<'_, N::Driver>, fh: *mut c_void) {
+        // SAFETY: The caller guarantees that `fh` is of an open file on such a node of `device`, so
+        // `open` has made it the `raw` field of a `FileHandle`.
         unsafe {
             let raw = Opaque::cast_from(fh.cast::<bindings::v4l2_fh>());
-            (*container_of!(raw, Handle<N::File>, raw))
+            (*container_of!(raw, FileHandle<N::File>, raw))
                 .with_data(device, |device, file| N::notice(device, file, Deed::Stream));
         }
     }
@@ -175,21 +190,26 @@ impl<N: Operations> Node<N> {
         result
     }
 
+    /// Whether the device node still exists.
     fn is_registered(&self) -> bool {
         // SAFETY: The node is alive, and the test is atomic.
         unsafe { bindings::video_is_registered(self.as_raw()) }
     }
 
+    /// Passes an ioctl to `video_ioctl2()`, with the work that must happen outside the device's
+    /// lock.
+    ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::FILE_OPS`].
+    /// Must only be called by the V4L2 core, through [`Self::FILE_OPS`].
     unsafe extern "C" fn ioctl(file: *mut bindings::file, cmd: c_uint, arg: c_ulong) -> c_long {
-        // SAFETY: The file is open on this node. The last call only maps one number to another.
+        // SAFETY: The file is open on this node. `v4l2_translate_cmd()` only maps one number to
+        // another.
         let (this, handle, native) = unsafe {
-            let handle = &*Handle::<N::File>::of(file);
+            let handle = &*FileHandle::<N::File>::of(file);
             (Self::of(file), handle, bindings::v4l2_translate_cmd(cmd))
         };
-        // SAFETY: These are the arguments that the core gave.
+        // SAFETY: The V4L2 core's arguments are passed on unchanged.
         let call = || Ok(unsafe { bindings::video_ioctl2(file, cmd, arg) });
         let call_and_notice = |deed| {
             call().inspect(|&status| {
@@ -201,28 +221,29 @@ impl<N: Operations> Node<N> {
 
         this.report_unplug(from_result(|| match native {
             bindings::VIDIOC_DQEVENT => {
-                // SAFETY: The file is open.
-                this.with_event(handle, unsafe { Self::is_nonblocking(file) }, call)
+                // SAFETY: The V4L2 core only calls this operation on an open file.
+                this.dequeue_event(handle, unsafe { Self::is_nonblocking(file) }, call)
             }
-            bindings::VIDIOC_UNSUBSCRIBE_EVENT => lock::interruptibly(&handle.events, call),
+            bindings::VIDIOC_UNSUBSCRIBE_EVENT => lock::interruptibly(&handle.event_lock, call),
             bindings::VIDIOC_S_SELECTION => call_and_notice(Deed::SeeSelection),
-            // The core prints lines of its own around the driver's.
-            bindings::VIDIOC_LOG_STATUS if !this.reports.allows() => Ok(0),
+            // The V4L2 core prints lines of its own around the driver's.
+            bindings::VIDIOC_LOG_STATUS if !this.log_status_limit.allows() => Ok(0),
             bindings::VIDIOC_STREAMOFF => call_and_notice(Deed::StopStream),
             _ => call(),
         }))
     }
 
-    /// Runs `dequeue` when it is sure to find an event. The core's wait sleeps through an unplug.
-    fn with_event(
+    /// Waits for an event, and runs `dequeue` only when it is sure to find one. The V4L2 core's own
+    /// wait would sleep through an unplug.
+    fn dequeue_event(
         &self,
-        handle: &Handle<N::File>,
+        handle: &FileHandle<N::File>,
         is_nonblocking: bool,
         dequeue: impl Fn() -> Result<c_long>,
     ) -> Result<c_long> {
         let fh = handle.raw.get();
         while self.is_registered() {
-            let result = lock::interruptibly(&handle.events, || {
+            let result = lock::interruptibly(&handle.event_lock, || {
                 // SAFETY: The handle is that of an open file.
                 let is_pending = unsafe { bindings::v4l2_event_pending(fh) } != 0;
                 is_pending.then(&dequeue).transpose()
@@ -230,25 +251,30 @@ impl<N: Operations> Node<N> {
             match result {
                 Some(result) => return Ok(result),
                 None if is_nonblocking => return Err(ENOENT),
-                // SAFETY: As above. Another thread may take the event that ends this wait.
+                // Another thread may take the event that ends this wait, hence the loop.
+                // SAFETY: The handle is that of an open file.
                 None => to_result(unsafe { bindings::wait_for_event_or_unplug(fh) })?,
             }
         }
         Err(ENODEV)
     }
 
+    /// Whether `file` has `O_NONBLOCK` set.
+    ///
     /// # Safety
     ///
     /// `file` must be open.
     unsafe fn is_nonblocking(file: *mut bindings::file) -> bool {
-        // SAFETY: By the caller's promise. `fcntl()` may change the flags, and either value will do.
+        // SAFETY: The caller guarantees that `file` is open. `fcntl()` may change the flags, and
+        // either value will do.
         unsafe { (&raw const (*file).f_flags).read_volatile() & bindings::O_NONBLOCK != 0 }
     }
 
-    /// Runs `transfer`, of `len` bytes, under the lock, with `file` as the owner of the queue.
+    /// Runs `transfer`, a `read()` or `write()` of `len` bytes, under the device's lock, with
+    /// `file` as the owner of the queue.
     ///
-    /// `vb2_fop_read()` cannot serve. When it is refused because the file has buffers of its own, it
-    /// forgets who owns them, and the next file to be closed would free them.
+    /// `vb2_fop_read()` cannot be used. When it is refused because the file has buffers of its own,
+    /// it forgets who owns them, and the next file to be closed would free them.
     ///
     /// # Safety
     ///
@@ -258,16 +284,18 @@ impl<N: Operations> Node<N> {
         len: usize,
         transfer: impl FnOnce(*mut bindings::vb2_queue, c_int) -> isize,
     ) -> isize {
-        // SAFETY: By the caller's promise.
-        let (this, handle) = unsafe { (Self::of(file), &*Handle::<N::File>::of(file)) };
+        // SAFETY: The caller guarantees that `file` is open on a `Node<N>`, which keeps the node
+        // and the handle alive.
+        let (this, handle) = unsafe { (Self::of(file), &*FileHandle::<N::File>::of(file)) };
         let fh = handle.raw.get().cast();
-        // This is what the core answers for a node with no such operation. videobuf2 would warn.
+        // `EINVAL` is what the V4L2 core answers for a node with no `read()` or `write()`.
+        // videobuf2 would log a warning.
         if this.queue.file_buffers == 0 {
             return EINVAL.to_errno() as isize;
         }
-        // SAFETY: The queue is initialised, and its lock, which is the device's, is held whenever it
-        // is touched. No `Locked` is in use during the transfer, which calls back.
-        let result = this.device().enter_raw(|| unsafe {
+        // SAFETY: The queue is initialised, and its lock, which is the device's, is held whenever
+        // it is touched. No `Locked` is in use during the transfer, which calls back.
+        let result = this.device().with_raw_lock_if_plugged(|| unsafe {
             let queue = (*this.as_raw()).queue;
             let owner = (*queue).owner;
             if !owner.is_null() && owner != fh {
@@ -284,64 +312,72 @@ impl<N: Operations> Node<N> {
         this.report_unplug(from_result(|| result))
     }
 
-    /// `vb2_fop_poll()` cannot serve, as it names the owner only after the stream has started.
+    /// Implements `poll()`. `vb2_fop_poll()` cannot be used, because it sets the queue's owner only
+    /// after the stream has started.
     ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::FILE_OPS`].
+    /// Must only be called by the V4L2 core, through [`Self::FILE_OPS`].
     unsafe extern "C" fn poll(
         file: *mut bindings::file,
         table: *mut bindings::poll_table_struct,
     ) -> bindings::__poll_t {
-        // SAFETY: These are the arguments that the core gave. The queue is initialised, and is only
-        // touched under its lock, which is the device's.
+        // SAFETY: The V4L2 core's arguments are passed on unchanged. The queue is initialised, and
+        // is only touched under its lock, which is the device's.
         unsafe {
             let (this, fh) = (Self::of(file), bindings::file_to_v4l2_fh(file).cast());
             let queue = this.queue.as_raw();
             let poll = || bindings::vb2_poll(queue, file, table);
             let events = this
                 .device()
-                .enter_raw(|| Ok(with_file_io(queue, fh, poll)));
+                .with_raw_lock_if_plugged(|| Ok(with_file_io(queue, fh, poll)));
             events.unwrap_or(bindings::POLLERR)
         }
     }
 
+    /// Implements `read()` on a capture node.
+    ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::FILE_OPS`].
+    /// Must only be called by the V4L2 core, through [`Self::FILE_OPS`].
     unsafe extern "C" fn read(
         file: *mut bindings::file,
         to: *mut c_char,
         len: usize,
-        at: *mut bindings::loff_t,
+        position: *mut bindings::loff_t,
     ) -> isize {
-        // SAFETY: These are the arguments that the core gave, and the queue's lock is held.
+        // SAFETY: The V4L2 core's arguments are passed on unchanged, and `transfer` runs the
+        // closure with the queue's lock held.
         unsafe {
             Self::transfer(file, len, |queue, nonblocking| {
-                bindings::vb2_read(queue, to, len, at, nonblocking) as isize
+                bindings::vb2_read(queue, to, len, position, nonblocking) as isize
             })
         }
     }
 
+    /// Implements `write()` on an output node.
+    ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::FILE_OPS`].
+    /// Must only be called by the V4L2 core, through [`Self::FILE_OPS`].
     unsafe extern "C" fn write(
         file: *mut bindings::file,
         from: *const c_char,
         len: usize,
-        at: *mut bindings::loff_t,
+        position: *mut bindings::loff_t,
     ) -> isize {
-        // SAFETY: These are the arguments that the core gave, and the queue's lock is held.
+        // SAFETY: The V4L2 core's arguments are passed on unchanged, and `transfer` runs the
+        // closure with the queue's lock held.
         unsafe {
             Self::transfer(file, len, |queue, nonblocking| {
-                bindings::vb2_write(queue, from, len, at, nonblocking) as isize
+                bindings::vb2_write(queue, from, len, position, nonblocking) as isize
             })
         }
     }
 }
 
-/// Runs a `call` that may start file I/O, with `fh` as the owner of the queue from the start if so.
+/// Runs `call`, which may start file I/O. If it does, `fh` owns the queue from before the stream
+/// starts. Otherwise the queue keeps its previous owner.
 ///
 /// # Safety
 ///
@@ -351,8 +387,9 @@ unsafe fn with_file_io<R>(
     fh: *mut c_void,
     call: impl FnOnce() -> R,
 ) -> R {
-    // SAFETY: By the caller's promise. A call lets go of the lock only once file I/O has started,
-    // and then only an unplug can end that, after which nothing has an owner.
+    // SAFETY: The caller holds the lock that guards `owner` and `fileio`. `call` releases the lock
+    // only once file I/O has started. Only an unplug can then end the file I/O, and that leaves the
+    // queue with no owner.
     unsafe {
         if !(*queue).fileio.is_null() {
             return call();

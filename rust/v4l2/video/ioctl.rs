@@ -5,8 +5,8 @@
 use kernel::error::from_result;
 use kernel::prelude::*;
 
-use super::buffers::tidily;
-use super::file::Handle;
+use super::buffers::with_dmabuf_cleanup;
+use super::file::FileHandle;
 use super::{Connector, Deed, Device, Ioctls, Node, Operations};
 use crate::bindings::{self as b, file};
 use crate::format::{Format, FourCc, Fraction, PixFormat, Size};
@@ -16,44 +16,50 @@ use crate::text;
 use crate::unions::{self, BufferType, StreamParameters};
 use crate::vb2::sealed::Sealed as _;
 
-/// Where a list of pixel formats ends even if the driver's does not, since it is searched.
+/// The most pixel formats that a node can list. The crate searches the list, so the list must end
+/// even if the driver's does not.
 const MAX_FORMATS: u32 = 1024;
 
-/// What an ioctl works with.
-struct Call<'a, N: Operations> {
+/// The context of one ioctl. Each method named after a `vidioc_*` operation implements that
+/// operation.
+struct IoctlContext<'a, N: Operations> {
     node: &'a Node<N>,
     device: Device<'a, N>,
+    /// The driver's data for the calling file.
     file: &'a mut N::File,
 }
 
-/// Makes an entry of the table from a method of [`Call`], if the condition holds.
+/// Makes an entry of `struct v4l2_ioctl_ops` from a method of [`IoctlContext`], or `None` if the
+/// condition is false.
 ///
-/// The method gets each argument that C passes by pointer as `&mut`.
+/// The arguments before the `;` are passed by value. Those after it are pointers in C, and the
+/// method gets them as `&mut`.
 macro_rules! entry {
     ($method:ident($($value:ident: $value_type:ty),* ; $($place:ident: $place_type:ty),*) if $condition:expr) => {{
         /// # Safety
         ///
-        /// Only for the core to call, through the table of a `Node<N>`.
+        /// Must only be called by the V4L2 core, through the table of a `Node<N>`.
         unsafe extern "C" fn shim<N: Operations>(
             file: *mut file,
             _: *mut c_void,
             $($value: $value_type,)*
             $($place: *mut $place_type,)*
         ) -> c_int {
-            // SAFETY: The core calls this on an open file, whose handle names its node and keeps
-            // that alive. It holds the node's lock, which is the device's, throughout. That lock
-            // also guards the file's data. Pointers lead to the core's own copy of the argument.
+            // SAFETY: The V4L2 core calls this on an open file, whose handle names its node and
+            // keeps that alive. The V4L2 core holds the node's lock, which is the device's,
+            // throughout. That lock also guards the file's data. Pointers lead to the V4L2 core's
+            // own copy of the argument.
             let (mut call, $($place,)*) = unsafe {
-                let handle = &*Handle::of(file);
+                let handle = &*FileHandle::of(file);
                 let node = Node::<N>::from_raw((*handle.raw.get()).vdev);
-                let call = Call {
+                let call = IoctlContext {
                     node,
                     device: node.device().assume_locked(),
                     file: &mut *handle.data.get(),
                 };
                 (call, $(&mut *$place,)*)
             };
-            from_result(|| Call::$method(&mut call, $($value,)* $($place,)*).map(|()| 0))
+            from_result(|| IoctlContext::$method(&mut call, $($value,)* $($place,)*).map(|()| 0))
         }
 
         if $condition {
@@ -65,36 +71,42 @@ macro_rules! entry {
 }
 
 impl<N: Operations> Node<N> {
-    const OUT: bool = N::Direction::IS_OUTPUT;
+    /// Whether the node is for video output.
+    const OUTPUT: bool = N::Direction::IS_OUTPUT;
+    /// Whether the node is for metadata capture.
     const META: bool = N::Direction::IS_METADATA;
-    const IN: bool = !Self::OUT && !Self::META;
+    /// Whether the node is for video capture.
+    const CAPTURE: bool = !Self::OUTPUT && !Self::META;
 
+    /// The ioctls of a node with the single-planar API, or of a metadata node.
     pub(super) const SINGLE_PLANAR_IOCTLS: &'static b::v4l2_ioctl_ops = &b::v4l2_ioctl_ops {
-        vidioc_g_fmt_vid_cap: entry!(g_fmt(; arg: b::v4l2_format) if Self::IN),
-        vidioc_try_fmt_vid_cap: entry!(try_fmt(; arg: b::v4l2_format) if Self::IN),
-        vidioc_s_fmt_vid_cap: entry!(s_fmt(; arg: b::v4l2_format) if Self::IN),
-        vidioc_g_fmt_vid_out: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUT),
-        vidioc_try_fmt_vid_out: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUT),
-        vidioc_s_fmt_vid_out: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_g_fmt_vid_cap: entry!(g_fmt(; arg: b::v4l2_format) if Self::CAPTURE),
+        vidioc_try_fmt_vid_cap: entry!(try_fmt(; arg: b::v4l2_format) if Self::CAPTURE),
+        vidioc_s_fmt_vid_cap: entry!(s_fmt(; arg: b::v4l2_format) if Self::CAPTURE),
+        vidioc_g_fmt_vid_out: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUTPUT),
+        vidioc_try_fmt_vid_out: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUTPUT),
+        vidioc_s_fmt_vid_out: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUTPUT),
         ..Self::IOCTLS
     };
 
+    /// The ioctls of a node with the multi-planar API.
     pub(super) const MULTIPLANAR_IOCTLS: &'static b::v4l2_ioctl_ops = &b::v4l2_ioctl_ops {
-        vidioc_g_fmt_vid_cap_mplane: entry!(g_fmt(; arg: b::v4l2_format) if Self::IN),
-        vidioc_try_fmt_vid_cap_mplane: entry!(try_fmt(; arg: b::v4l2_format) if Self::IN),
-        vidioc_s_fmt_vid_cap_mplane: entry!(s_fmt(; arg: b::v4l2_format) if Self::IN),
-        vidioc_g_fmt_vid_out_mplane: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUT),
-        vidioc_try_fmt_vid_out_mplane: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUT),
-        vidioc_s_fmt_vid_out_mplane: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUT),
+        vidioc_g_fmt_vid_cap_mplane: entry!(g_fmt(; arg: b::v4l2_format) if Self::CAPTURE),
+        vidioc_try_fmt_vid_cap_mplane: entry!(try_fmt(; arg: b::v4l2_format) if Self::CAPTURE),
+        vidioc_s_fmt_vid_cap_mplane: entry!(s_fmt(; arg: b::v4l2_format) if Self::CAPTURE),
+        vidioc_g_fmt_vid_out_mplane: entry!(g_fmt(; arg: b::v4l2_format) if Self::OUTPUT),
+        vidioc_try_fmt_vid_out_mplane: entry!(try_fmt(; arg: b::v4l2_format) if Self::OUTPUT),
+        vidioc_s_fmt_vid_out_mplane: entry!(s_fmt(; arg: b::v4l2_format) if Self::OUTPUT),
         ..Self::IOCTLS
     };
 
+    /// The ioctls that are the same in both APIs.
     const IOCTLS: b::v4l2_ioctl_ops = b::v4l2_ioctl_ops {
         vidioc_querycap: entry!(querycap(; arg: b::v4l2_capability) if true),
         vidioc_log_status: entry!(log_status(;) if true),
 
-        vidioc_enum_fmt_vid_cap: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::IN),
-        vidioc_enum_fmt_vid_out: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::OUT),
+        vidioc_enum_fmt_vid_cap: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::CAPTURE),
+        vidioc_enum_fmt_vid_out: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::OUTPUT),
         vidioc_enum_fmt_meta_cap: entry!(enum_fmt(; arg: b::v4l2_fmtdesc) if Self::META),
         vidioc_g_fmt_meta_cap: entry!(g_fmt(; arg: b::v4l2_format) if Self::META),
         vidioc_try_fmt_meta_cap: entry!(try_fmt(; arg: b::v4l2_format) if Self::META),
@@ -104,12 +116,12 @@ impl<N: Operations> Node<N> {
         vidioc_g_parm: entry!(g_parm(; arg: b::v4l2_streamparm) if !Self::META),
         vidioc_s_parm: entry!(s_parm(; arg: b::v4l2_streamparm) if !Self::META),
 
-        vidioc_enum_input: entry!(enum_input(; arg: b::v4l2_input) if Self::IN),
-        vidioc_g_input: entry!(g_connector(; index: c_uint) if Self::IN),
-        vidioc_s_input: entry!(s_connector(index: c_uint;) if Self::IN),
-        vidioc_enum_output: entry!(enum_output(; arg: b::v4l2_output) if Self::OUT),
-        vidioc_g_output: entry!(g_connector(; index: c_uint) if Self::OUT),
-        vidioc_s_output: entry!(s_connector(index: c_uint;) if Self::OUT),
+        vidioc_enum_input: entry!(enum_input(; arg: b::v4l2_input) if Self::CAPTURE),
+        vidioc_g_input: entry!(g_connector(; index: c_uint) if Self::CAPTURE),
+        vidioc_s_input: entry!(s_connector(index: c_uint;) if Self::CAPTURE),
+        vidioc_enum_output: entry!(enum_output(; arg: b::v4l2_output) if Self::OUTPUT),
+        vidioc_g_output: entry!(g_connector(; index: c_uint) if Self::OUTPUT),
+        vidioc_s_output: entry!(s_connector(index: c_uint;) if Self::OUTPUT),
 
         vidioc_g_std: entry!(g_std(; id: b::v4l2_std_id) if N::HAS_STANDARD),
         vidioc_s_std: entry!(s_std(id: b::v4l2_std_id;) if N::HAS_SET_STANDARD),
@@ -117,35 +129,39 @@ impl<N: Operations> Node<N> {
 
         vidioc_g_selection: entry!(g_selection(; arg: b::v4l2_selection) if N::HAS_SELECTION),
         vidioc_s_selection: entry!(s_selection(; arg: b::v4l2_selection) if N::HAS_SET_SELECTION),
-        vidioc_g_pixelaspect: entry!(g_pixelaspect(kind: c_int; arg: b::v4l2_fract) if true),
+        vidioc_g_pixelaspect: entry!(g_pixelaspect(buf_type: c_int; arg: b::v4l2_fract) if true),
 
-        vidioc_reqbufs: tidily!(vb2_ioctl_reqbufs(*mut b::v4l2_requestbuffers)),
+        vidioc_reqbufs: with_dmabuf_cleanup!(vb2_ioctl_reqbufs(*mut b::v4l2_requestbuffers)),
         vidioc_create_bufs: Some(b::vb2_ioctl_create_bufs),
-        vidioc_remove_bufs: tidily!(vb2_ioctl_remove_bufs(*mut b::v4l2_remove_buffers)),
+        vidioc_remove_bufs: with_dmabuf_cleanup!(
+            vb2_ioctl_remove_bufs(*mut b::v4l2_remove_buffers)
+        ),
         vidioc_prepare_buf: Some(Self::prepare_buf),
         vidioc_querybuf: Some(b::vb2_ioctl_querybuf),
         vidioc_qbuf: Some(Self::qbuf),
-        vidioc_dqbuf: tidily!(vb2_ioctl_dqbuf(*mut b::v4l2_buffer)),
+        vidioc_dqbuf: with_dmabuf_cleanup!(vb2_ioctl_dqbuf(*mut b::v4l2_buffer)),
         vidioc_expbuf: Some(b::vb2_ioctl_expbuf),
         vidioc_streamon: Some(b::vb2_ioctl_streamon),
-        vidioc_streamoff: tidily!(vb2_ioctl_streamoff(b::v4l2_buf_type)),
+        vidioc_streamoff: with_dmabuf_cleanup!(vb2_ioctl_streamoff(b::v4l2_buf_type)),
 
         vidioc_subscribe_event: Some(Self::subscribe_event),
         vidioc_unsubscribe_event: Some(b::v4l2_event_unsubscribe),
 
-        // SAFETY: The rest are optional functions, for which zero is `None`.
+        // SAFETY: The remaining fields are optional functions, for which zero is `None`.
         ..unsafe { core::mem::zeroed() }
     };
 
+    /// `VIDIOC_SUBSCRIBE_EVENT`, for source changes and for controls.
+    ///
     /// # Safety
     ///
-    /// Only for the core to call, through [`Self::IOCTLS`].
+    /// Must only be called by the V4L2 core, through [`Self::IOCTLS`].
     unsafe extern "C" fn subscribe_event(
         fh: *mut b::v4l2_fh,
         sub: *const b::v4l2_event_subscription,
     ) -> c_int {
-        // SAFETY: These are the arguments that the core gave. A control is only looked for in a
-        // file that has controls.
+        // SAFETY: The V4L2 core's arguments are passed on unchanged. A control is only looked for
+        // in a file that has controls.
         unsafe {
             match (*sub).type_ {
                 b::V4L2_EVENT_SOURCE_CHANGE if N::SOURCE_CHANGE_EVENTS => {
@@ -158,22 +174,24 @@ impl<N: Operations> Node<N> {
     }
 }
 
-impl<N: Operations> Call<'_, N> {
+impl<N: Operations> IoctlContext<'_, N> {
+    /// Tells the driver of a `deed` that has succeeded. Always returns `Ok`, to end an ioctl with.
     fn notice(&mut self, deed: Deed) -> Result {
         N::notice(&mut self.device, self.file, deed);
         Ok(())
     }
 
-    /// Makes a `request` for a `deed`, and tells the driver how that went.
-    fn attempt(&mut self, deed: Deed, request: impl FnOnce(&mut Self) -> Result) -> Result {
+    /// Runs `request`, and tells the driver that `deed` has succeeded or was refused.
+    fn run_and_notice(&mut self, deed: Deed, request: impl FnOnce(&mut Self) -> Result) -> Result {
         request(self)
             .inspect_err(|&error| N::notice_refusal(&self.device, self.file, deed, error))?;
         self.notice(deed)
     }
 
-    /// The core has already turned a multi-planar type into the plain one.
-    fn check_type(kind: u32) -> Result {
-        (BufferType(kind) == N::Direction::buffer_type(false))
+    /// Gives `EINVAL` unless the buffer type of a selection ioctl is the node's. The V4L2 core has
+    /// already turned a multi-planar type into the single-planar one.
+    fn check_type(buf_type: u32) -> Result {
+        (BufferType(buf_type) == N::Direction::buffer_type(false))
             .then_some(())
             .ok_or(EINVAL)
     }
@@ -198,6 +216,7 @@ impl<N: Operations> Call<'_, N> {
         Ok(())
     }
 
+    /// The driver's pixel format at `index`, in a list that is cut at [`MAX_FORMATS`].
     fn pixel_format(&self, index: u32) -> Option<FourCc> {
         (index < MAX_FORMATS).then(|| N::pixel_format(&self.device, index))?
     }
@@ -205,7 +224,8 @@ impl<N: Operations> Call<'_, N> {
     fn enum_fmt(&mut self, arg: &mut b::v4l2_fmtdesc) -> Result {
         let fourcc = self.pixel_format(arg.index).ok_or(EINVAL)?;
         arg.pixelformat = fourcc.to_raw();
-        // The core replaces this for a format that it knows, and warns of one that has none.
+        // The V4L2 core replaces the description of a format that it knows, and warns of an unknown
+        // format that has none.
         arg.description = text::to_array(format_args!("{}", fourcc.0.escape_ascii()));
         self.notice(Deed::ListFormats)
     }
@@ -226,7 +246,7 @@ impl<N: Operations> Call<'_, N> {
         let has_buffers = unsafe { b::vb2_is_busy((*self.node.as_raw()).queue) };
         let arg = unions::format(arg).ok_or(EINVAL)?;
         let request = Format::from_raw(&arg);
-        self.attempt(Deed::SetFormat(request.pix), |this| {
+        self.run_and_notice(Deed::SetFormat(request.pix), |this| {
             if has_buffers && !N::sets_format_with_buffers(&this.device) {
                 return Err(EBUSY);
             }
@@ -240,7 +260,7 @@ impl<N: Operations> Call<'_, N> {
         let fourcc = FourCc::from_raw(arg.pixel_format);
         if !(0..)
             .map_while(|index| self.pixel_format(index))
-            .any(|it| it == fourcc)
+            .any(|listed| listed == fourcc)
         {
             return Err(EINVAL);
         }
@@ -295,11 +315,12 @@ impl<N: Operations> Call<'_, N> {
         Ok(())
     }
 
+    /// Checks the buffer type in `arg`, and returns the member of its union for that type.
     fn stream_parameters<'a>(
         &self,
         arg: &'a mut b::v4l2_streamparm,
     ) -> Result<StreamParameters<'a>> {
-        if BufferType(arg.type_) != self.node.kind {
+        if BufferType(arg.type_) != self.node.buf_type {
             return Err(EINVAL);
         }
         Ok(unions::stream_parameters(arg))
@@ -343,6 +364,7 @@ impl<N: Operations> Call<'_, N> {
         self.g_parm(arg)
     }
 
+    /// The input or output at `index`, or `EINVAL` if there is none.
     fn connector(&self, index: u32) -> Result<Connector> {
         N::connector(&self.device, index).ok_or(EINVAL)
     }
@@ -378,13 +400,15 @@ impl<N: Operations> Call<'_, N> {
         Ok(())
     }
 
+    /// `VIDIOC_G_INPUT` or `VIDIOC_G_OUTPUT`.
     fn g_connector(&mut self, index: &mut c_uint) -> Result {
         *index = N::selected_connector(&self.device);
         Ok(())
     }
 
+    /// `VIDIOC_S_INPUT` or `VIDIOC_S_OUTPUT`.
     fn s_connector(&mut self, index: c_uint) -> Result {
-        self.attempt(Deed::SelectConnector(index), |this| {
+        self.run_and_notice(Deed::SelectConnector(index), |this| {
             N::check_connector_choice(&this.device)?;
             this.connector(index)?;
             if index != N::selected_connector(&this.device) {
@@ -395,6 +419,7 @@ impl<N: Operations> Call<'_, N> {
         })
     }
 
+    /// Gives `ENODATA` if the selected connector has no TV standards.
     fn check_standards(&self) -> Result {
         (!Node::<N>::standards(&self.device).is_empty())
             .then_some(())
@@ -408,7 +433,7 @@ impl<N: Operations> Call<'_, N> {
     }
 
     fn s_std(&mut self, id: b::v4l2_std_id) -> Result {
-        self.attempt(Deed::SetStandard(Standards(id)), |this| {
+        self.run_and_notice(Deed::SetStandard(Standards(id)), |this| {
             this.check_standards()?;
             N::set_standard(&mut this.device, this.file, Standards(id))
         })
@@ -433,14 +458,14 @@ impl<N: Operations> Call<'_, N> {
             return Err(EINVAL);
         }
         let request = Request::from_raw(arg.target, arg.flags, arg.r)?;
-        self.attempt(Deed::SetSelection(request), |this| {
+        self.run_and_notice(Deed::SetSelection(request), |this| {
             arg.r = N::set_selection(&mut this.device, &request)?.to_raw();
             Ok(())
         })
     }
 
-    fn g_pixelaspect(&mut self, kind: c_int, arg: &mut b::v4l2_fract) -> Result {
-        Self::check_type(kind as u32)?;
+    fn g_pixelaspect(&mut self, buf_type: c_int, arg: &mut b::v4l2_fract) -> Result {
+        Self::check_type(buf_type as u32)?;
         *arg = N::crop_aspect(&self.device, self.file).to_raw();
         Ok(())
     }

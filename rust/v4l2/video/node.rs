@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The memory of a video node, and its registration.
+//! A video node: its `struct video_device`, its registration and its control operations.
 
 use core::any::TypeId;
 use core::fmt;
@@ -13,8 +13,8 @@ use kernel::{container_of, prelude::*};
 
 use super::{Ioctls, Operations};
 use crate::ctrl::{self, Control};
-use crate::device::{Device, Part};
-use crate::media::{Devnode, Flow, Vertex};
+use crate::device::{AnyNode, Device, NodeQueue};
+use crate::media::{Devnode, Flow, MediaEntity};
 use crate::standard::Standards;
 use crate::unions::BufferType;
 use crate::vb2::{sealed::Sealed as _, Queue};
@@ -34,28 +34,34 @@ pub(crate) struct Node<N: Operations> {
     pub(super) queue: Queue<N>,
     #[pin]
     pub(super) controls: ctrl::Handler,
-    /// For `VIDIOC_LOG_STATUS`.
+    /// Limits how often `VIDIOC_LOG_STATUS` prints.
     #[pin]
-    pub(super) reports: RateLimit,
-    pub(super) kind: BufferType,
-    vertex: Vertex,
+    pub(super) log_status_limit: RateLimit,
+    /// The type of the node's buffers.
+    pub(super) buf_type: BufferType,
+    /// The node's entity in the media graph.
+    media_entity: MediaEntity,
     device: NonNull<Device<N::Driver>>,
 }
 
-// SAFETY: The node holds no value of the driver's but in the stream's thread, which is `Send`. The
-// C structures may be freed on any thread.
+// SAFETY: The node holds no value of the driver's except the stream's data, which is `Send`. The C
+// structures may be freed on any thread.
 unsafe impl<N: Operations> Send for Node<N> {}
 
-// SAFETY: The core and the locks of the queue, the controls and the graph serialise all changes.
+// SAFETY: The V4L2 core and the locks of the queue, the controls and the graph serialise all
+// changes.
 unsafe impl<N: Operations> Sync for Node<N> {}
 
 impl<N: Operations> Node<N> {
+    /// The operations of all the node's controls.
     const CONTROL_OPS: &'static bindings::v4l2_ctrl_ops = &bindings::v4l2_ctrl_ops {
         g_volatile_ctrl: Some(Self::g_volatile_ctrl),
         try_ctrl: None,
         s_ctrl: Some(Self::s_ctrl),
     };
 
+    /// Creates a node that is not registered yet.
+    ///
     /// # Safety
     ///
     /// The result must not outlive `device`.
@@ -72,13 +78,13 @@ impl<N: Operations> Node<N> {
         let (is_multiplanar, has_file_io) =
             device.with_lock(|device| (N::is_multiplanar(device), N::has_file_io(device)));
         let has_file_io = has_file_io && !N::Direction::IS_METADATA;
-        let kind = N::Direction::buffer_type(is_multiplanar);
-        let ioctls = if kind.is_multiplanar() {
+        let buf_type = N::Direction::buffer_type(is_multiplanar);
+        let ioctls = if buf_type.is_multiplanar() {
             Self::MULTIPLANAR_IOCTLS
         } else {
             Self::SINGLE_PLANAR_IOCTLS
         };
-        let caps = match (N::Direction::IS_OUTPUT, kind.is_multiplanar()) {
+        let caps = match (N::Direction::IS_OUTPUT, buf_type.is_multiplanar()) {
             _ if N::Direction::IS_METADATA => bindings::V4L2_CAP_META_CAPTURE,
             (false, false) => bindings::V4L2_CAP_VIDEO_CAPTURE,
             (false, true) => bindings::V4L2_CAP_VIDEO_CAPTURE_MPLANE,
@@ -111,62 +117,71 @@ impl<N: Operations> Node<N> {
                 (*raw).entity.function = bindings::MEDIA_ENT_F_IO_V4L;
             }),
             // SAFETY: The entity is part of this node, was just initialised, and is in no graph.
-            vertex: unsafe { Vertex::new(&raw mut (*Self::raw_of(this)).entity, flows) }?,
-            // SAFETY: `s_ctrl` wants the node, which is whole by the time `register` applies them.
+            media_entity: unsafe { MediaEntity::new(&raw mut (*Self::raw_of(this)).entity, flows) }?,
+            // SAFETY: `CONTROL_OPS` need the node as their context, and the node is fully
+            // initialised by the time `register` applies the controls.
             controls <- unsafe { ctrl::Handler::new(controls, Self::CONTROL_OPS, this.as_ptr().cast()) },
-            // SAFETY: The other two are part of this node, and the caller vouches for the device.
-            // The queue is only used once `register` succeeds, and `unregister` then releases it.
-            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls, kind, has_file_io, Self::started) },
-            reports <- RateLimit::new(RateLimit::USUAL),
-            kind,
+            // SAFETY: The `video_device` and the controls are part of this node, and the caller
+            // guarantees that `device` outlives it. The queue is only used once `register`
+            // succeeds, and `unregister` then releases it.
+            queue <- unsafe { Queue::new(device, Self::raw_of(this), &raw const (*this.as_ptr()).controls, buf_type, has_file_io, Self::notice_stream_start) },
+            log_status_limit <- RateLimit::new(RateLimit::USUAL),
+            buf_type,
             device: device.into(),
         });
         Arc::pin_init(init, GFP_KERNEL)
     }
 
+    /// Returns a pointer to the `struct video_device` in `this`.
+    ///
     /// # Safety
     ///
     /// `this` must point to memory for a node, which need not be initialised.
     unsafe fn raw_of(this: NonNull<Self>) -> *mut bindings::video_device {
-        // SAFETY: The field lies within that memory.
+        // SAFETY: The caller guarantees that `this` points to memory for a node, and the field lies
+        // within it.
         Opaque::cast_into(unsafe { &raw const (*this.as_ptr()).raw })
     }
 
-    /// Creates the device node, with the first `number` that is free from this one on.
+    /// Creates `/dev/videoN`, where `N` is the first free number from `number` on.
     ///
     /// # Safety
     ///
     /// Must be called at most once, after the device has adopted the node. If it succeeds,
-    /// [`Part::unregister`] must follow.
+    /// [`AnyNode::unregister`] must follow.
     pub(crate) unsafe fn register(&self, number: u8) -> Result<Devnode> {
         let raw = self.raw.get();
         self.device().with_lock(|device| {
             self.update_standards(device);
-            let missing = Ioctls::ALL.into_iter().filter(|&it| !N::offers(device, it));
+            let missing = Ioctls::ALL
+                .into_iter()
+                .filter(|&group| !N::offers(device, group));
             let fixed = N::has_fixed_selection(device).then_some(&bindings::VIDIOC_S_SELECTION);
             for &command in Iterator::chain(missing.flat_map(Ioctls::commands), fixed) {
                 // SAFETY: The node is not registered yet, and nobody else knows of it.
                 unsafe { bindings::v4l2_disable_ioctl(raw, command) };
             }
         });
-        // SAFETY: This runs once, before the node is registered, with the lock held and no `Locked`.
+        // SAFETY: The closure runs once, before the node is registered, with the lock held and no
+        // `Locked`.
         let apply = || unsafe { self.controls.apply() };
         self.device().with_raw_lock(apply)?;
 
-        // SAFETY: Nobody else knows of `raw` before the call, and it has all that the core needs.
+        // SAFETY: Nobody else knows of `raw` before the call, and it has all that the V4L2 core
+        // needs.
         unsafe {
             (*raw).queue = self.queue.as_raw();
             if !self.controls.is_empty() {
                 (*raw).ctrl_handler = self.controls.as_raw();
             }
-            let (kind, module) = (
+            let (node_type, module) = (
                 bindings::vfl_devnode_type_VFL_TYPE_VIDEO,
                 self.device().identity.module,
             );
             // When `device_register()` fails, some kernels free the node's name and others leak it.
             to_result(bindings::__video_register_device(
                 raw,
-                kind,
+                node_type,
                 number.into(),
                 0,
                 module.as_ptr(),
@@ -175,75 +190,89 @@ impl<N: Operations> Node<N> {
                 .with_lock(|device| *device.capabilities() |= (*raw).device_caps);
 
             Ok(Devnode {
-                kind: bindings::MEDIA_INTF_T_V4L_VIDEO,
+                intf_type: bindings::MEDIA_INTF_T_V4L_VIDEO,
                 minor: (*raw).minor as u32,
                 number: (*raw).num,
             })
         }
     }
 
+    /// Returns the node on which `file` is open.
+    ///
     /// # Safety
     ///
     /// `file` must be open on a `Node<N>` for `'a`.
     pub(super) unsafe fn of<'a>(file: *mut bindings::file) -> &'a Self {
-        // SAFETY: The core returns the file's `raw`, and by the invariants the node is alive.
+        // SAFETY: `file` is open on a `Node<N>`, so `video_devdata()` returns that node's `raw`. By
+        // the type invariants the node outlives the file.
         unsafe { Self::from_raw(bindings::video_devdata(file)) }
     }
 
+    /// Returns the node that contains `raw`.
+    ///
     /// # Safety
     ///
     /// `raw` must be that of a `Node<N>` that is alive for `'a`.
     pub(super) unsafe fn from_raw<'a>(raw: *mut bindings::video_device) -> &'a Self {
-        // SAFETY: By the caller's promise.
+        // SAFETY: The caller guarantees that `raw` is the field of a `Node<N>` that is alive for
+        // `'a`.
         unsafe { &*container_of!(Opaque::cast_from(raw), Self, raw) }
     }
 
+    /// Returns a pointer to the `struct video_device`.
     pub(super) fn as_raw(&self) -> *mut bindings::video_device {
         self.raw.get()
     }
 
+    /// The device that the node belongs to.
     pub(super) fn device(&self) -> &Device<N::Driver> {
-        // SAFETY: It outlives the node, by the invariants.
+        // SAFETY: By the type invariants, the device outlives the node.
         unsafe { self.device.as_ref() }
     }
 
     /// The standards of the selected connector.
     pub(super) fn standards(device: &Locked<'_, N::Driver>) -> Standards {
         N::connector(device, N::selected_connector(device))
-            .map_or(Standards::NONE, |it| it.standards)
+            .map_or(Standards::NONE, |connector| connector.standards)
     }
 
-    /// Tells the core what to enumerate, and what to let through to [`Operations::set_standard`].
+    /// Sets `tvnorms`, which tells the V4L2 core which standards to enumerate, and which to let
+    /// through to [`Operations::set_standard`].
     pub(super) fn update_standards(&self, device: &Locked<'_, N::Driver>) {
-        // SAFETY: The core only reads this field in ioctls, and their lock is held.
+        // SAFETY: The V4L2 core only reads this field in ioctls, which run under the device's lock,
+        // and `device` proves that the lock is held.
         unsafe { (*self.raw.get()).tvnorms = Self::standards(device).0 };
     }
 
+    /// Passes the new values of a control's cluster to the driver.
+    ///
     /// # Safety
     ///
-    /// `ctrl` must be a control of a `Node<N>`, whose lock is held.
+    /// `ctrl` must be a control of a `Node<N>`, and the lock of the node's controls must be held.
     unsafe extern "C" fn s_ctrl(ctrl: *mut bindings::v4l2_ctrl) -> c_int {
         // SAFETY: `new` made the node the `priv` of its controls.
         let this = unsafe { &*(*ctrl).priv_.cast::<Self>() };
         let device = this.device();
-        // SAFETY: A control in the state is only set by an ioctl and by `register`. Both hold the
-        // device's lock and have no `Locked`.
+        // SAFETY: A control made with `Control::in_state` is only set by an ioctl and by
+        // `register`. Both hold the device's lock and have no `Locked`.
         let mut locked = unsafe { ctrl::is_in_state(ctrl).then(|| device.assume_locked()) };
         let set = |id, value| match &mut locked {
             Some(device) => N::set_state_control(device, id, value),
             None => N::set_control(&device.driver, &Events(&this.raw), id, value),
         };
-        // SAFETY: This is the operation.
+        // SAFETY: This function is the control's `s_ctrl` operation, as `deliver` requires.
         let result = unsafe { ctrl::Handler::deliver(ctrl, set) };
         from_result(|| result.map(|()| 0))
     }
 
+    /// Asks the driver for the value of a control that is [in the state](Control::in_state).
+    ///
     /// # Safety
     ///
-    /// `ctrl` must be a control of a `Node<N>`, whose lock is held.
+    /// `ctrl` must be a control of a `Node<N>`, and the lock of the node's controls must be held.
     unsafe extern "C" fn g_volatile_ctrl(ctrl: *mut bindings::v4l2_ctrl) -> c_int {
-        // SAFETY: As for `s_ctrl`. Only an ioctl reads a control, and that holds the device's lock
-        // and has no `Locked`.
+        // SAFETY: `new` made the node the `priv` of its controls. Only an ioctl reads a control,
+        // and that holds the device's lock and has no `Locked`.
         unsafe {
             if ctrl::is_in_state(ctrl) {
                 let device = (*(*ctrl).priv_.cast::<Self>()).device().assume_locked();
@@ -254,19 +283,22 @@ impl<N: Operations> Node<N> {
     }
 }
 
-impl<N: Operations> Part for Node<N> {
-    fn vertex(&self) -> &Vertex {
-        &self.vertex
+impl<N: Operations> AnyNode for Node<N> {
+    fn media_entity(&self) -> &MediaEntity {
+        &self.media_entity
     }
 
-    fn queue(&self) -> Option<([TypeId; 2], *mut bindings::vb2_queue)> {
-        let ids = [TypeId::of::<N>(), TypeId::of::<N::Direction>()];
-        Some((ids, self.queue.as_raw()))
+    fn queue(&self) -> Option<NodeQueue> {
+        Some(NodeQueue {
+            operations: TypeId::of::<N>(),
+            direction: TypeId::of::<N::Direction>(),
+            raw: self.queue.as_raw(),
+        })
     }
 
     unsafe fn unregister(&self) {
-        // SAFETY: The node is registered and has a queue. This releases the queue, which refuses to
-        // start again once the unplug has begun.
+        // SAFETY: The node is registered and has a queue. The call releases the queue, which
+        // refuses to start again once the unplug has begun.
         unsafe { bindings::vb2_video_unregister_device(self.raw.get()) };
     }
 }
@@ -283,8 +315,8 @@ impl Events<'_> {
             ..Default::default()
         };
         event.u.src_change.changes = bindings::V4L2_EVENT_SRC_CH_RESOLUTION;
-        // SAFETY: The node is alive. Its list of files is set up before it counts as registered,
-        // and stays so.
+        // SAFETY: The node is alive. Its list of files is initialised before the node counts as
+        // registered, and stays valid afterwards.
         unsafe {
             if bindings::video_is_registered(self.0.get()) {
                 bindings::v4l2_event_queue(self.0.get(), &event);

@@ -4,7 +4,8 @@
 
 use crate::bindings as b;
 
-/// Some ioctls that go together, for [`Operations::offers`](super::Operations::offers).
+/// A group of ioctls that a node has or lacks as a whole, for
+/// [`Operations::offers`](super::Operations::offers).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Ioctls {
@@ -33,6 +34,7 @@ pub enum Ioctls {
 }
 
 impl Ioctls {
+    /// Every group.
     pub(super) const ALL: [Self; 11] = [
         Self::Standards,
         Self::DetectStandard,
@@ -47,11 +49,12 @@ impl Ioctls {
         Self::ExportBuffer,
     ];
 
+    /// The ioctl numbers to disable on a node that lacks the group.
     pub(super) fn commands(self) -> &'static [u32] {
         match self {
             Self::Standards => &[b::VIDIOC_ENUMSTD, b::VIDIOC_G_STD, b::VIDIOC_S_STD],
             Self::DetectStandard => &[b::VIDIOC_QUERYSTD],
-            // The core offers the crop ioctls only along with these.
+            // The V4L2 core offers the crop ioctls only along with the selection ioctls.
             Self::Selection => &[b::VIDIOC_G_SELECTION, b::VIDIOC_S_SELECTION],
             Self::FrameSizes => &[b::VIDIOC_ENUM_FRAMESIZES],
             Self::FrameIntervals => &[b::VIDIOC_ENUM_FRAMEINTERVALS],
