@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The memory that buffers come from. Fences need tests/exporter, in $VCROP_EXPORTER_KO. */
 
+#include <linux/dma-buf.h>
 #include <sys/ioctl.h>
 
 #include "../../exporter/exporter.h"
@@ -31,6 +32,16 @@ void forget_memory(void)
 		AWAIT(!unload_named("exporter"));
 }
 
+/* udmabuf leaks a table if the first two accesses to a DMABUF race, so this makes the first. */
+static int used_udmabuf(size_t size)
+{
+	struct dma_buf_sync start = { DMA_BUF_SYNC_RW }, end = { DMA_BUF_SYNC_RW | DMA_BUF_SYNC_END };
+	int fd = foreign_dmabuf(size);
+
+	MUST(!call(fd, DMA_BUF_IOCTL_SYNC, &start) && !call(fd, DMA_BUF_IOCTL_SYNC, &end));
+	return fd;
+}
+
 void make_dmabufs(void)
 {
 	others = count_dmabufs();
@@ -38,7 +49,7 @@ void make_dmabufs(void)
 		size_t size = i < 4 ? USER_SIZE : 4096 << below(5);
 
 		dmabufs[i] = exporter >= 0 && i % 4 ? ioctl(exporter, EXPORTER_NEW, size) :
-						      foreign_dmabuf(size);
+						      used_udmabuf(size);
 		MUST(dmabufs[i] >= 0);
 	}
 }
