@@ -13,10 +13,6 @@ clippy_for_kernel() {
 	scripts/kbuild --name "clippy-$1" "$2" CLIPPY=1 KRUSTFLAGS=-Dwarnings modules
 }
 
-clippy_for_host() {
-	scripts/enter clippy-driver --edition 2021 -Dwarnings --emit=metadata --out-dir build/host "$@"
-}
-
 # The compiler checks this for C, with CONFIG_FRAME_WARN, and not for Rust. On x86-64,
 # checkstack.pl would count a frame once more for each return that gives it back.
 stack_frames_are_small() {
@@ -33,10 +29,8 @@ check rustfmt scripts/enter rustfmt --check "${rust[@]}"
 check 'Clippy on the driver' clippy_for_kernel vcrop .
 check 'Clippy on the sample' clippy_for_kernel ramp samples/ramp
 check 'Clippy on the rogue driver' clippy_for_kernel rogue tests/rogue
-check 'Clippy on the host tests' clippy_for_host -Funsafe_code --test tests/host/main.rs
-check 'Clippy on the benchmark of the scaler' clippy_for_host -Funsafe_code tests/bench/scaler.rs
-check 'Clippy on that of JPEG' clippy_for_host -Funsafe_code tests/bench/jpeg.rs
-check 'Clippy on the fuzzer' clippy_for_host tests/fuzz-host/main.rs
+check 'Clippy on vcrop_core and its tests' \
+	scripts/enter cargo clippy --offline --target-dir build/host --all-targets -- -Dwarnings
 check 'Clippy on vcrop-vm' scripts/cargo clippy --release --all-targets -- -Dwarnings
 check 'stack frames' stack_frames_are_small
 check checkpatch scripts/enter "$kernel/source/scripts/checkpatch.pl" --no-tree --quiet --show-types \

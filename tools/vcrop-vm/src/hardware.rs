@@ -4,10 +4,8 @@
 
 use anyhow::{anyhow, Result};
 use serde::{Deserialize, Serialize};
-
-use crate::geometry::{self, Norms, Start};
-use crate::names::STANDARDS;
-use crate::text::Text;
+use vcrop_core::geometry::{self, Norms, Start};
+use vcrop_core::text::{Text, STANDARDS};
 
 /// The value of the `profile` module parameter.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]

@@ -5,21 +5,7 @@
 //! The [`host`] makes a [`job::Job`] and boots a kernel whose first process is the [`guest`]'s agent.
 //! That carries the job out, and reports [`job::Event`]s for the host to judge.
 
-// The names of the profiles and the standards come from the driver, which has much else.
-#[allow(dead_code, unused_imports)]
-#[path = "../../../drivers/media/test-drivers/vcrop/config.rs"]
-mod config;
-#[allow(dead_code, unused_imports)]
-#[path = "../../../drivers/media/test-drivers/vcrop/geometry/mod.rs"]
-mod geometry;
-#[path = "../../../drivers/media/test-drivers/vcrop/configfs/names.rs"]
-mod names;
-#[allow(dead_code, unused_imports)]
-#[path = "../../../drivers/media/test-drivers/vcrop/picture/mod.rs"]
-mod picture;
-#[allow(dead_code)]
-#[path = "../../../drivers/media/test-drivers/vcrop/configfs/text.rs"]
-mod text;
+use vcrop_core::{geometry, picture, text};
 
 mod guest;
 mod hardware;

@@ -6,9 +6,9 @@ use kernel::prelude::*;
 use v4l2::ctrl::{Control, Id};
 use v4l2::video::Events;
 
-use crate::geometry::Lens;
-use crate::picture::{Adjustment, Pattern};
 use crate::state::State;
+use vcrop_core::geometry::Lens;
+use vcrop_core::picture::{Adjustment, Pattern};
 
 const DROP_EVERY: Id = Id::user(0x1f00);
 // Those that act once are switches that the driver turns off again. Buttons could not be read back or

@@ -9,83 +9,57 @@ use v4l2::format::{
 use v4l2::selection::{self, Constraint};
 use v4l2::video::Ioctls;
 
-use crate::geometry::Parity::{Bottom, Top};
-use crate::geometry::{
+use vcrop_core::geometry::Parity::{Bottom, Top};
+use vcrop_core::geometry::{
     Board, Field, Fit, Lack, Parity, Rate, Ratio, Rect, Refusal, Size, SizeRange,
 };
-use crate::picture::{Colour, Encoding, Layout, PixelFormat, Request};
+use vcrop_core::picture::{Colour, Encoding, Layout, PixelFormat, Request};
 
-impl From<format::Size> for Size {
-    fn from(size: format::Size) -> Self {
-        Self::new(size.width, size.height)
-    }
+/// Like `Into`, which cannot be implemented here: both types belong to other crates.
+pub(crate) trait Convert<T> {
+    fn convert(self) -> T;
 }
 
-impl From<Size> for format::Size {
-    fn from(Size { width, height }: Size) -> Self {
-        Self { width, height }
-    }
-}
-
-impl From<selection::Rect> for Rect {
-    fn from(rect: selection::Rect) -> Self {
-        Self::new(rect.left, rect.top, rect.width, rect.height)
-    }
-}
-
-impl From<Rect> for selection::Rect {
-    fn from(rect: Rect) -> Self {
-        Self {
-            left: rect.left,
-            top: rect.top,
-            width: rect.width,
-            height: rect.height,
+macro_rules! conversions {
+    ($($name:ident: $from:ty => $to:ty $body:block)*) => {$(
+        impl Convert<$to> for $from {
+            fn convert(self) -> $to {
+                let $name = self;
+                $body
+            }
         }
-    }
+    )*};
 }
 
-impl From<Ratio> for Fraction {
-    fn from(ratio: Ratio) -> Self {
-        Self::new(ratio.num(), ratio.den())
+conversions! {
+    size: format::Size => Size { Size::new(size.width, size.height) }
+    size: Size => format::Size { format::Size { width: size.width, height: size.height } }
+    rect: selection::Rect => Rect { Rect::new(rect.left, rect.top, rect.width, rect.height) }
+    rect: Rect => selection::Rect {
+        selection::Rect { left: rect.left, top: rect.top, width: rect.width, height: rect.height }
     }
-}
-
-impl From<Rate> for Ratio {
-    /// The interval, as `uvcvideo` reports it.
-    fn from(rate: Rate) -> Self {
-        let it = Fraction::from_ticks(rate.ticks());
-        Self::new(it.numerator, it.denominator)
+    sizes: SizeRange => Sizes {
+        Sizes { min: sizes.min.convert(), max: sizes.max.convert(), step: sizes.step.convert() }
     }
-}
-
-impl From<Field> for format::Field {
-    fn from(field: Field) -> Self {
+    ratio: Ratio => Fraction { Fraction::new(ratio.num(), ratio.den()) }
+    rate: Rate => Ratio {
+        let simplified = Fraction::from_ticks(rate.ticks());
+        Ratio::new(simplified.numerator, simplified.denominator)
+    }
+    field: Field => format::Field {
         match field {
-            Field::Progressive => Self::None,
-            Field::Interlaced => Self::Interlaced,
-            Field::InterlacedFrom(Top) => Self::InterlacedTb,
-            Field::InterlacedFrom(Bottom) => Self::InterlacedBt,
-            Field::SequentialFrom(Top) => Self::SeqTb,
-            Field::SequentialFrom(Bottom) => Self::SeqBt,
-            Field::Only(Top) => Self::Top,
-            Field::Only(Bottom) => Self::Bottom,
-            Field::Alternate => Self::Alternate,
+            Field::Progressive => format::Field::None,
+            Field::Interlaced => format::Field::Interlaced,
+            Field::InterlacedFrom(Top) => format::Field::InterlacedTb,
+            Field::InterlacedFrom(Bottom) => format::Field::InterlacedBt,
+            Field::SequentialFrom(Top) => format::Field::SeqTb,
+            Field::SequentialFrom(Bottom) => format::Field::SeqBt,
+            Field::Only(Top) => format::Field::Top,
+            Field::Only(Bottom) => format::Field::Bottom,
+            Field::Alternate => format::Field::Alternate,
         }
     }
-}
-
-impl From<SizeRange> for Sizes {
-    fn from(sizes: SizeRange) -> Self {
-        Self {
-            min: sizes.min.into(),
-            max: sizes.max.into(),
-            step: sizes.step.into(),
-        }
-    }
-}
-
-impl From<Refusal> for Error {
-    fn from(refusal: Refusal) -> Self {
+    refusal: Refusal => Error {
         match refusal {
             Refusal::Unsupported => EINVAL,
             Refusal::NoFit => ERANGE,
@@ -123,11 +97,11 @@ pub(crate) fn offers(board: &Board, ioctls: Ioctls) -> bool {
 pub(crate) fn request(request: &Format, format: PixelFormat) -> Request {
     let mut planes = request.planes();
     Request {
-        size: request.pix.size.into(),
+        size: request.pix.size.convert(),
         format,
         field: Field::ALL
             .into_iter()
-            .find(|&field| request.pix.field == field.into()),
+            .find(|&field| request.pix.field == field.convert()),
         strides: core::array::from_fn(|_| planes.next().map_or(0, |it| it.bytes_per_line)),
     }
 }
@@ -144,9 +118,9 @@ pub(crate) fn format(layout: &Layout, colorspace: Colorspace) -> Format {
     });
     let first = planes.next().unwrap_or_default();
     let mut format = Format::from(PixFormat {
-        size: layout.size().into(),
+        size: layout.size().convert(),
         fourcc: FourCc(layout.format().fourcc()),
-        field: layout.field().into(),
+        field: layout.field().convert(),
         bytes_per_line: first.bytes_per_line,
         size_image: first.size_image,
         colorspace,

@@ -8,7 +8,6 @@ use kernel::{faux, prelude::*};
 use v4l2::Registration;
 
 use crate::capture::Capture;
-use crate::config::Outlet;
 use crate::controls;
 use crate::journal::Journal;
 use crate::metadata::Metadata;
@@ -16,6 +15,7 @@ use crate::output::Output;
 use crate::shared::Vcrop;
 use crate::state::State;
 use crate::subdev::{self, Scaler, Sensor};
+use vcrop_core::config::Outlet;
 
 /// A device that user space can see. Dropping it unplugs it.
 pub(crate) struct Plugged {

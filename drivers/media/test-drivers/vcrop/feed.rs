@@ -10,7 +10,8 @@ use kernel::prelude::*;
 use kernel::sync::{new_mutex, Arc, Mutex};
 
 use crate::memory::Kernel;
-use crate::picture::{Bytes, Inserter, Layout};
+use vcrop_core::memory::Bytes;
+use vcrop_core::picture::{Inserter, Layout};
 
 pub(crate) const SLOTS: usize = 3;
 

@@ -3,11 +3,11 @@
 //! What the format ioctls of the two video nodes have in common.
 
 use kernel::prelude::*;
-use v4l2::format::{Colorimetry, Colorspace, Format, FourCc, Quantization, Size, Sizes};
+use v4l2::format::{Colorimetry, Colorspace, Format, FourCc, Quantization, Sizes};
 
-use crate::convert;
-use crate::picture::{Mode, PixelFormat, Request};
+use crate::convert::{self, Convert};
 use crate::state::{End, State};
+use vcrop_core::picture::{Mode, PixelFormat, Request};
 
 /// `VIDIOC_ENUM_FMT`
 pub(crate) fn nth(state: &State, end: End, index: u32) -> Option<FourCc> {
@@ -25,14 +25,14 @@ pub(crate) fn find(state: &State, end: End, fourcc: FourCc) -> Option<PixelForma
 pub(crate) fn sizes(state: &State, end: End, fourcc: FourCc, index: u32) -> Option<Sizes> {
     if let Some(offers) = state.offers(end) {
         let offer = offers.of(fourcc.0).nth(index as usize)?;
-        return Some(Sizes::from(Size::from(offer.size)));
+        return Some(Sizes::from(offer.size.convert()));
     }
     let sampling = find(state, end, fourcc)?.sampling();
     state
         .mode(end)
         .chip()
         .image_sizes(sampling, index as usize)
-        .map(Sizes::from)
+        .map(Convert::convert)
 }
 
 /// What a request asks for, with the first pixel format in place of an unknown one. On a UVC camera

@@ -14,9 +14,10 @@ use v4l2::selection::Target;
 use v4l2::video::Deed;
 use v4l2::Process;
 
-use crate::geometry::{Rect, Size};
-use crate::picture::Layout;
+use crate::convert::Convert;
 use crate::state::{End, State};
+use vcrop_core::geometry::Rect;
+use vcrop_core::picture::Layout;
 
 pub(crate) const MAX_ENTRIES: usize = 65536;
 
@@ -178,14 +179,14 @@ impl fmt::Display for Entry {
             Some(Deed::SetFormat(it)) => write!(
                 f,
                 "S_FMT {} {}",
-                Size::from(it.size),
+                it.size.convert(),
                 it.fourcc.0.escape_ascii()
             ),
             Some(Deed::GetSelection(Target::Crop)) => f.write_str("G_CROP"),
             Some(Deed::SetSelection(it)) if it.target == Target::Crop => {
-                write!(f, "S_CROP {}", Rect::from(it.rect))
+                write!(f, "S_CROP {}", it.rect.convert())
             }
-            Some(Deed::SetSelection(it)) => write!(f, "S_COMPOSE {}", Rect::from(it.rect)),
+            Some(Deed::SetSelection(it)) => write!(f, "S_COMPOSE {}", it.rect.convert()),
             Some(Deed::SeeSelection) => f.write_str("answer"),
             Some(Deed::SetStandard(it)) => write!(f, "S_STD {:#x}", it.bits()),
             Some(Deed::SelectConnector(index)) => write!(f, "S_INPUT {index}"),
@@ -201,7 +202,7 @@ impl fmt::Display for Entry {
             self.crop,
             layout.size(),
             layout.format().fourcc().escape_ascii(),
-            v4l2::format::Field::from(layout.field()),
+            layout.field().convert(),
             layout.buffer_size()
         )
     }

@@ -5,7 +5,7 @@
 use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::prelude::*;
 
-use crate::picture::Memory;
+use vcrop_core::memory::Memory;
 
 pub(crate) struct Kernel;
 

@@ -9,6 +9,7 @@ use v4l2::format::{Format, FourCc, Fraction};
 use v4l2::vb2::{self, Stream};
 use v4l2::video::{self, Ioctls};
 
+use crate::convert::Convert;
 use crate::relay::{News, Relay};
 use crate::shared::{Device, Vcrop};
 use crate::state::{End, State};
@@ -108,6 +109,6 @@ impl video::Operations for Metadata {
     }
 
     fn interval(device: &Device<'_>) -> Fraction {
-        device.interval(End::Capture).into()
+        device.interval(End::Capture).convert()
     }
 }

@@ -10,10 +10,10 @@ use v4l2::format::Fraction;
 use v4l2::selection::{self, Request, Target};
 use v4l2::standard::Standards;
 
-use crate::convert;
-use crate::geometry::{Parity, Rect};
+use crate::convert::{self, Convert};
 use crate::shared::{self, Device};
 use crate::state::{End, State};
+use vcrop_core::geometry::{Parity, Rect};
 
 /// What a target is to an end.
 #[derive(Clone, Copy, PartialEq)]
@@ -63,11 +63,11 @@ pub(crate) fn get(state: &State, end: End, target: Target) -> Result<selection::
         Role::Compose => settings.compose.unwrap_or(image),
         Role::Image => image,
     };
-    Ok(rect.into())
+    Ok(rect.convert())
 }
 
 pub(crate) fn set(device: &mut Device<'_>, end: End, request: &Request) -> Result<selection::Rect> {
-    let (rect, fit) = (request.rect.into(), convert::fit(request.constraint));
+    let (rect, fit) = (request.rect.convert(), convert::fit(request.constraint));
     shared::change(device, |state, queues| {
         match role(state, end, request.target)? {
             Role::Crop => state.move_crop(queues, end, |chip| chip.set_crop(rect, fit)),
@@ -80,7 +80,13 @@ pub(crate) fn set(device: &mut Device<'_>, end: End, request: &Request) -> Resul
 
 /// That of the signal, which the rectangles lie in.
 pub(crate) fn pixel_aspect(state: &State, end: End) -> Fraction {
-    state.mode(end).chip().settings().window.pixel_aspect.into()
+    state
+        .mode(end)
+        .chip()
+        .settings()
+        .window
+        .pixel_aspect
+        .convert()
 }
 
 /// Prints the geometry of `end`, for `VIDIOC_LOG_STATUS`.
@@ -116,7 +122,7 @@ pub(crate) fn log(device: &Device<'_>, end: End) {
     say(format_args!(
         "format: {}, {:?}, {} bytes a line",
         layout.format().fourcc().escape_ascii(),
-        v4l2::format::Field::from(layout.field()),
+        layout.field().convert(),
         layout
             .pieces(Parity::Top)
             .next()

@@ -5,12 +5,12 @@
 use kernel::prelude::*;
 use v4l2::format::{Colorimetry, Fraction, PixFormat};
 
-use crate::config::{Config, Outlet};
-use crate::convert;
-use crate::geometry::{
+use crate::convert::{self, Convert};
+use vcrop_core::config::{Config, Outlet};
+use vcrop_core::geometry::{
     Board, Chip, Fault, Formats, Guard, Input, List, Norms, Offer, Offers, Ratio, Refusal, Size,
 };
-use crate::picture::{Colour, Mode, PixelFormat, Plan, Request};
+use vcrop_core::picture::{Colour, Mode, PixelFormat, Plan, Request};
 
 /// One of the two video nodes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,7 +134,7 @@ impl State {
             field: None,
             strides: [0; 3],
         });
-        self.camera_interval = first.rates[0].into();
+        self.camera_interval = first.rates[0].convert();
         Ok(())
     }
 
@@ -257,7 +257,7 @@ impl State {
         request: impl FnOnce(&mut Chip) -> Result<(), Refusal>,
     ) -> Result {
         let mut mode = *self.mode(end);
-        mode.change(request)?;
+        mode.change(request).map_err(Convert::convert)?;
         self.set_mode(queues, end, mode.board().crop_guard, &mode)
     }
 
@@ -272,7 +272,7 @@ impl State {
         self.set_mode(queues, end, mode.board().format_guard, mode)?;
         file.0[self.index(end)] = Some(mode.layout().size());
         if let Some(offer) = self.offer(end) {
-            self.camera_interval = offer.rates[0].into();
+            self.camera_interval = offer.rates[0].convert();
         }
         Ok(())
     }
@@ -302,7 +302,7 @@ impl State {
         let ends = [Some((capture, End::Capture)), output.zip(Some(End::Output))];
         for (index, end) in ends.into_iter().flatten() {
             let mut new = self.modes[index];
-            new.change(request(self, index))?;
+            new.change(request(self, index)).map_err(Convert::convert)?;
             if index == self.index(end) {
                 let old = &self.modes[index];
                 check(old, &new, old.board().norms_guard, queues[end as usize])?;
@@ -310,7 +310,9 @@ impl State {
         }
         for (index, _) in ends.into_iter().flatten() {
             let request = request(self, index);
-            self.modes[index].change(request)?;
+            self.modes[index]
+                .change(request)
+                .map_err(Convert::convert)?;
         }
         self.lead_player();
         Ok(())

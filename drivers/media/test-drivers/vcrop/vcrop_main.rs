@@ -5,19 +5,16 @@
 #![forbid(unsafe_code)]
 
 mod capture;
-mod config;
 mod configfs;
 mod controls;
 mod convert;
 mod device;
 mod feed;
 mod formats;
-mod geometry;
 mod journal;
 mod memory;
 mod metadata;
 mod output;
-mod picture;
 mod relay;
 mod selection;
 mod shared;
@@ -26,10 +23,10 @@ mod subdev;
 
 use kernel::prelude::*;
 
-use config::{Config, Outlet};
 use device::Plugged;
-use geometry::{Norms, Profile};
 use state::State;
+use vcrop_core::config::{Config, Outlet};
+use vcrop_core::geometry::{Norms, Profile};
 
 /// Stands for a parameter that was not given.
 const UNSET: i64 = i64::MIN;

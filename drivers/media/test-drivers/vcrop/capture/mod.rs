@@ -12,11 +12,12 @@ use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Events, Ioctls};
 
-use crate::geometry::{Guard, Lack, Norms};
+use crate::convert::Convert;
 use crate::journal::{Act, FileId};
 use crate::shared::{self, Device, Vcrop};
 use crate::state::{ChosenSizes, End};
 use crate::{controls, convert, formats, selection};
+use vcrop_core::geometry::{Guard, Lack, Norms};
 
 const END: End = End::Capture;
 
@@ -148,7 +149,7 @@ impl video::Operations for Capture {
     }
 
     fn interval(device: &Device<'_>) -> Fraction {
-        device.interval(END).into()
+        device.interval(END).convert()
     }
 
     fn frame_interval(
@@ -157,7 +158,7 @@ impl video::Operations for Capture {
         size: Size,
         index: u32,
     ) -> Option<Fraction> {
-        rates::nth(device, fourcc.0, size.into(), index as usize).map(Fraction::from)
+        rates::nth(device, fourcc.0, size.convert(), index as usize).map(Convert::convert)
     }
 
     fn set_interval(device: &mut Device<'_>, wanted: Fraction) -> Result {

@@ -6,8 +6,9 @@ use kernel::prelude::*;
 use v4l2::format::Fraction;
 
 use super::END;
-use crate::geometry::{Board, FourCc, Ratio, Size};
+use crate::convert::Convert;
 use crate::state::State;
+use vcrop_core::geometry::{Board, FourCc, Ratio, Size};
 
 /// The intervals to choose from, if the input has no standard to dictate one.
 fn choices(state: &State) -> Option<&'static [Ratio]> {
@@ -23,7 +24,7 @@ pub(super) fn nth(state: &State, fourcc: FourCc, size: Size, index: usize) -> Op
             .nearest(fourcc, size)?
             .rates
             .get(index)
-            .map(|&it| it.into());
+            .map(|&it| it.convert());
     }
     choices(state)
         .unwrap_or(&[state.interval(END)])
@@ -35,7 +36,7 @@ pub(super) fn nth(state: &State, fourcc: FourCc, size: Size, index: usize) -> Op
 pub(super) fn grant(state: &State, wanted: Fraction, is_streaming: bool) -> Result<Ratio> {
     let interval = match (state.offer(END), choices(state)) {
         (Some(_), _) if is_streaming => return Err(EBUSY),
-        (Some(offer), _) => offer.nearest_rate(wanted.to_ticks()).into(),
+        (Some(offer), _) => offer.nearest_rate(wanted.to_ticks()).convert(),
         (None, Some(intervals)) => nearest(intervals, wanted),
         (None, None) => state.camera_interval,
     };
@@ -50,7 +51,7 @@ fn nearest(intervals: &[Ratio], wanted: Fraction) -> Ratio {
     let nanoseconds =
         |it: Fraction| (u64::from(it.numerator) * 1_000_000_000).checked_div(it.denominator.into());
     let wanted = nanoseconds(wanted).filter(|_| wanted.numerator != 0);
-    let distance = |&interval: &Ratio| Some(nanoseconds(interval.into())?.abs_diff(wanted?));
+    let distance = |&interval: &Ratio| Some(nanoseconds(interval.convert())?.abs_diff(wanted?));
     let nearest = intervals.iter().copied().min_by_key(distance);
     wanted.and(nearest).unwrap_or(Board::DEFAULT_INTERVAL)
 }

@@ -11,12 +11,13 @@ use v4l2::vb2::{self, Buffer, Clock, Stream, Tick};
 
 use super::{Capture, END};
 use crate::controls::{CUT_NEXT_FRAME, FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
+use crate::convert::Convert;
 use crate::formats;
-use crate::geometry::{Field, Lack, Parity};
 use crate::memory::Kernel;
-use crate::picture::{Fed, Layout, Plan, Renderer, Scene, HUFFMAN_TABLES};
 use crate::relay::News;
 use crate::shared::{self, Device, Live, Vcrop};
+use vcrop_core::geometry::{Field, Lack, Parity};
+use vcrop_core::picture::{Fed, Layout, Plan, Renderer, Scene, HUFFMAN_TABLES};
 
 pub(crate) struct Streamer {
     renderer: KBox<Renderer<Kernel>>,
@@ -49,7 +50,9 @@ impl vb2::Operations for Capture {
 
     fn max_buffers(device: &Device<'_>) -> Result<usize> {
         let mode = device.mode(END);
-        Ok(mode.chip().max_buffers(mode.layout().buffer_size())?)
+        mode.chip()
+            .max_buffers(mode.layout().buffer_size())
+            .map_err(Convert::convert)
     }
 
     fn start(device: &mut Device<'_>, controls: &ctrl::Handler) -> Result<Self::Streamer> {
@@ -64,7 +67,10 @@ impl vb2::Operations for Capture {
             renderer: new_renderer(&plan)?,
             layout: *plan.layout(),
             older_field: plan.view().older_field.unwrap_or(Parity::Top),
-            interval: plan.layout().buffer_interval(device.interval(END)).into(),
+            interval: plan
+                .layout()
+                .buffer_interval(device.interval(END))
+                .convert(),
             rendered: None,
         })
     }
@@ -113,7 +119,7 @@ impl Streamer {
         };
         if layout.field() == Field::Alternate {
             self.rendered = filled.ok().map(|()| sequence);
-            buffer.set_field(Field::Only(parity).into());
+            buffer.set_field(Field::Only(parity).convert());
         }
 
         let fires = |is_armed, id| is_armed && stream.controls().set(id, 0).is_ok();

@@ -10,12 +10,12 @@ use kernel::prelude::*;
 use kernel::str::Formatter;
 use kernel::sync::MutexGuard;
 
-use super::text::{self, Text};
 use super::{Entry, Inner, Settings};
 use crate::device::Plugged;
-use crate::geometry::{Fault, Hardware, Offer, Start};
 use crate::journal::{Journal, MAX_ENTRIES};
 use crate::state::State;
+use vcrop_core::geometry::{Fault, Hardware, Offer, Start};
+use vcrop_core::text::{self, Text};
 
 /// Prints the value of an attribute.
 type Print = fn(&Inner, &mut dyn Write) -> fmt::Result;

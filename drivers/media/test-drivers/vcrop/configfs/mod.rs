@@ -3,19 +3,17 @@
 //! Devices at run time: a directory in `/sys/kernel/config/vcrop` for each.
 
 mod attributes;
-mod names;
-mod text;
 
 use kernel::configfs::{self, Group, Subsystem};
 use kernel::sync::{new_mutex, Arc, Mutex};
 use kernel::{configfs_attrs, prelude::*};
 use v4l2::RateLimit;
 
-use self::text::Label;
-use crate::config::Config;
 use crate::device::Plugged;
-use crate::geometry::{Offer, Profile};
 use crate::journal::Journal;
+use vcrop_core::config::Config;
+use vcrop_core::geometry::{Offer, Profile};
+use vcrop_core::text::Label;
 
 v4l2::use_this_module!();
 

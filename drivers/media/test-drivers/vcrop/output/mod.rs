@@ -3,7 +3,6 @@
 //! The ioctls of the output node, which is the analogue output or the player.
 
 mod negotiate;
-mod steer;
 mod stream;
 
 use kernel::prelude::*;
@@ -12,11 +11,12 @@ use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Ioctls};
 
-use crate::geometry::{Guard, Norms, Size};
-use crate::picture;
+use crate::convert::Convert;
 use crate::shared::{self, Device};
 use crate::state::{ChosenSizes, End};
 use crate::{convert, formats, selection};
+use vcrop_core::geometry::{Guard, Norms};
+use vcrop_core::picture;
 
 const END: End = End::Output;
 
@@ -41,7 +41,7 @@ fn report_adjustment(device: &mut Device<'_>) {
     {
         let granted = device.mode(END).layout();
         let (size, fourcc) = (granted.size(), granted.format().fourcc());
-        let (asked_size, asked_fourcc) = (Size::from(asked.size), asked.fourcc.0.escape_ascii());
+        let (asked_size, asked_fourcc) = (asked.size.convert(), asked.fourcc.0.escape_ascii());
         pr_warn!(
             "{}: {}\n",
             &*device.driver().name,
@@ -165,7 +165,7 @@ impl video::Operations for Output {
             END
         };
         let declared = device.declared_interval;
-        declared.unwrap_or_else(|| device.interval(end).into())
+        declared.unwrap_or_else(|| device.interval(end).convert())
     }
 
     /// GStreamer reads this longest interval as a rate of zero, which is that of a still picture.

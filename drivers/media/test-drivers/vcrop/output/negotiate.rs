@@ -5,10 +5,11 @@
 use kernel::prelude::*;
 use v4l2::format::{Colorimetry, Format, FourCc, Quantization};
 
-use super::{steer, END};
-use crate::picture::Mode;
+use super::END;
 use crate::state::State;
 use crate::{convert, formats};
+use vcrop_core::picture::Mode;
+use vcrop_core::steer;
 
 /// Makes a request of a copy of the `mode`. On the player, returns what it declares of its colours.
 pub(super) fn answer(

@@ -9,9 +9,10 @@ use v4l2::format::{self, Format, Fraction};
 use v4l2::vb2::{self, Buffer, Clock, Stream};
 
 use super::{negotiate, Output, END};
+use crate::convert::Convert;
 use crate::feed::{Feed, SLOTS};
-use crate::geometry::{Field, Parity};
 use crate::shared::{Device, Vcrop};
+use vcrop_core::geometry::{Field, Parity};
 
 pub(crate) struct Streamer {
     feed: Arc<Feed>,
@@ -42,7 +43,7 @@ impl vb2::Operations for Output {
         let interval = layout.buffer_interval(device.interval(END));
         Ok(Streamer {
             feed: Feed::new(&layout)?,
-            interval: (!device.is_player(END)).then_some(interval.into()),
+            interval: (!device.is_player(END)).then_some(interval.convert()),
             newest: None,
             half_full: None,
         })

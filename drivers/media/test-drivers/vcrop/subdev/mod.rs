@@ -10,18 +10,18 @@ mod sensor;
 use v4l2::format::Quantization;
 use v4l2::subdev::{BusCode, BusFormat};
 
-use crate::convert;
-use crate::geometry::{Field, Parity, Settings, Size};
+use crate::convert::{self, Convert};
 use crate::state::{End, State};
+use vcrop_core::geometry::{Field, Parity, Settings, Size};
 
 pub(crate) use scaler::{Scaler, SINK, SOURCE};
 pub(crate) use sensor::Sensor;
 
 fn bus_format(older_field: Option<Parity>, size: Size, field: Field) -> BusFormat {
     BusFormat {
-        size: size.into(),
+        size: size.convert(),
         code: BusCode::YUYV8_1X16,
-        field: field.into(),
+        field: field.convert(),
         colorspace: convert::colorspace(older_field),
         quantization: Quantization::Limited,
     }

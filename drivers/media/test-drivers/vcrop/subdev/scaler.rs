@@ -8,9 +8,10 @@ use v4l2::media::{Flow, Function};
 use v4l2::selection::{self, Constraint, Request, Target};
 use v4l2::subdev::{self, BusCode, BusFormat, Which};
 
-use crate::geometry::{Geometry, Rect, Rounding};
+use crate::convert::Convert;
 use crate::shared::{self, Device, Vcrop};
 use crate::state::End;
+use vcrop_core::geometry::{Geometry, Rect, Rounding};
 
 pub(crate) const SINK: u16 = 0;
 pub(crate) const SOURCE: u16 = 1;
@@ -41,13 +42,13 @@ fn rectangle(geometry: &Geometry, pad: u32, target: Target) -> Result<selection:
         Target::ComposeBounds => Rect::at_origin(geometry.image_limits()[1]),
         _ => return Err(EINVAL),
     };
-    Ok(rect.into())
+    Ok(rect.convert())
 }
 
 /// `None` for a target that cannot be set.
 #[inline(never)]
 fn solve(old: &Geometry, request: &Request) -> Option<Geometry> {
-    let rect = Rect::from(request.rect).placed_in(old.limits().window.bounds);
+    let rect = request.rect.convert().placed_in(old.limits().window.bounds);
     // On a sub-device the flags are only advice.
     let rounding = match request.constraint {
         Constraint::AtLeast => Rounding::Up,
@@ -110,7 +111,7 @@ impl subdev::Operations for Scaler {
         } else {
             geometry.image_limits()
         };
-        (index == 0 && code == BusCode::YUYV8_1X16).then_some(sizes.map(Size::from))
+        (index == 0 && code == BusCode::YUYV8_1X16).then_some(sizes.map(Convert::convert))
     }
 
     fn selection(

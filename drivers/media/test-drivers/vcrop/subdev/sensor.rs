@@ -7,6 +7,7 @@ use v4l2::media::{Flow, Function};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::subdev::{self, BusFormat, Which};
 
+use crate::convert::Convert;
 use crate::shared::{Device, Vcrop};
 use crate::state::End;
 
@@ -33,7 +34,7 @@ impl subdev::Operations for Sensor {
             Target::CropDefault => window.default_crop,
             _ => return Err(EINVAL),
         };
-        Ok(rect.relative_to(window.bounds).into())
+        Ok(rect.relative_to(window.bounds).convert())
     }
 
     fn set_selection(

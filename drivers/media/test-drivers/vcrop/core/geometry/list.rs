@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Short lists that need no allocator.
+
+use core::ops::Deref;
+
+/// Up to `N` items, and at most 255.
+#[derive(Clone, Copy, Debug)]
+pub struct List<T, const N: usize> {
+    items: [T; N],
+    len: u8,
+}
+
+impl<T: Copy, const N: usize> List<T, N> {
+    /// `filler` only stands in the places that are not used.
+    pub const fn empty(filler: T) -> Self {
+        Self {
+            items: [filler; N],
+            len: 0,
+        }
+    }
+
+    /// For constants, which must have from 1 to `N` items.
+    pub const fn of(items: &[T]) -> Self {
+        let mut this = Self::empty(items[0]);
+        while (this.len as usize) < items.len() {
+            this.items[this.len as usize] = items[this.len as usize];
+            this.len += 1;
+        }
+        this
+    }
+
+    /// Adds an item, unless the list is full.
+    pub fn with(mut self, item: T) -> Option<Self> {
+        *self.items.get_mut(usize::from(self.len))? = item;
+        self.len += 1;
+        Some(self)
+    }
+}
+
+impl<T, const N: usize> Deref for List<T, N> {
+    type Target = [T];
+
+    fn deref(&self) -> &[T] {
+        &self.items[..self.len.into()]
+    }
+}
+
+impl<T: PartialEq, const N: usize> PartialEq for List<T, N> {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl<T: Eq, const N: usize> Eq for List<T, N> {}

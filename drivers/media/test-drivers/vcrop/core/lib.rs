@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The parts of the vcrop driver that need no kernel: what each device answers, and its pixels.
+//!
+//! Kbuild links this crate into the module. Cargo builds it for `vcrop-vm`, and for the tests, the
+//! fuzzer and the benchmarks beside it. `Documentation/architecture.rst` has a map and a glossary.
+
+// Kbuild adds `no_std` by itself.
+#![cfg_attr(not(MODULE), no_std)]
+#![forbid(unsafe_code)]
+// An item whose name says all, such as `Size::width`, has no comment.
+#![allow(missing_docs)]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+pub mod config;
+pub mod geometry;
+pub mod memory;
+pub mod picture;
+pub mod steer;
+pub mod text;

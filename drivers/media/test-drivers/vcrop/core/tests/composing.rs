@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! The compose rectangle of the capture node.
+
+use crate::arbitrary::cases;
+use crate::support::*;
+use vcrop_core::geometry::{Rounding::Nearest, *};
+use vcrop_core::picture::Pattern;
+
+fn summary(it: &Geometry) -> String {
+    format!("{} -> {} in {}", it.crop(), it.compose(), it.image())
+}
+
+#[test]
+fn the_worked_example() {
+    let mut it = pal("scaler")
+        .set_compose(Rect::new(181, 145, 361, 289), None)
+        .unwrap();
+    assert_eq!(summary(&it), "0,0 720x576 -> 180,144 360x288 in 720x576");
+    it = it.set_crop(Rect::new(0, 0, 360, 288), Nearest);
+    assert_eq!(summary(&it), "0,0 360x288 -> 180,144 180x144 in 720x576");
+    it = it.set_compose(Rect::new(600, 0, 540, 432), None).unwrap();
+    assert_eq!(summary(&it), "0,0 360x288 -> 180,0 540x432 in 720x576");
+    it = it.set_crop(Rect::new(0, 0, 720, 300), Nearest);
+    assert_eq!(summary(&it), "0,0 720x300 -> 0,0 720x450 in 720x576");
+    it = it.set_image(Size::new(320, 240), it.scan(), Nearest);
+    assert_eq!(summary(&it), "0,0 720x300 -> 0,0 320x240 in 320x240");
+
+    let halved = pal("halving")
+        .set_compose(Rect::new(0, 0, 160, 96), None)
+        .unwrap();
+    assert_eq!(summary(&halved), "0,0 320x192 -> 0,0 160x96 in 640x400");
+}
+
+#[test]
+fn the_rectangle_stays_in_the_image_whatever_is_asked() {
+    cases(3000, |random| {
+        let mut hardware = random.hardware();
+        if random.one_in(4) {
+            hardware = random.with_sizes(&hardware);
+        }
+        let mut old = random.geometry(&hardware);
+        for _ in 0..8 {
+            let (rect, fit, image) = (
+                random.rect(&old),
+                random.fit(),
+                Rect::at_origin(old.image()),
+            );
+            let place = Rect {
+                left: random.number(image.width) as i32,
+                top: random.number(image.height) as i32,
+                ..Rect::at_origin(random.size(image.size()))
+            };
+            let (new, keeps_image) = match random.below(5) {
+                0 => (
+                    old.set_crop(rect, random.rounding()),
+                    old.compose() != image,
+                ),
+                1 => (old.zoom(rect, Nearest), true),
+                2 => (
+                    old.set_signal(&hardware.limits(random.standard()), false),
+                    false,
+                ),
+                _ => (old.set_compose(place, fit).unwrap_or(old), true),
+            };
+            assert!(
+                !keeps_image || (new.image(), new.scan()) == (old.image(), old.scan()),
+                "{} then {}",
+                summary(&old),
+                summary(&new)
+            );
+            assert!(Rect::at_origin(new.image()).contains(new.compose()));
+            assert!(new.limits().window.bounds.contains(new.crop()));
+            assert_eq!([new.compose().left % 2, new.compose().top % 2], [0; 2]);
+            old = new;
+        }
+    });
+}
+
+#[test]
+fn flags_are_kept_with_the_nearest_even_edges() {
+    let (start, request) = (pal("scaler"), Rect::new(11, 21, 100, 50));
+    let compose = |fit| {
+        start
+            .set_compose(request, Some(fit))
+            .map(|it| it.compose().to_string())
+    };
+    assert_eq!(compose(Fit::Around).unwrap(), "10,20 102x52");
+    assert_eq!(compose(Fit::Inside).unwrap(), "12,22 98x48");
+    assert_eq!(compose(Fit::SameSize).unwrap(), "10,20 100x50");
+    assert_eq!(
+        start.set_compose(Rect::new(0, 0, 721, 16), Some(Fit::Around)),
+        None
+    );
+}
+
+#[test]
+fn the_rectangle_holds_the_scaled_crop_on_black() {
+    cases(100, |random| {
+        let (start, field) = (
+            pal("scaler"),
+            random.pick(&[Field::Progressive, Field::Interlaced]),
+        );
+        let crop = start.set_crop(random.rect(&start), Nearest).crop();
+        let mut composed = mode(&start, crop, Size::new(96, 64), YUYV, field);
+        let place = Rect::new(
+            random.below(90) as i32,
+            random.below(60) as i32,
+            random.below(96),
+            random.below(64),
+        );
+        composed.change(|it| it.set_compose(place, None)).unwrap();
+        let place = composed.chip().geometry().unwrap().compose();
+
+        let [mut frame, plain] = [composed, mode(&start, crop, place.size(), YUYV, field)]
+            .map(|it| render(&scene(it, Pattern::TestCard), 3, None));
+        assert!(cut(&frame, 96, place) == plain);
+        for row in frame
+            .chunks_mut(192)
+            .skip(place.top as usize)
+            .take(place.height as usize)
+        {
+            row[2 * place.left as usize..][..2 * place.width as usize]
+                .chunks_mut(2)
+                .for_each(|it| it.copy_from_slice(&[16, 128]));
+        }
+        assert!(frame.chunks(2).all(|pixel| pixel == [16, 128]));
+    });
+}

@@ -1,0 +1,203 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! Settings that are names, in any letter case.
+
+use core::fmt::{self, Write};
+
+use super::{parse_list, parse_set, print_list, Text};
+use crate::config::Outlet;
+use crate::geometry::{Field, Formats, List, Norms, Offer, Parity, Profile, Rate, Size};
+use crate::picture::PixelFormat;
+
+fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
+    table
+        .iter()
+        .find(|(name, _)| name.eq_ignore_ascii_case(text))
+        .map(|it| it.1)
+}
+
+/// The names that v4l2-ctl uses. A group comes before its members.
+pub static STANDARDS: [(&str, Norms); 30] = [
+    ("pal", Norms::PAL),
+    ("pal-bg", Norms::PAL_BG),
+    ("pal-dk", Norms::PAL_DK),
+    ("pal-b", Norms(0x1)),
+    ("pal-b1", Norms(0x2)),
+    ("pal-g", Norms(0x4)),
+    ("pal-h", Norms(0x8)),
+    ("pal-i", Norms::PAL_I),
+    ("pal-d", Norms(0x20)),
+    ("pal-d1", Norms(0x40)),
+    ("pal-k", Norms(0x80)),
+    ("pal-m", Norms::PAL_M),
+    ("pal-n", Norms::PAL_N),
+    ("pal-nc", Norms::PAL_NC),
+    ("pal-60", Norms::PAL_60),
+    ("ntsc", Norms::NTSC),
+    ("ntsc-m", Norms(0x1000)),
+    ("ntsc-m-jp", Norms::NTSC_JP),
+    ("ntsc-443", Norms::NTSC_443),
+    ("ntsc-m-kr", Norms(0x8000)),
+    ("secam", Norms::SECAM),
+    ("secam-dk", Norms::SECAM_DK),
+    ("secam-b", Norms(0x1_0000)),
+    ("secam-d", Norms(0x2_0000)),
+    ("secam-g", Norms(0x4_0000)),
+    ("secam-h", Norms(0x8_0000)),
+    ("secam-k", Norms(0x10_0000)),
+    ("secam-k1", Norms(0x20_0000)),
+    ("secam-l", Norms::SECAM_L),
+    ("secam-lc", Norms::SECAM_LC),
+];
+
+/// Several of one colour system are written as v4l2-ctl prints them: `pal-b/g`.
+impl Text for Norms {
+    const FORM: &'static str =
+        "must be pal, pal-n, pal-nc, secam, ntsc, pal-m, pal-60, or a form of one such as ntsc-m";
+
+    fn parse(text: &str) -> Option<Self> {
+        let Some((system, forms)) = text.split_once('-') else {
+            return value_of(&STANDARDS, text);
+        };
+        let set = forms.split('/').try_fold(Self::NONE, |set, form| {
+            let is_named = |(a, b): (&str, &str)| {
+                a.eq_ignore_ascii_case(system) && b.eq_ignore_ascii_case(form)
+            };
+            let found = STANDARDS
+                .iter()
+                .find(|(name, _)| name.split_once('-').is_some_and(is_named));
+            found.map(|(_, it)| Self(set.0 | it.0))
+        })?;
+        (!set.meets(Self::LINES_525) || set.without(Self::LINES_525) == Self::NONE).then_some(set)
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        // What a card loads in may span colour systems, and is then named after its usual one.
+        let mut rest = if *self == Self::LINES_525 {
+            Self::NTSC
+        } else {
+            *self
+        };
+        if let Some((name, _)) = STANDARDS.iter().find(|(_, set)| *set == rest) {
+            return to.write_str(name);
+        }
+        let all = rest;
+        for &(name, set) in &STANDARDS {
+            match name
+                .split_once('-')
+                .filter(|_| set.without(rest) == Self::NONE)
+            {
+                Some(_) if rest == all => to.write_str(name)?,
+                Some((_, form)) => write!(to, "/{form}")?,
+                None => continue,
+            }
+            rest = rest.without(set);
+        }
+        Ok(())
+    }
+}
+
+impl Text for &'static Profile {
+    const FORM: &'static str =
+        "must be the name or the number of one of the profiles that `modinfo vcrop` lists";
+
+    fn parse(text: &str) -> Option<Self> {
+        let named = Profile::ALL
+            .iter()
+            .find(|it| it.name.eq_ignore_ascii_case(text));
+        named.or_else(|| Profile::ALL.get(text.parse::<usize>().ok()?))
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        to.write_str(self.name)
+    }
+}
+
+impl Text for Outlet {
+    const FORM: &'static str = "must be 0, 1 or player";
+
+    fn parse(text: &str) -> Option<Self> {
+        let is_on = bool::parse(text).map(|is_on| Self::ALL[usize::from(is_on)]);
+        is_on.or(value_of(
+            &[("2", Self::Player), ("player", Self::Player)],
+            text,
+        ))
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        to.write_str(match self {
+            Self::None => "0",
+            Self::Analogue => "1",
+            Self::Player => "player",
+        })
+    }
+}
+
+const FIELDS: [(&str, Field); 9] = [
+    ("none", Field::Progressive),
+    ("top", Field::Only(Parity::Top)),
+    ("bottom", Field::Only(Parity::Bottom)),
+    ("interlaced", Field::Interlaced),
+    ("seq_tb", Field::SequentialFrom(Parity::Top)),
+    ("seq_bt", Field::SequentialFrom(Parity::Bottom)),
+    ("alternate", Field::Alternate),
+    ("interlaced_tb", Field::InterlacedFrom(Parity::Top)),
+    ("interlaced_bt", Field::InterlacedFrom(Parity::Bottom)),
+];
+
+impl Text for List<Field, 9> {
+    const FORM: &'static str = "must be some of none, top, bottom, interlaced, seq_tb, seq_bt, alternate, interlaced_tb and interlaced_bt";
+
+    fn parse(text: &str) -> Option<Self> {
+        parse_set(text, |word| value_of(&FIELDS, word))
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        print_list(self, to, |field, to| {
+            to.write_str(
+                FIELDS
+                    .iter()
+                    .find(|it| it.1 == *field)
+                    .map_or("", |it| it.0),
+            )
+        })
+    }
+}
+
+fn pixel_format(word: &str) -> Option<PixelFormat> {
+    let code = <[u8; 4]>::try_from(word.as_bytes()).ok()?;
+    PixelFormat::from_fourcc(code.map(|it| it.to_ascii_uppercase()))
+}
+
+impl Text for Formats {
+    const FORM: &'static str =
+        "must be the codes of some uncompressed pixel formats, such as YUYV NV12";
+
+    fn parse(text: &str) -> Option<Self> {
+        let raw = |word: &str| pixel_format(word).filter(|it| !it.is_compressed());
+        parse_set(text, |word| raw(word).map(PixelFormat::fourcc))
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        print_list(self, to, |code, to| write!(to, "{}", code.escape_ascii()))
+    }
+}
+
+impl Text for Offer {
+    const FORM: &'static str = "must be such as \"YUYV 640x480 30; MJPG 1280x720 30 7.5\": each a pixel format, sides from 32 to 4096, and up to 32 rates from 0.1 to 1000";
+
+    fn parse(text: &str) -> Option<Self> {
+        let (code, rest) = text.split_once(char::is_whitespace)?;
+        let (size, rates) = rest.trim_start().split_once(char::is_whitespace)?;
+        Some(Self {
+            fourcc: pixel_format(code)?.fourcc(),
+            size: Size::parse(size).filter(|&it| Self::is_size(it))?,
+            rates: parse_list(rates, Rate::parse)?,
+        })
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        write!(to, "{} {} ", self.fourcc.escape_ascii(), self.size)?;
+        print_list(&self.rates, to, Rate::print)
+    }
+}
