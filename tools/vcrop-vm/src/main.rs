@@ -5,7 +5,7 @@
 //! The [`host`] makes a [`job::Job`] and boots a kernel whose first process is the [`guest`]'s agent.
 //! That carries the job out, and reports [`job::Event`]s for the host to judge.
 
-use vcrop_core::{geometry, picture, text};
+use vcrop_core::{format as picture, geometry, text};
 
 mod guest;
 mod hardware;

@@ -9,11 +9,12 @@ use v4l2::format::{
 use v4l2::selection::{self, Constraint};
 use v4l2::video::Ioctls;
 
+use vcrop_core::format::{ColourModel, Layout, PixelFormat};
 use vcrop_core::geometry::Parity::{Bottom, Top};
 use vcrop_core::geometry::{
     Board, Field, Fit, Lack, Parity, Rate, Ratio, Rect, Refusal, Size, SizeRange,
 };
-use vcrop_core::picture::{Colour, Encoding, Layout, PixelFormat, Request};
+use vcrop_core::picture::{Colour, Encoding, Request};
 
 /// Like `Into`, which cannot be implemented here: both types belong to other crates.
 pub(crate) trait Convert<T> {
@@ -108,7 +109,7 @@ pub(crate) fn request(request: &Format, format: PixelFormat) -> Request {
 
 /// The format that user space is told, with the `colorspace` in its usual range.
 pub(crate) fn format(layout: &Layout, colorspace: Colorspace) -> Format {
-    let mut planes = layout.pieces(Top).map(|(stride, bytes)| Plane {
+    let mut planes = layout.memory_planes(Top).map(|(stride, bytes)| Plane {
         bytes_per_line: if layout.format().is_compressed() {
             0
         } else {
@@ -124,7 +125,7 @@ pub(crate) fn format(layout: &Layout, colorspace: Colorspace) -> Format {
         bytes_per_line: first.bytes_per_line,
         size_image: first.size_image,
         colorspace,
-        quantization: if layout.format().is_rgb() {
+        quantization: if layout.format().colour_model() == ColourModel::Rgb {
             Quantization::Full
         } else {
             Quantization::Limited
@@ -149,21 +150,27 @@ pub(crate) fn colorimetry(declared: Option<Colorimetry>, layout: &Layout) -> Col
     let guess = Colorimetry::new(Colorspace::Srgb, Quantization::Default);
     match declared {
         Some(it) => it,
-        None if format.is_grey() => guess.with_quantization(Quantization::Full),
-        None if format.is_rgb() || (size.width < 1280 && size.height <= 576) => guess,
+        None if format.colour_model() == ColourModel::Grey => {
+            guess.with_quantization(Quantization::Full)
+        }
+        None if format.colour_model() == ColourModel::Rgb
+            || (size.width < 1280 && size.height <= 576) =>
+        {
+            guess
+        }
         None => guess.with_encoding(format::Encoding::Bt709),
     }
 }
 
 /// What [`colorimetry`] means for the pixels.
 pub(crate) fn colour(declared: Option<Colorimetry>, layout: &Layout) -> Colour {
-    if layout.format().is_rgb() {
+    if layout.format().colour_model() == ColourModel::Rgb {
         return Colour::NATIVE;
     }
     let colorimetry = colorimetry(declared, layout);
     Colour {
         encoding: match colorimetry.encoding() {
-            _ if layout.format().is_grey() => Encoding::Bt601,
+            _ if layout.format().colour_model() == ColourModel::Grey => Encoding::Bt601,
             format::Encoding::Bt709 => Encoding::Bt709,
             format::Encoding::Bt2020 => Encoding::Bt2020,
             _ => Encoding::Bt601,

@@ -10,8 +10,9 @@ use kernel::prelude::*;
 use kernel::sync::{new_mutex, Arc, Mutex};
 
 use crate::memory::Kernel;
+use vcrop_core::format::Layout;
 use vcrop_core::memory::Bytes;
-use vcrop_core::picture::{Inserter, Layout};
+use vcrop_core::picture::Inserter;
 
 pub(crate) const SLOTS: usize = 3;
 

@@ -7,7 +7,8 @@ use v4l2::format::{Colorimetry, Colorspace, Format, FourCc, Quantization, Sizes}
 
 use crate::convert::{self, Convert};
 use crate::state::{End, State};
-use vcrop_core::picture::{Mode, PixelFormat, Request};
+use vcrop_core::format::PixelFormat;
+use vcrop_core::picture::{Mode, Request};
 
 /// `VIDIOC_ENUM_FMT`
 pub(crate) fn nth(state: &State, end: End, index: u32) -> Option<FourCc> {

@@ -16,8 +16,8 @@ use v4l2::Process;
 
 use crate::convert::Convert;
 use crate::state::{End, State};
+use vcrop_core::format::Layout;
 use vcrop_core::geometry::Rect;
-use vcrop_core::picture::Layout;
 
 pub(crate) const MAX_ENTRIES: usize = 65536;
 

@@ -124,7 +124,7 @@ pub(crate) fn log(device: &Device<'_>, end: End) {
         layout.format().fourcc().escape_ascii(),
         layout.field().convert(),
         layout
-            .pieces(Parity::Top)
+            .memory_planes(Parity::Top)
             .next()
             .map_or(0, |(stride, _)| stride)
     ));

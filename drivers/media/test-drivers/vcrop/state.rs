@@ -7,10 +7,11 @@ use v4l2::format::{Colorimetry, Fraction, PixFormat};
 
 use crate::convert::{self, Convert};
 use vcrop_core::config::{Config, Outlet};
+use vcrop_core::format::PixelFormat;
 use vcrop_core::geometry::{
     Board, Chip, Fault, Formats, Guard, Input, List, Norms, Offer, Offers, Ratio, Refusal, Size,
 };
-use vcrop_core::picture::{Colour, Mode, PixelFormat, Plan, Request};
+use vcrop_core::picture::{Colour, Mode, Plan, Request};
 
 /// One of the two video nodes.
 #[derive(Clone, Copy, PartialEq, Eq)]

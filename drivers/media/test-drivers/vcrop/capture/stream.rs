@@ -16,8 +16,9 @@ use crate::formats;
 use crate::memory::Kernel;
 use crate::relay::News;
 use crate::shared::{self, Device, Live, Vcrop};
+use vcrop_core::format::Layout;
 use vcrop_core::geometry::{Field, Lack, Parity};
-use vcrop_core::picture::{Fed, Layout, Plan, Renderer, Scene, HUFFMAN_TABLES};
+use vcrop_core::picture::{OutputFrame, Plan, Renderer, Scene, HUFFMAN_TABLES};
 
 pub(crate) struct Streamer {
     renderer: KBox<Renderer<Kernel>>,
@@ -151,7 +152,7 @@ impl Streamer {
         deliver: impl FnOnce(&[u8]) -> Result,
     ) -> Result {
         let scene = scene(&live).ok_or(EINVAL)?;
-        let (output, is_alone) = (live.routing.output, live.routing.is_player);
+        let (output, replaces_pattern) = (live.routing.output, live.routing.is_player);
         let shown = live.source.newest.clone().zip(output.as_ref());
         let shown = shown.filter(|((feed, _), (plan, _))| {
             feed.layout == *plan.layout() && !live.controls.signal_lost
@@ -165,17 +166,16 @@ impl Streamer {
         let (frame, serial) = (feed.slots[slot].lock(), live.source.serial);
         drop(live);
         let mut inserter = feed.inserter.lock();
-        let fed = Fed {
+        let frame = OutputFrame {
             plan,
             colour: *colour,
-            is_alone,
-            frame: &frame,
+            replaces_pattern,
+            bytes: &frame,
             serial,
-            inserter: &mut inserter,
         };
         deliver(
             self.renderer
-                .render(&scene, sequence, Some(fed))
+                .render(&scene, sequence, Some((frame, &mut inserter)))
                 .ok_or(EINVAL)?,
         )
     }
@@ -198,7 +198,7 @@ fn fill(
     frame: &[u8],
 ) -> Result {
     layout
-        .pieces(field)
+        .memory_planes(field)
         .enumerate()
         .try_for_each(|(plane, (_, bytes))| {
             if buffer.payload(plane) != bytes.len() {

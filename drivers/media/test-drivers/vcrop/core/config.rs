@@ -2,8 +2,9 @@
 
 //! What a device is made from.
 
+use crate::format::PixelFormat;
 use crate::geometry::{Board, Chip, Fault, Formats, List, Norms, Profile, Start, PLAYER};
-use crate::picture::{Mode, PixelFormat};
+use crate::picture::Mode;
 
 /// The kind of a device's output node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

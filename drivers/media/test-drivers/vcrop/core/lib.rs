@@ -15,8 +15,10 @@
 extern crate alloc;
 
 pub mod config;
+pub mod format;
 pub mod geometry;
 pub mod memory;
 pub mod picture;
 pub mod steer;
+mod swar;
 pub mod text;

@@ -6,11 +6,15 @@
 //! answer. So the rest of its request is left over from whoever came before. Each function here takes
 //! the size that a request has `announced` for its frames, which is 0 for none.
 
+use crate::format::{Layout, PixelFormat};
 use crate::geometry::{Parity, Size};
-use crate::picture::{Layout, Mode, PixelFormat, Request};
+use crate::picture::{Mode, Request};
 
 fn stride(layout: &Layout) -> u32 {
-    layout.pieces(Parity::Top).next().map_or(0, |it| it.0)
+    layout
+        .memory_planes(Parity::Top)
+        .next()
+        .map_or(0, |it| it.0)
 }
 
 fn without_padding(request: &Request) -> Request {
@@ -44,7 +48,7 @@ pub fn player(mode: &mut Mode, request: &Request, announced: usize, is_known: bo
     let layout = mode.layout();
     if (1..layout.buffer_size()).contains(&announced) {
         mode.set_format(&without_padding(request));
-    } else if [0, layout.size_in_words()].contains(&announced)
+    } else if [0, layout.word_aligned_size()].contains(&announced)
         && may_misplace_planes(request, &layout)
     {
         let pair = 1 + u32::from(request.format.sampling().pairs_rows);
@@ -72,6 +76,6 @@ pub fn player(mode: &mut Mode, request: &Request, announced: usize, is_known: bo
 fn may_misplace_planes(request: &Request, layout: &Layout) -> bool {
     request.strides[0] == layout.size().width.next_multiple_of(4)
         && request.format.sampling().is_planar
-        && layout.pieces(Parity::Top).count() == 1
-        && layout.buffer_size() != layout.size_in_words()
+        && layout.memory_planes(Parity::Top).count() == 1
+        && layout.buffer_size() != layout.word_aligned_size()
 }

@@ -8,6 +8,7 @@ use v4l2::format::{Colorimetry, Format, FourCc, Quantization};
 use super::END;
 use crate::state::State;
 use crate::{convert, formats};
+use vcrop_core::format::ColourModel;
 use vcrop_core::picture::Mode;
 use vcrop_core::steer;
 
@@ -32,7 +33,7 @@ pub(super) fn answer(
 fn declaration(state: &State, mode: &Mode, wanted: &Format) -> Option<Colorimetry> {
     let (old, new) = (state.mode(END).layout(), mode.layout());
     let asked = wanted.colorimetry.for_format(FourCc(new.format().fourcc()));
-    let is_rgb = new.format().is_rgb();
+    let is_rgb = new.format().colour_model() == ColourModel::Rgb;
     let granted = if is_rgb {
         asked.with_quantization(Quantization::Full)
     } else {

@@ -90,7 +90,7 @@ impl Streamer {
             .filter(usable)
             .find_map(|slot| Some((slot, self.feed.slots[slot].try_lock()?)))
             .ok_or(EBUSY)?;
-        for (plane, (_, bytes)) in self.feed.layout.pieces(parity).enumerate() {
+        for (plane, (_, bytes)) in self.feed.layout.memory_planes(parity).enumerate() {
             buffer.read_plane(plane, 0, &mut frame[bytes])?;
         }
         drop(frame);

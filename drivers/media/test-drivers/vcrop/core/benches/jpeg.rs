@@ -7,9 +7,10 @@
 
 use std::time::Instant;
 
+use vcrop_core::format::Plane;
 use vcrop_core::geometry::Size;
 use vcrop_core::memory::Heap;
-use vcrop_core::picture::{JpegEncoder, Plane};
+use vcrop_core::picture::JpegEncoder;
 
 fn main() {
     let ([width, height, frames], yuyv) = match &Vec::from_iter(std::env::args())[1..] {

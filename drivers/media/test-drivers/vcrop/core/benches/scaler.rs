@@ -7,9 +7,10 @@
 
 use std::time::Instant;
 
+use vcrop_core::format::{Area, Plane};
 use vcrop_core::geometry::Size;
 use vcrop_core::memory::Heap;
-use vcrop_core::picture::{Area, Map, Plane, Scaler};
+use vcrop_core::picture::{Map, Scaler};
 
 fn main() {
     let ([width, height, frames], clip) = match &Vec::from_iter(std::env::args())[1..] {

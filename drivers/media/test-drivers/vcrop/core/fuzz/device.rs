@@ -4,6 +4,7 @@
 
 use crate::input::Input;
 use vcrop_core::config::{Config, Outlet};
+use vcrop_core::format::*;
 use vcrop_core::geometry::*;
 use vcrop_core::memory::Heap;
 use vcrop_core::picture::*;
@@ -114,16 +115,16 @@ impl Device {
         let frame = &noise.repeat(len.div_ceil(noise.len()))[..len];
         let render = |renderer: &mut Renderer<Heap>| {
             let mut inserter = source.map(|it| Inserter::new(it.layout()).unwrap());
-            let fed = source.as_ref().zip(inserter.as_mut());
-            let fed = fed.map(|(plan, inserter)| Fed {
+            let output = source.as_ref().map(|plan| OutputFrame {
                 plan,
                 colour,
-                is_alone: is_player,
-                frame,
+                replaces_pattern: is_player,
+                bytes: frame,
                 serial,
-                inserter,
             });
-            renderer.render(&scene, sequence, fed).map(<[u8]>::to_vec)
+            renderer
+                .render(&scene, sequence, output.zip(inserter.as_mut()))
+                .map(<[u8]>::to_vec)
         };
 
         let mut new = Renderer::new(&plan).unwrap();
@@ -150,7 +151,7 @@ fn same_image(layout: &Layout, a: &[u8], b: &[u8]) -> bool {
         return a == b;
     }
     layout
-        .pieces(Parity::Top)
+        .memory_planes(Parity::Top)
         .all(|(_, bytes)| a[bytes.clone()] == b[bytes])
 }
 
@@ -231,7 +232,7 @@ fn set_format(input: &mut Input<'_>, mode: &mut Mode, outlet: Outlet, formats: &
     let new = ask(&request, announced, !input.flag());
 
     let layout = new.layout();
-    let mut strides = layout.pieces(Parity::Top).map(|it| it.0);
+    let mut strides = layout.memory_planes(Parity::Top).map(|it| it.0);
     let answer = Request {
         size: layout.size(),
         format: layout.format(),

@@ -62,7 +62,7 @@ impl Field {
     }
 
     /// Whether a buffer has all the lines of a frame, from the top down.
-    pub const fn is_woven(self) -> bool {
+    pub const fn is_whole_frame(self) -> bool {
         matches!(
             self,
             Self::Progressive | Self::Interlaced | Self::InterlacedFrom(_)

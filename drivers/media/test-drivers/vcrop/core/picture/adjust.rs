@@ -2,8 +2,8 @@
 
 //! Changes of colour within YUYV: the picture controls, and the way from other encodings to BT.601.
 
-use super::plane::{Area, Plane};
-use super::swar::{dot, levels, load, store, Word, BIAS, BYTE_IN_32, DOT_BITS as BITS};
+use crate::format::{Area, Plane};
+use crate::swar::{dot, levels, load, store, Word, BIAS, BYTE_IN_32, DOT_BITS as BITS};
 
 const ONE: i32 = 1 << BITS;
 
@@ -24,14 +24,15 @@ impl Transform {
         );
         let lift = i64::from(self.black[1] * ONE - self.black[0] * self.gain);
         let offsets = [lift, 128 << BITS, 128 << BITS];
-        let bases = [0, 1, 2].map(|it| {
-            BIAS + i64::from(ONE / 2) + offsets[it] - 128 * (chroma[it][0] + chroma[it][1])
+        let bases = [0, 1, 2].map(|channel| {
+            let [cb, cr] = chroma[channel];
+            BIAS + i64::from(ONE / 2) + offsets[channel] - 128 * (cb + cr)
         });
 
         for y in area.rows() {
             map_words(picture.row_mut(y, area.bytes()), |word| {
                 let sample = |index: u32| (word >> (8 * index)) & BYTE_IN_32;
-                let mix = |it: usize| dot(bases[it], [sample(1), sample(3)], chroma[it]);
+                let mix = |to: usize| dot(bases[to], [sample(1), sample(3)], chroma[to]);
                 let luma = |index| mix(0).wrapping_add(dot(0, [sample(index)], [gain]));
                 levels(luma(0), luma(2), 16, 235) | (levels(mix(1), mix(2), 16, 240) << 8)
             });
@@ -78,7 +79,7 @@ pub struct Adjustment {
     pub saturation: u8,
     /// Degrees by which chroma turns, from Cb towards Cr.
     pub hue: i16,
-    /// Both are also multiplied by this, over 128. It is at most 2048.
+    /// Luma above black and chroma are also multiplied by this, over 128. The most is 2048.
     pub gain: u16,
 }
 
@@ -91,8 +92,6 @@ impl Adjustment {
         hue: 0,
         gain: 128,
     };
-
-    #[inline(never)]
     pub(super) fn apply(self, picture: &mut Plane<&mut [u8]>, area: Area) {
         let scaled = |value: i32, by: u8| value * i32::from(by) / 128 * i32::from(self.gain) / 128;
         let [sin, cos] =
@@ -106,6 +105,7 @@ impl Adjustment {
     }
 }
 
+/// A Y'CbCr encoding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Encoding {
     Bt601,
@@ -113,7 +113,7 @@ pub enum Encoding {
     Bt2020,
 }
 
-/// What the Y'CbCr samples of a fed frame mean.
+/// What the Y'CbCr samples of an output frame mean.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Colour {
     pub encoding: Encoding,
@@ -121,14 +121,15 @@ pub struct Colour {
 }
 
 impl Colour {
-    /// That of the signal. R'G'B' is unpacked to it.
+    /// The encoding and range of the signal, which are also what R'G'B' is unpacked to.
     pub const NATIVE: Self = Self {
         encoding: Encoding::Bt601,
         is_full_range: false,
     };
 
+    /// Converts an `area` of a `picture` in these colours to [`Self::NATIVE`].
     pub(super) fn make_native(self, picture: &mut Plane<&mut [u8]>, area: Area) {
-        // Each is the encoding's way to R'G'B', followed by the way from there to BT.601.
+        // Each matrix is that from the encoding to R'G'B', followed by that from R'G'B' to BT.601.
         let chroma = match self.encoding {
             Encoding::Bt601 => [[0, 0], [ONE, 0], [0, ONE]],
             Encoding::Bt709 => [[6_508, 12_563], [64_871, -7_252], [-4_748, 64_448]],
@@ -142,7 +143,7 @@ impl Colour {
         let transform = Transform {
             black: [black, 16],
             gain: ONE * 219 / lumas,
-            chroma: chroma.map(|row| row.map(|it| it * 224 / chromas)),
+            chroma: chroma.map(|row| row.map(|weight| weight * 224 / chromas)),
         };
         transform.apply(picture, area);
     }

@@ -2,8 +2,8 @@
 
 //! The settings of one node: the state of its rules, with a pixel format.
 
-use super::plane::Area;
-use super::{Layout, PixelFormat};
+use crate::format::Area;
+use crate::format::{Layout, PixelFormat};
 use crate::geometry::{Board, Chip, Field, ImageRequest, Parity, Rect, Size, View};
 
 /// What `VIDIOC_S_FMT` asks for. Any values will do.
@@ -27,7 +27,6 @@ pub struct Mode {
 
 impl Mode {
     /// The mode that a node loads with: the image of `chip`, as far as `format` allows.
-    #[inline(never)]
     pub fn new(board: &'static Board, chip: &Chip, format: PixelFormat) -> Self {
         let (settings, strides) = (chip.settings(), [0; 3]);
         let mut this = Self {
@@ -68,7 +67,7 @@ impl Mode {
 
     /// Only a real card's driver grants planes that end in half a row, and nothing reads those.
     fn is_legal(&self, layout: &Layout) -> bool {
-        layout.is_whole() || !self.board.rounds_planes_up
+        layout.has_all_chroma() || !self.board.rounds_planes_up
     }
 
     /// `None` if no picture can be made with these settings.
@@ -80,7 +79,6 @@ impl Mode {
     }
 
     /// Takes the legal format nearest to `request`.
-    #[inline(never)]
     pub fn set_format(&mut self, request: &Request) {
         let mut image = ImageRequest {
             size: request.size,
@@ -138,6 +136,18 @@ impl Plan {
     pub fn has_room_for(&self, other: &Self) -> bool {
         let key = |it: &Self| (it.layout, it.view.window, it.view.older_field);
         key(self) == key(other)
+    }
+
+    /// Whether each pair of pixels in the image is just one pair of the crop.
+    pub(super) fn is_unscaled(&self) -> bool {
+        let crop = self.crop();
+        self.layout.parts().iter().all(|&part| {
+            let (image, lines) = (
+                self.layout.part_size(part),
+                Area::all(crop.size()).in_field(part),
+            );
+            crop.left % 2 == 0 && lines.size() == image && self.compose(part) == Area::all(image)
+        })
     }
 
     /// Where the crop lies in a picture of the signal.

@@ -31,7 +31,7 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
         let mut renderer = Renderer::<Heap>::new(&scene.plan).unwrap();
         let mut clip = Clip::new(&source, &random.bytes(source.layout().frame_size()));
         let (mut is_shown, mut sequence) = (false, random.number(100));
-        clip.is_alone = random.one_in(3);
+        clip.replaces_pattern = random.one_in(3);
         // Only the player has other colours, and its rectangle is even.
         let is_even = hardware.crop.step.width > 1 && hardware.offset_step.width > 1;
         clip.colour.is_full_range = is_even && random.one_in(4);

@@ -7,6 +7,7 @@ use std::process::{Command, Stdio};
 
 use crate::arbitrary::cases;
 use crate::support::*;
+use vcrop_core::format::*;
 use vcrop_core::geometry::*;
 use vcrop_core::memory::Heap;
 use vcrop_core::picture::*;

@@ -4,6 +4,7 @@
 
 use crate::arbitrary::cases;
 use crate::support::*;
+use vcrop_core::format::*;
 use vcrop_core::geometry::*;
 use vcrop_core::picture::*;
 
@@ -168,7 +169,7 @@ fn any_size_in_any_format_shows_whole_on_black() {
             &source,
             &flat(&source, &render(&scene(blue, Pattern::NoSignal), 0, None)),
         );
-        clip.is_alone = true;
+        clip.replaces_pattern = true;
 
         // A patch around the bottom right corner, where odd sizes would show.
         let place = source.chip().settings().crop;

@@ -4,8 +4,9 @@
 
 use crate::arbitrary::{cases, Random};
 use crate::support::*;
+use vcrop_core::format::PixelFormat;
 use vcrop_core::geometry::*;
-use vcrop_core::picture::{Mode, Pattern, PixelFormat};
+use vcrop_core::picture::{Mode, Pattern};
 
 /// Where the edges of the outputs lie among the inputs: the first, and the distance between two.
 #[derive(Clone, Copy)]
@@ -81,13 +82,13 @@ fn reference(source: &Mode, noise: &[u8], capture: &Mode, ground: &[u8]) -> Vec<
 }
 
 /// Feeds noise from a `source`, and compares what a `capture` shows.
-fn assert_shows(random: &mut Random, source: &Mode, capture: &Mode, is_alone: bool) {
+fn assert_shows(random: &mut Random, source: &Mode, capture: &Mode, replaces_pattern: bool) {
     let mut clip = Clip::new(source, &random.bytes(source.layout().frame_size()));
-    clip.is_alone = is_alone;
+    clip.replaces_pattern = replaces_pattern;
     let scene = scene(*capture, Pattern::Coordinates);
     let from = source.chip().settings();
     let mut ground = render(&scene, 0, None);
-    if is_alone || from.crop.contains(from.window.default_crop) {
+    if replaces_pattern || from.crop.contains(from.window.default_crop) {
         ground = [16, 128].repeat(ground.len() / 2);
     }
     let frame = render_clip(&scene, 0, Some(&mut clip));
@@ -190,7 +191,7 @@ fn the_edges_of_a_fed_frame_move_smoothly_in_a_pan() {
         Field::Progressive,
     );
     let mut clip = Clip::new(&source, &[216; 44 * 18]);
-    clip.is_alone = true;
+    clip.replaces_pattern = true;
     for step in (0..40).step_by(2) {
         let crop = Rect::new(step, step / 4 * 2, 110, 90);
         let capture = mode(&start, crop, Size::new(46, 34), GREY, Field::Progressive);

@@ -3,6 +3,7 @@
 //! Short ways to set up a state and to get a frame.
 
 use vcrop_core::config::Config;
+use vcrop_core::format::*;
 use vcrop_core::geometry::*;
 use vcrop_core::memory::Heap;
 use vcrop_core::picture::*;
@@ -92,7 +93,7 @@ pub(crate) fn full_mode(start: &Geometry, fourcc: FourCc, field: Field) -> Mode 
 }
 
 pub(crate) fn stride(mode: &Mode) -> usize {
-    mode.layout().pieces(Parity::Top).next().unwrap().0 as usize
+    mode.layout().memory_planes(Parity::Top).next().unwrap().0 as usize
 }
 
 pub(crate) fn scene(mode: Mode, pattern: Pattern) -> Scene {
@@ -107,7 +108,7 @@ pub(crate) fn scene(mode: Mode, pattern: Pattern) -> Scene {
 pub(crate) struct Clip {
     pub(crate) plan: Plan,
     pub(crate) colour: Colour,
-    pub(crate) is_alone: bool,
+    pub(crate) replaces_pattern: bool,
     pub(crate) frame: Vec<u8>,
     pub(crate) serial: u64,
     inserter: Inserter<Heap>,
@@ -119,22 +120,22 @@ impl Clip {
         Self {
             plan: mode.plan().unwrap(),
             colour: Colour::NATIVE,
-            is_alone: false,
+            replaces_pattern: false,
             frame: frame.to_vec(),
             serial: 0,
             inserter: Inserter::new(&mode.layout()).unwrap(),
         }
     }
 
-    pub(crate) fn fed(&mut self) -> Fed<'_, Heap> {
-        Fed {
+    pub(crate) fn fed(&mut self) -> (OutputFrame<'_>, &mut Inserter<Heap>) {
+        let frame = OutputFrame {
             plan: &self.plan,
             colour: self.colour,
-            is_alone: self.is_alone,
-            frame: &self.frame,
+            replaces_pattern: self.replaces_pattern,
+            bytes: &self.frame,
             serial: self.serial,
-            inserter: &mut self.inserter,
-        }
+        };
+        (frame, &mut self.inserter)
     }
 }
 

@@ -4,6 +4,7 @@
 
 use crate::arbitrary::cases;
 use crate::support::*;
+use vcrop_core::format::*;
 use vcrop_core::geometry::*;
 use vcrop_core::picture::*;
 use vcrop_core::text::Text;

@@ -6,8 +6,8 @@ use core::fmt::{self, Write};
 
 use super::{parse_list, parse_set, print_list, Text};
 use crate::config::Outlet;
+use crate::format::PixelFormat;
 use crate::geometry::{Field, Formats, List, Norms, Offer, Parity, Profile, Rate, Size};
-use crate::picture::PixelFormat;
 
 fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
     table

@@ -8,11 +8,11 @@
 use core::ops::Range;
 
 use crate::geometry::gcd;
-use crate::picture::swar::{self, Sum, Word, BLEND_BITS, SUM_BITS};
+use crate::swar::{self, Sum, Word, BLEND_BITS, SUM_BITS};
 
 /// The inputs of one output, and the weight of the first. The last takes what the others leave.
 ///
-/// It is one integer so that it costs one load.
+/// A tap is one integer, so that it costs one load.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tap(u64);
 
@@ -34,15 +34,16 @@ pub(in crate::picture) struct Filter {
     spacing: i64,
     /// Where output 0 starts. Input 0 starts at zero.
     phase: i64,
-    /// The inputs that there are.
+    /// The first and the last input that exist.
     first: i64,
     last: i64,
 }
 
 impl Filter {
-    /// For `inputs` that fill a `place` in the signal, whose `crop` fills the `outputs`. None is empty.
+    /// The filter for `inputs` that fill a `place` in the signal, whose `crop` fills the `outputs`.
+    /// No range may be empty.
     pub(in crate::picture) fn new([inputs, place, crop, outputs]: [Range<usize>; 4]) -> Self {
-        let ends = |it: Range<usize>| (it.start as i64, it.len() as i64);
+        let ends = |range: Range<usize>| (range.start as i64, range.len() as i64);
         let [inputs, place, crop, outputs] = [inputs, place, crop, outputs].map(ends);
         let (input, output) = (place.1 * outputs.1, crop.1 * inputs.1);
         let offset = (crop.0 - place.0) * inputs.1 * outputs.1;
@@ -56,12 +57,12 @@ impl Filter {
         }
     }
 
-    /// For `inputs` that are the crop.
+    /// The filter that stretches all `inputs` over all `outputs`.
     pub(in crate::picture) fn between(inputs: Range<usize>, outputs: Range<usize>) -> Self {
         Self::new([inputs.clone(), inputs.clone(), inputs, outputs])
     }
 
-    /// The same for the chroma of pairs.
+    /// This filter for chroma, which has one sample for each pair of pixels.
     pub(super) fn for_pairs(self) -> Self {
         Self {
             input: 2 * self.input,
@@ -73,7 +74,7 @@ impl Filter {
         }
     }
 
-    /// The same for every other output, from the `first` on.
+    /// This filter for every other output, from the `first` on.
     pub(in crate::picture) fn every_other(mut self, first: usize) -> Self {
         (self.phase, self.spacing) = (self.start(first), 2 * self.spacing);
         self
@@ -120,26 +121,26 @@ impl Filter {
         Tap((weight as u64) << 32).with_inputs(inside(first) as usize, inside(last) as usize)
     }
 
-    /// The inputs that some `outputs`, and not none, depend on.
+    /// The inputs that some `outputs` depend on. There must be at least one output.
     pub(in crate::picture) fn inputs_of(&self, outputs: Range<usize>) -> Range<usize> {
         self.tap(Reach::Two, outputs.start).first()
             ..self.tap(Reach::Two, outputs.end - 1).last() + 1
     }
 
-    /// Those of some `outputs` that start after `from` and before `to`.
+    /// The part of `outputs` that starts after `from` and before `to`.
     fn starting(&self, from: i64, to: i64, outputs: Range<usize>) -> Range<usize> {
         let after = |at: i64| ((at - self.phase).div_euclid(self.spacing) + 1).max(0) as usize;
         let start = after(from).clamp(outputs.start, outputs.end);
         start..after(to - 1).clamp(start, outputs.end)
     }
 
-    /// Those of some `outputs` that depend on some `inputs`, and perhaps a few more.
+    /// The part of `outputs` that depends on some `inputs`, and perhaps a little more.
     pub(in crate::picture) fn outputs_of(
         &self,
         inputs: Range<usize>,
         outputs: Range<usize>,
     ) -> Range<usize> {
-        let [from, to] = [inputs.start, inputs.end].map(|it| it as i64 * self.input);
+        let [from, to] = [inputs.start, inputs.end].map(|index| index as i64 * self.input);
         let margin = self.input.max(self.output);
         if from == to {
             return 0..0;
@@ -147,7 +148,7 @@ impl Filter {
         self.starting(from - margin, to + margin - self.output, outputs)
     }
 
-    /// Those of some `outputs` that the inputs reach into, and those that they fill.
+    /// The part of `outputs` that the inputs reach into, and the part that they fill.
     pub(in crate::picture) fn covered(&self, outputs: Range<usize>) -> [Range<usize>; 2] {
         let (from, to) = (self.first * self.input, (self.last + 1) * self.input);
         let touched = self.starting(from - self.output, to, outputs);
@@ -182,12 +183,12 @@ impl Tap {
         self.0 >> 32
     }
 
-    /// For [`Reach::Two`], from the first and the last input.
+    /// The output for [`Reach::Two`], from the first and the last input.
     pub(super) fn two(self, first: Word, last: Word) -> Word {
         swar::blend(first, last, self.weight())
     }
 
-    /// For [`Reach::Three`]. Where the second input is also the last, its two weights add up.
+    /// The output for [`Reach::Three`]. Where the second input is also the last, its two weights add up.
     pub(super) fn three(self, inner: Word, first: Word, second: Word, last: Word) -> Word {
         Sum::new()
             .add(first, self.weight())
@@ -195,7 +196,7 @@ impl Tap {
             .finish(last)
     }
 
-    /// For any reach but two, from inputs that lie `spacing` apart.
+    /// The output for [`Reach::Many`], from inputs that lie `spacing` apart.
     pub(super) fn many(self, inner: Word, spacing: usize, input: impl Fn(usize) -> Word) -> Word {
         let mut sum = Sum::new().add(input(self.first()), self.weight());
         let mut at = self.first() + spacing;

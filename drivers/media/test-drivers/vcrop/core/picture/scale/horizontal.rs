@@ -1,22 +1,22 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The horizontal pass. It turns a strip on its side, so that a word holds one sample of each of
+//! The horizontal pass turns a strip on its side, so that a word holds one sample of each of
 //! eight rows, and then mixes whole words as the vertical pass does.
 
 use core::ops::Range;
 
 use super::filter::{Filter, Reach, Tap};
 use super::{LANES, MAX_BLOCKS};
-use crate::picture::swar::{transpose, Block, Word};
+use crate::swar::{transpose, Block, Word};
 
-/// The samples in the longest row. It is a power of two, so a mask can stand for a bounds check.
+/// The samples in the longest row: a power of two, so that a mask can stand for a bounds check.
 const MAX_SAMPLES: usize = MAX_BLOCKS * LANES;
 
 /// What a table of taps was made for.
 pub(super) struct Prepared {
     /// The filter of luma, and the pairs of the output.
     made_for: Option<(Filter, Range<usize>)>,
-    /// Of luma, and of chroma.
+    /// The reach of luma, and that of chroma.
     reaches: [Reach; 2],
 }
 
@@ -54,7 +54,7 @@ impl Horizontal<'_> {
         }
     }
 
-    /// Fills `output` from the first `len` blocks of `input`, which it spoils.
+    /// Fills `output` from the first `len` blocks of `input`, which are left transposed.
     pub(super) fn run(&self, input: &mut [Block], len: usize, output: &mut [Block]) {
         for block in &mut input[..len] {
             *block = transpose(*block);

@@ -6,10 +6,10 @@ mod filter;
 mod horizontal;
 mod vertical;
 
-use super::plane::{hull, Area, Plane};
-use super::swar::{store, Block};
-use super::Memory;
+use crate::format::{hull, Area, Plane};
 use crate::geometry::MAX_SIZE;
+use crate::memory::Memory;
+use crate::swar::{store, Block};
 use filter::Tap;
 use horizontal::{Horizontal, Prepared};
 
@@ -21,14 +21,14 @@ const LANES: usize = 8;
 /// The blocks in the widest strip.
 const MAX_BLOCKS: usize = 2 * MAX_SIZE as usize / LANES;
 
-/// From the pixels of one picture to those of another.
+/// The filters from the pixels of one picture to those of another.
 pub struct Map {
     pub(super) across: Filter,
     pub(super) down: Filter,
 }
 
 impl Map {
-    /// For one area that fills another. Neither is empty.
+    /// The map that stretches one area over another. Neither may be empty.
     pub fn between(from: Area, to: Area) -> Self {
         Self {
             across: Filter::between(from.columns(), to.columns()),
@@ -46,7 +46,7 @@ impl Map {
 pub struct Scaler<M: Memory> {
     prepared: Prepared,
     taps: M::Array<[Tap; LANES]>,
-    /// Before and after the horizontal pass.
+    /// A strip before the horizontal pass, and one after it.
     strips: [M::Array<Block>; 2],
 }
 
@@ -60,8 +60,8 @@ impl<M: Memory> Scaler<M> {
         })
     }
 
-    /// Sets out to make the pairs that an `area` of the result touches. It is not empty, and both
-    /// pictures lie within [`MAX_SIZE`] columns.
+    /// Prepares to make the pairs that an `area` of the result touches. The area must not be empty,
+    /// and both pictures must lie within [`MAX_SIZE`] columns.
     pub fn map<'a>(&'a mut self, map: &'a Map, area: Area) -> Scaling<'a> {
         let to = area.in_pairs();
         let pairs = map.across.for_pairs().inputs_of(to.left / 2..to.right / 2);
@@ -96,12 +96,10 @@ pub struct Scaling<'a> {
 }
 
 impl Scaling<'_> {
-    /// The whole pairs of the source that it reads.
+    /// The area of the source that [`Self::run`] reads, in whole pairs.
     pub(super) fn inputs(&self) -> Area {
         self.from
     }
-
-    #[inline(never)]
     pub fn run(self, source: &Plane<&[u8]>, result: &mut Plane<&mut [u8]>) {
         let (Map { across, down }, from, to) = (self.map, self.from, self.to);
         if self.map.changes_nothing() {

@@ -6,8 +6,8 @@ use core::ops::Range;
 
 use super::filter::{Filter, Reach};
 use super::LANES;
-use crate::picture::plane::Plane;
-use crate::picture::swar::{load, Block, Word};
+use crate::format::Plane;
+use crate::swar::{load, Block, Word};
 
 /// Makes output row `y` from some `bytes` of the rows of `source`, as one `lane` of a `strip`.
 pub(super) fn run(

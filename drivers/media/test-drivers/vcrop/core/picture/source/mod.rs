@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The sources: the video signal, which holds a pattern, and a fed frame.
+//! The sources: the video signal, which holds a pattern, and a frame from the output node.
 
-mod fed;
+mod output;
 mod pattern;
 
 use core::ops::Range;
 
-use super::plane::{Area, Plane};
-use super::{Bytes, Memory, Scene};
+use super::Scene;
+use crate::format::{Area, Plane};
 use crate::geometry::View;
+use crate::memory::{Bytes, Memory};
 use pattern::Painting;
 
-pub use fed::{Fed, Inserter};
+pub use output::{Inserter, OutputFrame};
+pub(super) use output::{Landing, Verbatim};
 pub use pattern::Pattern;
 
 /// A YUYV picture of the whole signal, and a record of what is in it.
@@ -37,7 +39,6 @@ impl<M: Memory> Signal<M> {
     }
 
     /// Brings the picture up to date, and returns the lines that have changed.
-    #[inline(never)]
     pub(super) fn update(&mut self, scene: &Scene, sequence: u32) -> Range<usize> {
         let painting = Painting::new(scene.pattern, &scene.plan.view, sequence);
         let difference = self

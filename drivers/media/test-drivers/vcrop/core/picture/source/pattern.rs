@@ -4,9 +4,9 @@
 
 use core::ops::Range;
 
+use crate::format::{blacken, Yuv, BLACK};
+use crate::format::{Area, Plane};
 use crate::geometry::{Field, Parity, Ratio, View};
-use crate::picture::format::{blacken, Yuv, BLACK};
-use crate::picture::plane::{Area, Plane};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pattern {
@@ -43,7 +43,7 @@ const MARKER_SPEED: usize = 8;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Painting {
     pattern: Pattern,
-    /// Where the active picture lies in the signal. It has whole pairs of pixels.
+    /// Where the active picture lies in the signal, in whole pairs of pixels.
     active: Area,
     pixel_aspect: Ratio,
     /// The left edge of the marker in the top and in the bottom field, if it is shown.
@@ -64,7 +64,7 @@ impl Painting {
         }
     }
 
-    /// The lines in which this differs from `old`, or `None` if that may be any.
+    /// The lines in which this painting differs from `old`, or `None` if any line may differ.
     pub(super) fn difference(&self, old: &Self) -> Option<Range<usize>> {
         let (markers, track) = (old.markers, self.track_lines());
         if self == old {

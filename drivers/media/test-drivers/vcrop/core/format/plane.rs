@@ -9,16 +9,16 @@ use crate::geometry::{Parity, Rect, Size};
 /// A rectangle of pixels, by its edges.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Area {
-    pub(super) left: usize,
-    pub(super) top: usize,
-    pub(super) right: usize,
-    pub(super) bottom: usize,
+    pub(crate) left: usize,
+    pub(crate) top: usize,
+    pub(crate) right: usize,
+    pub(crate) bottom: usize,
 }
 
 impl Area {
-    pub(super) const NONE: Self = Self::new(0..0, 0..0);
+    pub(crate) const NONE: Self = Self::new(0..0, 0..0);
 
-    pub(super) const fn new(columns: Range<usize>, rows: Range<usize>) -> Self {
+    pub(crate) const fn new(columns: Range<usize>, rows: Range<usize>) -> Self {
         Self {
             left: columns.start,
             top: rows.start,
@@ -32,16 +32,16 @@ impl Area {
     }
 
     /// Where `rect` lies in a picture of `bounds`, which contains it.
-    pub(super) fn of(rect: Rect, bounds: Rect) -> Self {
+    pub(crate) fn of(rect: Rect, bounds: Rect) -> Self {
         let rect = rect.relative_to(bounds);
         Self::all(rect.size()).moved(rect.left as usize, rect.top as usize)
     }
 
-    pub(super) fn columns(self) -> Range<usize> {
+    pub(crate) fn columns(self) -> Range<usize> {
         self.left..self.right
     }
 
-    pub(super) fn rows(self) -> Range<usize> {
+    pub(crate) fn rows(self) -> Range<usize> {
         self.top..self.bottom
     }
 
@@ -50,20 +50,20 @@ impl Area {
         self.left / 2 * 4..self.right.div_ceil(2) * 4
     }
 
-    pub(super) fn size(self) -> Size {
+    pub(crate) fn size(self) -> Size {
         Size::new(self.columns().len() as u32, self.rows().len() as u32)
     }
 
-    pub(super) fn moved(self, x: usize, y: usize) -> Self {
+    pub(crate) fn moved(self, x: usize, y: usize) -> Self {
         Self::new(self.left + x..self.right + x, self.top + y..self.bottom + y)
     }
 
-    pub(super) fn is_empty(self) -> bool {
+    pub(crate) fn is_empty(self) -> bool {
         self.columns().is_empty() || self.rows().is_empty()
     }
 
-    /// With no columns it has no rows either.
-    pub(super) fn or_nothing(self) -> Self {
+    /// [`Self::NONE`] in place of an empty area, which might have rows though it has no columns.
+    pub(crate) fn or_nothing(self) -> Self {
         if self.is_empty() {
             Self::NONE
         } else {
@@ -71,8 +71,8 @@ impl Area {
         }
     }
 
-    /// With the rest of each pair that it touches.
-    pub(super) fn in_pairs(self) -> Self {
+    /// The area widened to whole pairs of pixels.
+    pub(crate) fn in_pairs(self) -> Self {
         Self::new(
             self.left / 2 * 2..self.right.next_multiple_of(2),
             self.rows(),
@@ -80,31 +80,31 @@ impl Area {
     }
 
     /// The part that lies in `outer`.
-    pub(super) fn meet(self, outer: Self) -> Self {
+    pub(crate) fn intersection(self, outer: Self) -> Self {
         self.within(outer).moved(outer.left, outer.top)
     }
 
     /// What is left above, beside and below a `hole`.
-    pub(super) fn around(self, hole: Self) -> impl Iterator<Item = Self> {
-        let hole = hole.meet(self);
+    pub(crate) fn around(self, hole: Self) -> impl Iterator<Item = Self> {
+        let hole = hole.intersection(self);
         let sides = [
             Self::new(self.columns(), self.top..hole.top),
             Self::new(self.left..hole.left, hole.rows()),
             Self::new(hole.right..self.right, hole.rows()),
             Self::new(self.columns(), hole.bottom..self.bottom),
         ];
-        sides.into_iter().filter(|it| !it.is_empty())
+        sides.into_iter().filter(|side| !side.is_empty())
     }
 
     /// The part that lies in `outer`, counted from the corner of `outer`.
-    pub(super) fn within(self, outer: Self) -> Self {
+    pub(crate) fn within(self, outer: Self) -> Self {
         let x = |x: usize| x.clamp(outer.left, outer.right) - outer.left;
         let y = |y: usize| y.clamp(outer.top, outer.bottom) - outer.top;
         Self::new(x(self.left)..x(self.right), y(self.top)..y(self.bottom))
     }
 
     /// This area of a frame, in the lines of one `field`, or unchanged for none.
-    pub(super) fn in_field(self, field: Option<Parity>) -> Self {
+    pub(crate) fn in_field(self, field: Option<Parity>) -> Self {
         let Some(parity) = field else {
             return self;
         };
@@ -112,8 +112,8 @@ impl Area {
         Self::new(self.columns(), line(self.top)..line(self.bottom))
     }
 
-    /// Those of some `lines` that lie in a `field` of this area, counted from its first.
-    pub(super) fn rows_in(self, field: Option<Parity>, lines: &Range<usize>) -> Range<usize> {
+    /// The rows of one `field` of this area that lie on some `lines`, counted from the first row.
+    pub(crate) fn rows_in(self, field: Option<Parity>, lines: &Range<usize>) -> Range<usize> {
         let area = Self::new(self.columns(), lines.clone());
         area.within(self).in_field(field).rows()
     }
@@ -135,9 +135,9 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
         }
     }
 
-    /// Narrows a frame to one `field` of an `area`, whose top field is that of its first line.
-    /// Also says where the area then is.
-    pub(super) fn field_of(mut self, area: Area, field: Option<Parity>) -> (Self, Area) {
+    /// Narrows a frame to one `field` of an `area`, whose first line counts as its top field.
+    /// Also returns where the area lies in the narrowed plane.
+    pub(crate) fn field_of(mut self, area: Area, field: Option<Parity>) -> (Self, Area) {
         self.start += (area.top + field.map_or(0, |parity| parity as usize)) * self.stride;
         if field.is_some() {
             self.stride *= 2;
@@ -149,7 +149,7 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
     }
 
     /// The part of a YUYV picture that starts at the corner of `area`, which is on a pair.
-    pub(super) fn starting_at(&self, area: Area) -> Plane<&[u8]> {
+    pub(crate) fn starting_at(&self, area: Area) -> Plane<&[u8]> {
         Plane::new(
             &self.bytes,
             self.locate(area.top, area.bytes()).start,
@@ -157,7 +157,7 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
         )
     }
 
-    pub(super) fn row(&self, y: usize, bytes: Range<usize>) -> &[u8] {
+    pub(crate) fn row(&self, y: usize, bytes: Range<usize>) -> &[u8] {
         &self.bytes[self.locate(y, bytes)]
     }
 
@@ -168,14 +168,14 @@ impl<B: Deref<Target = [u8]>> Plane<B> {
 }
 
 impl<B: DerefMut<Target = [u8]>> Plane<B> {
-    pub(super) fn row_mut(&mut self, y: usize, bytes: Range<usize>) -> &mut [u8] {
+    pub(crate) fn row_mut(&mut self, y: usize, bytes: Range<usize>) -> &mut [u8] {
         let range = self.locate(y, bytes);
         &mut self.bytes[range]
     }
 }
 
 /// The rows from the first of either range to the last of either.
-pub(super) fn hull(a: Range<usize>, b: Range<usize>) -> Range<usize> {
+pub(crate) fn hull(a: Range<usize>, b: Range<usize>) -> Range<usize> {
     match (a.is_empty(), b.is_empty()) {
         (true, _) => b,
         (_, true) => a,

@@ -6,9 +6,9 @@
 pub(super) const YUYV: usize = 16;
 
 /// Fills `output` with what `convert` makes of each group of three `inputs`. The constants are the
-/// bytes that a group takes in each. An input that is not needed can be the first again.
+/// bytes that a group takes in each. Where fewer inputs are needed, pass one twice.
 ///
-/// If the row ends within a group, its last pixel fills that.
+/// If the row ends within a group, its last pixel is repeated to fill the group.
 pub(super) fn map_row<const A: usize, const B: usize, const C: usize, const OUT: usize>(
     [a, b, c]: [&[u8]; 3],
     output: &mut [u8],

@@ -1,18 +1,19 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From levels to bits, with the tables of T.81's Annex K. Decoders assume just those for a frame that
-//! has none.
+//! From levels to bits, with the tables of T.81's Annex K. Decoders assume these tables for a frame
+//! that has none.
 
 pub(super) struct Table {
-    /// Whether it is for the first level of a block or for the others, and its number.
+    /// The class (DC or AC) and the number of the table.
     pub(super) id: [u8; 1],
     /// How many codes have each length, from 1 to 16.
     pub(super) counts: [u8; 16],
-    /// In the order of their codes.
+    /// The symbols, in the order of their codes.
     pub(super) symbols: &'static [u8],
 }
 
-/// A symbol is the zeros before a level, and then the bits in that. These two have no level.
+// An AC symbol is the count of zeros before a level, then the count of bits in the level. These two
+// symbols have no level.
 const END_OF_BLOCK: u8 = 0x00;
 const SIXTEEN_ZEROS: u8 = 0xf0;
 
@@ -93,9 +94,9 @@ static CODES: [Codes; 4] = {
 /// the checks.
 pub(super) struct Coder<'a> {
     room: &'a mut [u8],
-    /// It goes on past the end of `room`.
+    /// The bytes of output so far, counting those that did not fit into `room`.
     len: usize,
-    /// The lowest `count` are yet to be written, and are fewer than 32.
+    /// The lowest `count` bits are yet to be written. `count` is less than 32.
     bits: u64,
     count: u32,
 }
@@ -110,7 +111,7 @@ impl<'a> Coder<'a> {
         }
     }
 
-    /// Codes the `step` from the last first level, and then the `rest`, which may be `cut` short.
+    /// Codes the `step` from the last DC level, and then the `rest`: the AC levels, perhaps `cut` short.
     #[inline(always)]
     pub(super) fn block(
         &mut self,
@@ -190,7 +191,7 @@ impl<'a> Coder<'a> {
     }
 }
 
-/// Returns the new length. A zero follows a byte that would start a marker.
+/// Appends a byte, and returns the new length. A zero follows a byte that would start a marker.
 fn put_byte(room: &mut [u8], len: usize, byte: u8) -> usize {
     for (place, byte) in room.iter_mut().skip(len).zip([byte, 0]) {
         *place = byte;

@@ -5,17 +5,17 @@
 //! The arithmetic runs in the two halves of a word, one for each pair of pixels. No half can
 //! overflow, and the wrapping operations only leave out the checks.
 
-use crate::picture::plane::{Area, Plane};
-use crate::picture::swar::{dot, levels, Word, BIAS, BYTE_IN_32, DOT_BITS as BITS};
+use super::{Area, Plane};
+use crate::swar::{dot, levels, Word, BIAS, BYTE_IN_32, DOT_BITS as BITS};
 
 /// A colour as limited-range Y', Cb and Cr.
-pub(in crate::picture) type Yuv = [u8; 3];
+pub(crate) type Yuv = [u8; 3];
 
-pub(in crate::picture) const BLACK: Yuv = [16, 128, 128];
+pub(crate) const BLACK: Yuv = [16, 128, 128];
 
 const HALF: i64 = 1 << (BITS - 1);
 
-pub(in crate::picture) fn blacken(picture: &mut Plane<&mut [u8]>, area: Area) {
+pub(crate) fn blacken(picture: &mut Plane<&mut [u8]>, area: Area) {
     let [y, cb, cr] = BLACK;
     for row in area.rows() {
         for pair in picture.row_mut(row, area.bytes()).chunks_exact_mut(4) {
@@ -25,6 +25,7 @@ pub(in crate::picture) fn blacken(picture: &mut Plane<&mut [u8]>, area: Area) {
 }
 
 /// Converts a word of YUYV to R', G' and B'. Each has its four pixels in lanes of 16 bits.
+#[inline]
 pub(super) fn to_rgb(word: Word) -> [Word; 3] {
     const LUMA: i64 = 76_309;
 
@@ -47,8 +48,9 @@ pub(super) fn to_rgb(word: Word) -> [Word; 3] {
     ]
 }
 
-/// Converts R', G' and B' to a word of YUYV. Each has the first pixels of the two pairs in the halves
-/// of one word, and the second pixels in those of another.
+/// Converts R', G' and B' to a word of YUYV. `first` has the first pixel of each of the two pairs, in
+/// the halves of its words, and `second` has the second pixel.
+#[inline]
 pub(super) fn from_rgb(first: [Word; 3], second: [Word; 3]) -> Word {
     let luma = |rgb| (dot((16 << BITS) + HALF, rgb, [16_829, 33_039, 6_416]) >> BITS) & BYTE_IN_32;
     let both = |index: usize| first[index].wrapping_add(second[index]);

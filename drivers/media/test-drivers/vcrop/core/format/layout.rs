@@ -7,17 +7,17 @@
 
 use core::ops::{Deref, Range};
 
-use super::{Coding, PixelFormat};
+use super::{Area, PixelFormat, Plane};
 use crate::geometry::{Field, Parity, Ratio, Size, MAX_SIZE};
-use crate::picture::plane::{Area, Plane};
 
 /// The largest `bytesperline`: that of the widest image in the deepest format.
 const MAX_STRIDE: u32 = 4 * MAX_SIZE;
 
+/// A pixel format at one size and field order, with the strides of its planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Layout {
     format: PixelFormat,
-    /// Of the image in one buffer.
+    /// The size of the image in one buffer.
     size: Size,
     field: Field,
     strides: [u32; 3],
@@ -29,7 +29,7 @@ impl Layout {
     /// Takes the legal strides nearest to those that are `wanted`. `size` is at most [`MAX_SIZE`].
     ///
     /// Unless it `rounds_up`, a plane whose rows stand for two may end in half a row.
-    pub(in crate::picture) fn new(
+    pub(crate) fn new(
         format: PixelFormat,
         size: Size,
         field: Field,
@@ -37,8 +37,12 @@ impl Layout {
         rounds_up: bool,
     ) -> Self {
         let (mut strides, mut lens) = ([0u32; 3], [0; 3]);
-        let is_halved = matches!(format.coding, Coding::Planar(_)) && !format.is_split;
-        for (index, shape) in format.planes().enumerate() {
+        let has_half_rows = format
+            .planes()
+            .iter()
+            .any(|shape| 2 * shape.bytes == shape.columns);
+        let is_halved = has_half_rows && !format.is_split;
+        for (index, shape) in format.planes().iter().enumerate() {
             let tight = shape.span(size.width as usize) as u32;
             strides[index] = match wanted[index].min(MAX_STRIDE) {
                 // In one piece of memory, the first plane's stride decides the others.
@@ -74,29 +78,30 @@ impl Layout {
         self.field
     }
 
-    /// The same image with no padding.
+    /// The layout of this image with no padding.
     pub fn tight(&self) -> Self {
         Self::new(self.format, self.size, self.field, [0; 3], true)
     }
 
-    /// Whether each row has its chroma. Rows that share theirs do so within a field.
-    pub(in crate::picture) fn is_whole(&self) -> bool {
+    /// Whether every row has chroma. Interlaced 4:2:0 pairs its rows within each field, so that takes
+    /// a height that divides by 4.
+    pub(crate) fn has_all_chroma(&self) -> bool {
         !(self.format.sampling().pairs_rows && self.field.holds_two()) || self.size.height % 4 == 0
     }
 
-    /// The same image in YUYV.
-    pub(in crate::picture) fn as_yuyv(&self) -> Self {
-        match self.format.coding {
-            Coding::Yuyv => *self,
+    /// The layout of this image in YUYV.
+    pub(crate) fn as_yuyv(&self) -> Self {
+        match self.format {
+            PixelFormat::YUYV => *self,
             _ => Self::new(PixelFormat::YUYV, self.size, self.field, [0; 3], true),
         }
     }
 
-    /// The stride of each piece of memory in a buffer, and the bytes of a frame that it holds.
+    /// For each plane of a `struct v4l2_buffer`: its stride, and the bytes of a frame that it holds.
     /// `field` matters only if fields alternate.
-    pub fn pieces(&self, field: Parity) -> impl Iterator<Item = (u32, Range<usize>)> + '_ {
+    pub fn memory_planes(&self, field: Parity) -> impl Iterator<Item = (u32, Range<usize>)> + '_ {
         let count = if self.format.is_split {
-            self.format.planes().count()
+            self.format.planes().len()
         } else {
             1
         };
@@ -111,22 +116,27 @@ impl Layout {
         })
     }
 
+    /// The `bytesperline` of the first plane.
+    pub fn stride(&self) -> u32 {
+        self.strides[0]
+    }
+
     /// The bytes in one buffer.
     pub fn buffer_size(&self) -> usize {
         self.start(self.lens.len())
     }
 
-    /// The bytes that a buffer would have with each row in whole words of four, and rows that pair up
-    /// in whole pairs.
-    pub fn size_in_words(&self) -> usize {
+    /// The bytes that GStreamer gives such an image: each row is rounded up to a multiple of four
+    /// bytes, and the height of 4:2:0 to an even number.
+    pub fn word_aligned_size(&self) -> usize {
         let pair = 1 + usize::from(self.format.sampling().pairs_rows);
         let (width, height) = (
             self.size.width as usize,
             (self.size.height as usize).next_multiple_of(pair),
         );
-        let planes = self.format.planes();
+        let planes = self.format.planes().iter();
         planes
-            .map(|it| it.span(width).next_multiple_of(4) * height / it.rows)
+            .map(|shape| shape.span(width).next_multiple_of(4) * height / shape.rows)
             .sum()
     }
 
@@ -134,7 +144,7 @@ impl Layout {
         self.buffer_size() * self.buffers_per_frame()
     }
 
-    /// The time from buffer to buffer, given that from `frame` to frame.
+    /// The time from buffer to buffer, given the `frame` interval.
     pub fn buffer_interval(&self, frame: Ratio) -> Ratio {
         Ratio::new(frame.num(), frame.den() * self.buffers_per_frame() as u32)
     }
@@ -161,7 +171,7 @@ impl Layout {
     }
 
     /// The pictures that a frame consists of: some fields, or `None` for a whole frame.
-    pub(in crate::picture) fn parts(&self) -> &'static [Option<Parity>] {
+    pub(crate) fn parts(&self) -> &'static [Option<Parity>] {
         match self.field {
             Field::Progressive => &[None],
             Field::Only(Parity::Top) => &[Some(Parity::Top)],
@@ -170,20 +180,20 @@ impl Layout {
         }
     }
 
-    /// That of all the lines of a frame, with a lone field standing for both.
-    pub(in crate::picture) fn woven_size(&self) -> Size {
+    /// The size of a whole frame, even where a buffer holds one field.
+    pub(crate) fn full_frame_size(&self) -> Size {
         Size::new(
             self.size.width,
             self.size.height * self.field.lines_per_row(),
         )
     }
 
-    pub(in crate::picture) fn part_size(&self, part: Option<Parity>) -> Size {
+    pub(crate) fn part_size(&self, part: Option<Parity>) -> Size {
         Size::new(self.size.width, self.rows(part, 0) as u32)
     }
 
     /// The whole rows that the plane at `index` has for a `part`.
-    pub(in crate::picture) fn rows(&self, part: Option<Parity>, index: usize) -> usize {
+    pub(crate) fn rows(&self, part: Option<Parity>, index: usize) -> usize {
         let rows = self.lens[index]
             .checked_div(self.strides[index])
             .unwrap_or(0);
@@ -196,35 +206,30 @@ impl Layout {
     /// Finds the plane at `index` of a `part` in the bytes of a `frame`.
     ///
     /// An interlaced frame can also be taken whole.
-    pub(in crate::picture) fn plane<B>(
-        &self,
-        frame: B,
-        part: Option<Parity>,
-        index: usize,
-    ) -> Plane<B>
+    pub(crate) fn plane<B>(&self, frame: B, part: Option<Parity>, index: usize) -> Plane<B>
     where
         B: Deref<Target = [u8]>,
     {
         let stride = self.strides[index] as usize;
         let (offset, stride) = match (self.field, part) {
-            (Field::Interlaced | Field::InterlacedFrom(_), Some(it)) => {
-                (it as usize * stride, 2 * stride)
+            (Field::Interlaced | Field::InterlacedFrom(_), Some(field)) => {
+                (field as usize * stride, 2 * stride)
             }
-            (Field::SequentialFrom(first), Some(it)) if it != first => {
+            (Field::SequentialFrom(first), Some(field)) if field != first => {
                 (self.rows(Some(first), index) * stride, stride)
             }
-            (Field::Alternate, Some(it)) => (it as usize * self.buffer_size(), stride),
+            (Field::Alternate, Some(field)) => (field as usize * self.buffer_size(), stride),
             _ => (0, stride),
         };
         Plane::new(frame, self.start(index) + offset, stride)
     }
 
-    /// Whether the rows of one are where those of the other are, and there is nothing between them.
-    /// Fields that alternate are captured at two times, so they never are.
-    pub(in crate::picture) fn is_tight_like(&self, other: &Self) -> bool {
-        let key = |it: &Self| (it.size, it.strides, it.lens);
-        let same_order =
-            self.field == other.field || (self.field.is_woven() && other.field.is_woven());
+    /// Whether both layouts have every row in the same place, with no padding. Never so for fields
+    /// that alternate, which are captured at two different times.
+    pub(crate) fn is_tight_like(&self, other: &Self) -> bool {
+        let key = |layout: &Self| (layout.size, layout.strides, layout.lens);
+        let same_order = self.field == other.field
+            || (self.field.is_whole_frame() && other.field.is_whole_frame());
         self.field != Field::Alternate
             && same_order
             && key(self) == key(other)

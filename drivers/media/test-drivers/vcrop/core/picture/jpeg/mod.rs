@@ -2,18 +2,18 @@
 
 //! The writer of baseline 4:2:2 JPEG, as ITU-T T.81 defines it.
 //!
-//! Each strip of eight rows is a restart interval. So it depends on no other, and is kept until its
-//! rows change. Each may take an equal share of the buffer, so that a frame always fits.
+//! Each strip of eight rows is a restart interval. A strip thus depends on no other, and is kept
+//! until its rows change. Each may take an equal share of the buffer, so that a frame always fits.
 
 mod dct;
 mod huffman;
 
 use core::ops::Range;
 
+use crate::format::{Area, Plane};
 use crate::geometry::Size;
-use crate::picture::plane::{Area, Plane};
-use crate::picture::swar::Word;
-use crate::picture::{Bytes, Memory};
+use crate::memory::{Bytes, Memory};
+use crate::swar::Word;
 use huffman::{Coder, TABLES};
 
 /// The rows of a strip.
@@ -32,11 +32,13 @@ pub struct JpegEncoder<M: Memory> {
     /// The most bytes in a strip, without its marker.
     share: usize,
     strips: Bytes<M>,
+    /// The bytes that each strip has.
     lens: M::Array<usize>,
 }
 
 impl<M: Memory> JpegEncoder<M> {
-    /// For frames of up to `room` bytes: two for each pixel, of at least 32 by 32.
+    /// An encoder for frames of up to `room` bytes. The `size` must be at least 32 by 32, and `room`
+    /// two bytes for each pixel.
     pub fn new(size: Size, room: usize) -> Result<Self, M::Error> {
         let count = (size.height as usize).div_ceil(STRIP);
         let share = (room - HEADER) / count - 2;
@@ -48,8 +50,7 @@ impl<M: Memory> JpegEncoder<M> {
         })
     }
 
-    /// Takes some `rows` of a YUYV `picture` anew, writes a whole `frame`, and returns its length.
-    #[inline(never)]
+    /// Encodes some `rows` of a YUYV `picture` again, writes a whole `frame`, and returns its length.
     pub fn encode(
         &mut self,
         picture: &Plane<&[u8]>,
@@ -85,9 +86,8 @@ impl<M: Memory> JpegEncoder<M> {
     }
 }
 
-/// Codes the first `kept` coefficients of each block. `None` if those need more `room`.
-/// The `blocks` are only to work in, and would make this stack frame too large.
-#[inline(never)]
+/// Codes the first `kept` coefficients of each block, and returns the length, or `None` if that takes
+/// more `room`. The `blocks` are scratch space, which would make this stack frame too large.
 fn encode_strip(
     rows: &[&[u8]; STRIP],
     kept: usize,
@@ -122,10 +122,11 @@ fn encode_strip(
     coder.finish()
 }
 
-/// The numbers of the tables.
+// The numbers of the quantisation and Huffman tables.
 const LUMA: usize = 0;
 const CHROMA: usize = 1;
 
+// The markers, by their names in T.81.
 const SOF: u8 = 0xc0;
 const DHT: u8 = 0xc4;
 const RST: u8 = 0xd0;
@@ -148,21 +149,21 @@ impl Frame<'_> {
     }
 
     fn segment(&mut self, marker: u8, parts: &[&[u8]]) {
-        let len = parts.iter().fold(2, |len, it| len + it.len() as u16);
+        let len = parts.iter().fold(2, |len, part| len + part.len() as u16);
         self.put(&[0xff, marker]);
         self.put(&len.to_be_bytes());
-        parts.iter().for_each(|it| self.put(it));
+        parts.iter().for_each(|part| self.put(part));
     }
 
     fn header(&mut self, Size { width, height }: Size) {
-        let number = |it: u32| (it as u16).to_be_bytes();
+        let number = |value: u32| (value as u16).to_be_bytes();
 
         self.put(&[0xff, SOI]);
         // Version 1.1, square pixels, and no thumbnail.
         self.segment(APP0, &[b"JFIF\0", &[1, 1, 0, 0, 1, 0, 1, 0, 0]]);
         let tables = TABLES
             .each_ref()
-            .map(|it| [&it.id, &it.counts[..], it.symbols]);
+            .map(|table| [&table.id, &table.counts[..], table.symbols]);
         self.segment(DHT, tables.as_flattened());
         self.segment(DQT, &[&[0], &dct::STEPS[LUMA], &[1], &dct::STEPS[CHROMA]]);
         // Each component has its number, its blocks across and down, and its table.

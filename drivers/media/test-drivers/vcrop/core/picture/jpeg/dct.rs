@@ -9,7 +9,7 @@
 use core::num::Wrapping;
 
 use super::{STRIP, UNIT};
-use crate::picture::swar::Word;
+use crate::swar::Word;
 
 /// The fraction bits that each of the two passes adds.
 const PASS_BITS: usize = 8;
@@ -35,7 +35,7 @@ const ZIGZAG: [u8; 64] = {
     order
 };
 
-/// The quantiser of luma and of chroma, in that order too. It is about libjpeg's quality 85.
+/// The quantisation tables of luma and of chroma, in zigzag order: about libjpeg's quality 85.
 pub(super) static STEPS: [[u8; 64]; 2] = {
     let (mut steps, mut at) = ([[0; 64]; 2], 0);
     while at < 64 {
@@ -47,7 +47,7 @@ pub(super) static STEPS: [[u8; 64]; 2] = {
     steps
 };
 
-/// What takes a result of [`transform`] to its level: it undoes the transform's own gain, widens the
+/// The factors from a result of [`transform`] to its level. Each undoes the transform's own gain, widens the
 /// limited range to the full one, and divides by the step.
 static SCALES: [[i64; 64]; 2] = {
     // The square root of two times the cosine of so many sixteenths of a half turn, in 14 bits.
@@ -71,11 +71,12 @@ const MIDDLES: [i64; 2] = [
     (128 * 64) << (2 * PASS_BITS),
 ];
 
+/// The transform in one dimension.
 #[inline(always)]
 fn pass(samples: [Word; 8]) -> [Word; 8] {
     let [a, b, c, d, e, f, g, h] = samples.map(Wrapping);
-    let whole = |it: Wrapping<Word>| it << PASS_BITS;
-    let times = |it: Wrapping<Word>, factor: Word| it * Wrapping(factor);
+    let whole = |value: Wrapping<Word>| value << PASS_BITS;
+    let times = |value: Wrapping<Word>, factor: Word| value * Wrapping(factor);
 
     let (sums, differences) = ([a + h, b + g, c + f, d + e], [a - h, b - g, c - f, d - e]);
     let (outer, inner) = (sums[0] + sums[3], sums[1] + sums[2]);
@@ -100,11 +101,12 @@ fn pass(samples: [Word; 8]) -> [Word; 8] {
         whole(slope) - turn,
         plus - low,
     ]
-    .map(|it| it.0)
+    .map(|coefficient| coefficient.0)
 }
 
 /// Transforms two blocks of a `unit`. The samples of one lie from `FIRST` on at distances of `STEP`,
 /// and those of the other `APART` from them.
+// Not inlined, so that this and the Huffman coder do not compete for registers.
 #[inline(never)]
 pub(super) fn transform<const FIRST: usize, const STEP: usize, const APART: usize>(
     unit: &[&[u8; UNIT]; STRIP],
@@ -122,7 +124,8 @@ pub(super) fn transform<const FIRST: usize, const STEP: usize, const APART: usiz
     }
 }
 
-/// The first level of the block in one `half` of some `blocks`, and the others of the first `kept`.
+/// Quantises the first `kept` coefficients of the block in one `half` of some `blocks`. Returns the DC
+/// level and the AC levels.
 #[inline(always)]
 pub(super) fn quantise(
     blocks: &[Word; 64],
@@ -130,7 +133,7 @@ pub(super) fn quantise(
     kind: usize,
     kept: usize,
 ) -> (i32, impl Iterator<Item = i32> + '_) {
-    // What the upper half has lent is too little to matter.
+    // A borrow by the lower half changes the upper half by too little to matter.
     let value = move |place: u8| i64::from((blocks[usize::from(place % 64)] >> (32 * half)) as i32);
     let level = |value: i64, scale: i64| {
         (value
