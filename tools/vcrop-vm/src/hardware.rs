@@ -4,7 +4,8 @@
 
 use anyhow::{anyhow, Result};
 use serde::{Deserialize, Serialize};
-use vcrop_core::geometry::{self, Norms, Start};
+use vcrop_core::geometry::Standards;
+use vcrop_core::model;
 use vcrop_core::text::{Text, STANDARDS};
 
 /// The value of the `profile` module parameter.
@@ -13,7 +14,7 @@ pub struct Profile(usize);
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Kind {
-    /// It obeys the specification.
+    /// A device with a table of limits, which obeys the specification.
     Table,
     Card,
     Camera,
@@ -21,14 +22,14 @@ pub enum Kind {
 
 impl Profile {
     pub fn all() -> impl Iterator<Item = Self> {
-        (0..geometry::Profile::ALL.len()).map(Self)
+        (0..model::Profile::ALL.len()).map(Self)
     }
 
-    /// Takes what configfs does.
+    /// Takes a name or a number, as configfs does.
     pub fn parse(text: &str) -> Result<Self> {
-        let name = <&geometry::Profile>::parse(text).map(|it| it.name);
+        let name = <&model::Profile>::parse(text).map(|profile| profile.name);
         Self::all()
-            .find(|it| Some(it.name()) == name)
+            .find(|profile| Some(profile.name()) == name)
             .ok_or_else(|| {
                 let names = Vec::from_iter(Self::all().map(Self::name)).join(" ");
                 anyhow!("there is no profile \"{text}\"\nChoose among: {names}")
@@ -40,28 +41,29 @@ impl Profile {
     }
 
     pub fn name(self) -> &'static str {
-        geometry::Profile::ALL[self.0].name
+        model::Profile::ALL[self.0].name
     }
 
     pub fn is_uvc(self) -> bool {
-        matches!(geometry::Profile::ALL[self.0].start, Start::Card(board, _) if board.is_uvc())
+        !model::Profile::ALL[self.0].frame_modes.is_empty()
     }
 
     pub fn kind(self) -> Kind {
-        match geometry::Profile::ALL[self.0].start {
-            Start::Table(_) => Kind::Table,
-            Start::Card(board, _) if board.inputs[0].norms == Norms::NONE => Kind::Camera,
-            Start::Card(..) => Kind::Card,
+        let profile = &model::Profile::ALL[self.0];
+        match (profile.spec, profile.model.features().default_standards) {
+            (Some(_), _) => Kind::Table,
+            (None, Standards::NONE) => Kind::Camera,
+            (None, _) => Kind::Card,
         }
     }
 }
 
 /// Checks the name of a standard, and gives it in capitals.
 pub fn standard(text: &str) -> Result<String> {
-    Norms::parse(text)
+    Standards::parse(text)
         .map(|_| text.to_uppercase())
         .ok_or_else(|| {
-            let names = STANDARDS.map(|it| it.0).join(" ").to_uppercase();
+            let names = STANDARDS.map(|(name, _)| name).join(" ").to_uppercase();
             anyhow!("there is no standard \"{text}\"\nChoose among: {names}")
         })
 }

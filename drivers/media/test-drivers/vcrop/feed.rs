@@ -2,7 +2,7 @@
 
 //! The frames on their way from the output node to the capture node.
 //!
-//! There are three slots, so that neither end ever waits for the other: one has the newest frame,
+//! There are three slots, so that neither thread ever waits for the other: one has the newest frame,
 //! the capture thread may still be reading a second, and the output thread fills the third.
 
 use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
@@ -21,7 +21,7 @@ pub(crate) const SLOTS: usize = 3;
 pub(crate) struct Feed {
     #[pin]
     pub(crate) slots: [Mutex<Bytes<Kernel>>; SLOTS],
-    /// Only the capture thread uses this, but its size comes from the output's format.
+    /// Only the capture thread uses the inserter, but its size comes from the output's format.
     #[pin]
     pub(crate) inserter: Mutex<Inserter<Kernel>>,
     pub(crate) layout: Layout,
@@ -47,8 +47,8 @@ impl Feed {
 /// What the output node inserts at the moment.
 #[derive(Clone, Default)]
 pub(crate) struct Source {
-    /// The slot with the newest frame. The output thread leaves it alone.
+    /// The feed and the slot that have the newest frame. The output thread leaves that slot alone.
     pub(crate) newest: Option<(Arc<Feed>, usize)>,
-    /// Counts the frames of all streams.
+    /// The number of frames that the output node has taken, over all its streams.
     pub(crate) serial: u64,
 }

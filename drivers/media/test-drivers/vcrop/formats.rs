@@ -1,65 +1,84 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the format ioctls of the two video nodes have in common.
+//! The format ioctls of the capture node and the output node.
 
 use kernel::prelude::*;
-use v4l2::format::{Colorimetry, Colorspace, Format, FourCc, Quantization, Sizes};
+use v4l2::format::{Colorimetry, Format, FourCc, PixFormat, Plane, Sizes};
+use vcrop_core::geometry::{Field, Parity};
+use vcrop_core::model::{FormatRequest, NodeKind, Settings};
 
-use crate::convert::{self, Convert};
-use crate::state::{End, State};
-use vcrop_core::format::PixelFormat;
-use vcrop_core::picture::{Mode, Request};
+use crate::colorimetry;
+use crate::convert::Convert;
+use crate::shared::State;
 
 /// `VIDIOC_ENUM_FMT`
-pub(crate) fn nth(state: &State, end: End, index: u32) -> Option<FourCc> {
-    state
-        .formats(end)
-        .nth(index as usize)
-        .map(|it| FourCc(it.fourcc()))
-}
-
-pub(crate) fn find(state: &State, end: End, fourcc: FourCc) -> Option<PixelFormat> {
-    state.formats(end).find(|it| it.fourcc() == fourcc.0)
+pub(crate) fn nth(state: &State, node: NodeKind, index: u32) -> Option<FourCc> {
+    Some(FourCc(
+        state.device.formats(node).nth(index as usize)?.fourcc(),
+    ))
 }
 
 /// `VIDIOC_ENUM_FRAMESIZES`
-pub(crate) fn sizes(state: &State, end: End, fourcc: FourCc, index: u32) -> Option<Sizes> {
-    if let Some(offers) = state.offers(end) {
-        let offer = offers.of(fourcc.0).nth(index as usize)?;
-        return Some(Sizes::from(offer.size.convert()));
-    }
-    let sampling = find(state, end, fourcc)?.sampling();
-    state
-        .mode(end)
-        .chip()
-        .image_sizes(sampling, index as usize)
-        .map(Convert::convert)
+pub(crate) fn sizes(state: &State, node: NodeKind, fourcc: FourCc, index: u32) -> Option<Sizes> {
+    let (model, settings) = (state.device.model(node), state.device.settings(node));
+    let format = state.device.find_format(node, fourcc.0)?;
+    Some(
+        model
+            .frame_size(settings, format, index as usize)?
+            .convert(),
+    )
 }
 
-/// What a request asks for, with the first pixel format in place of an unknown one. On a UVC camera
-/// it asks for the nearest offer.
-pub(crate) fn request(state: &State, end: End, wanted: &Format) -> Result<Request> {
-    let may_replace = !state.mode(end).board().refuses_unknown_formats;
-    let format = find(state, end, wanted.pix.fourcc)
-        .or_else(|| state.formats(end).next().filter(|_| may_replace));
-    let mut request = convert::request(wanted, format.ok_or(EINVAL)?);
-    if let Some(offers) = state.offers(end) {
-        request.size = offers
-            .nearest(request.format.fourcc(), request.size)
-            .ok_or(EINVAL)?
-            .size;
+/// Translates the argument of `VIDIOC_S_FMT` or `VIDIOC_TRY_FMT`.
+pub(crate) fn request(state: &State, node: NodeKind, wanted: &Format) -> Result<FormatRequest> {
+    let PixFormat {
+        size,
+        fourcc,
+        field,
+        ..
+    } = wanted.pix;
+    let mut request = state
+        .device
+        .format_request(node, size.convert(), fourcc.0)
+        .map_err(Convert::convert)?;
+    request.field = Field::ALL.into_iter().find(|own| own.convert() == field);
+    for (stride, plane) in request.strides.iter_mut().zip(wanted.planes()) {
+        *stride = plane.bytes_per_line;
+    }
+    if node == NodeKind::Output {
+        request.announced_size = wanted.planes().map(|plane| plane.size_image as usize).sum();
     }
     Ok(request)
 }
 
-/// What user space is told of a `mode` whose colours are those of its signal.
-pub(crate) fn describe(mode: &Mode) -> Format {
-    let colorspace = convert::colorspace(mode.chip().settings().older_field);
-    let mut format = convert::format(&mode.layout(), colorspace);
-    if mode.board().is_uvc() {
-        // This is what `uvcvideo` makes of BT.709 primaries and transfer with the SMPTE 170M matrix.
-        format.colorimetry = Colorimetry::new(colorspace, Quantization::Default)
-            .with_transfer_of(Colorspace::Rec709);
-    }
+/// The format that user space is told for some `settings`, given what a writer has `declared`.
+pub(crate) fn describe(
+    state: &State,
+    node: NodeKind,
+    settings: &Settings,
+    declared: Option<Colorimetry>,
+) -> Format {
+    let layout = settings.layout();
+    let mut planes = layout
+        .memory_planes(Parity::Top)
+        .map(|(stride, bytes)| Plane {
+            bytes_per_line: if settings.format.is_compressed() {
+                0
+            } else {
+                stride
+            },
+            size_image: bytes.len() as u32,
+        });
+    let first = planes.next().unwrap_or_default();
+    let mut format = Format::from(PixFormat {
+        size: settings.image.convert(),
+        fourcc: FourCc(settings.format.fourcc()),
+        field: settings.field.convert(),
+        bytes_per_line: first.bytes_per_line,
+        size_image: first.size_image,
+        ..PixFormat::default()
+    });
+    format.more_planes = core::array::from_fn(|_| planes.next());
+    format.colorimetry = colorimetry::reported(state.device.features(node), settings, declared);
     format
 }

@@ -13,45 +13,47 @@ use kernel::sync::{new_mutex, Arc, Mutex};
 use v4l2::selection::Target;
 use v4l2::video::Deed;
 use v4l2::Process;
-
-use crate::convert::Convert;
-use crate::state::{End, State};
 use vcrop_core::format::Layout;
 use vcrop_core::geometry::Rect;
+use vcrop_core::model::{Device, NodeKind};
+
+use crate::convert::Convert;
+use crate::memory::Kernel;
 
 pub(crate) const MAX_ENTRIES: usize = 65536;
 
-/// No line is longer.
+/// The most bytes in a line of text.
 const MAX_LINE: usize = 320;
 
-/// A deed of one file, which may have failed.
-pub(crate) struct Act<'a> {
+/// What one file did, with the error if it was refused.
+pub(crate) struct Call<'a> {
     pub(crate) file: &'a mut FileId,
     pub(crate) deed: Deed,
     pub(crate) refusal: Option<Error>,
 }
 
-/// A deed, and the state of the capture node after it.
+/// A call, and the state of the capture node after it.
 #[derive(Clone, Copy)]
 struct Entry {
     process: Process,
-    /// `None` for a change that came through another node.
+    /// The ID of the file, and what it did. `None` for a change that came through another node.
     deed: Option<(u32, Deed)>,
     refusal: Option<Error>,
     input: usize,
-    norms: u64,
+    standards: u64,
     crop: Rect,
     layout: Layout,
 }
 
 struct Ring {
-    /// It never grows past the capacity that it was made with.
+    /// The entries, of which there are never more than `size`.
     entries: KVVec<Entry>,
     size: usize,
     /// The count of the entries that were ever made.
     made: usize,
-    /// The number of the entry that the next read starts with. The ring still has that.
+    /// The number of the entry that the next read starts with, which is always in the ring.
     position: usize,
+    /// The number of files that have an ID.
     files: u32,
 }
 
@@ -61,16 +63,16 @@ impl Ring {
     }
 }
 
-/// The newest entries.
+/// A ring of the newest entries.
 #[pin_data]
 pub(crate) struct Journal {
     #[pin]
     ring: Mutex<Ring>,
-    /// Whether it has refusals too, and goes on from one plug to the next.
+    /// Whether the journal has refusals too, and goes on from one plug to the next.
     is_complete: bool,
 }
 
-/// What the journal calls an open file.
+/// The number of an open file in the journal, or 0 before its first entry.
 #[derive(Default)]
 pub(crate) struct FileId(u32);
 
@@ -82,7 +84,7 @@ impl Journal {
         is_complete: bool,
     ) -> Result<Option<Arc<Self>>> {
         let goes_on =
-            |it: &&Arc<Self>| is_complete && it.is_complete && it.ring.lock().size == size;
+            |last: &&Arc<Self>| is_complete && last.is_complete && last.ring.lock().size == size;
         if let Some(last) = last.filter(goes_on) {
             return Ok(Some(last.clone()));
         }
@@ -100,28 +102,28 @@ impl Journal {
         Arc::pin_init(this, GFP_KERNEL).map(Some)
     }
 
-    pub(crate) fn record(&self, state: &State, act: Option<Act<'_>>) {
-        let refusal = act.as_ref().and_then(|it| it.refusal);
+    /// Adds an entry for a `call` on the capture node, or with none, for a change through another node.
+    pub(crate) fn record(&self, device: &Device<Kernel>, call: Option<Call<'_>>) {
+        let refusal = call.as_ref().and_then(|call| call.refusal);
         if refusal.is_some() && !self.is_complete {
             return;
         }
-        let (ring, mode) = (&mut *self.ring.lock(), state.mode(End::Capture));
-        let deed = act.map(|Act { file, deed, .. }| {
+        let (ring, settings) = (&mut *self.ring.lock(), device.settings(NodeKind::Capture));
+        let deed = call.map(|Call { file, deed, .. }| {
             if file.0 == 0 {
                 ring.files = ring.files.wrapping_add(1);
                 file.0 = ring.files;
             }
             (file.0, deed)
         });
-        let settings = mode.chip().settings();
         let entry = Entry {
             process: Process::current(),
             deed,
             refusal,
-            input: state.input(),
-            norms: settings.norms.0,
+            input: device.input(),
+            standards: settings.standards.0,
             crop: settings.crop,
-            layout: mode.layout(),
+            layout: settings.layout(),
         };
         if let Some(slot) = ring.entries.get_mut(ring.made % ring.size) {
             *slot = entry;
@@ -143,7 +145,7 @@ impl Journal {
 
     /// Prints as many of the next entries as fit into `page`, and returns their length.
     ///
-    /// configfs does not say how much of that is read. So they stay, for a reader to go back to.
+    /// configfs does not say how much of the page is read, so the entries stay, for a reader to go back to.
     pub(crate) fn read(&self, page: &mut [u8]) -> Result<usize> {
         let (ring, room) = (&mut *self.ring.lock(), page.len());
         let mut text = Formatter::new(page);
@@ -167,28 +169,28 @@ impl fmt::Display for Entry {
             f,
             "{} {}\t{name}\t",
             self.process.id(),
-            self.deed.map_or(0, |it| it.0)
+            self.deed.map_or(0, |(file, _)| file)
         )?;
         if let Some(error) = self.refusal {
             write!(f, "refused {} ", -error.to_errno())?;
         }
-        match self.deed.map(|it| it.1) {
+        match self.deed.map(|(_, deed)| deed) {
             Some(Deed::Open) => f.write_str("open"),
             Some(Deed::Close) => f.write_str("close"),
             Some(Deed::GetFormat) => f.write_str("G_FMT"),
-            Some(Deed::SetFormat(it)) => write!(
+            Some(Deed::SetFormat(format)) => write!(
                 f,
                 "S_FMT {} {}",
-                it.size.convert(),
-                it.fourcc.0.escape_ascii()
+                format.size.convert(),
+                format.fourcc.0.escape_ascii()
             ),
             Some(Deed::GetSelection(Target::Crop)) => f.write_str("G_CROP"),
-            Some(Deed::SetSelection(it)) if it.target == Target::Crop => {
-                write!(f, "S_CROP {}", it.rect.convert())
+            Some(Deed::SetSelection(request)) if request.target == Target::Crop => {
+                write!(f, "S_CROP {}", request.rect.convert())
             }
-            Some(Deed::SetSelection(it)) => write!(f, "S_COMPOSE {}", it.rect.convert()),
+            Some(Deed::SetSelection(request)) => write!(f, "S_COMPOSE {}", request.rect.convert()),
             Some(Deed::SeeSelection) => f.write_str("answer"),
-            Some(Deed::SetStandard(it)) => write!(f, "S_STD {:#x}", it.bits()),
+            Some(Deed::SetStandard(wanted)) => write!(f, "S_STD {:#x}", wanted.bits()),
             Some(Deed::SelectConnector(index)) => write!(f, "S_INPUT {index}"),
             Some(Deed::Stream) => f.write_str("stream"),
             Some(Deed::StopStream) => f.write_str("stop"),
@@ -198,7 +200,7 @@ impl fmt::Display for Entry {
             f,
             "\t{} {:#x}\t{}\t{} {} {:?} {}",
             self.input,
-            self.norms,
+            self.standards,
             self.crop,
             layout.size(),
             layout.format().fourcc().escape_ascii(),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The kernel's allocator, for the renderer.
+//! The kernel's allocator, for `vcrop_core`.
 
 use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::prelude::*;
@@ -14,8 +14,8 @@ impl Memory for Kernel {
     type Error = Error;
 
     fn array<T: Copy>(value: T, len: usize) -> Result<KVVec<T>> {
-        // User space chooses the size and gets the error, so a failure needs no warning. It
-        // also pays for the memory.
+        // User space chooses the size and gets the error, so a failure needs no warning.
+        // The memory is charged to the caller's cgroup.
         Ok(KVVec::from_elem(
             value,
             len,

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The metadata node of a UVC camera, which has the payload header of each frame.
+//! The metadata node, which has the UVC payload header of each frame.
 
 use kernel::prelude::*;
 use kernel::sync::Arc;
@@ -10,19 +10,26 @@ use v4l2::vb2::{self, Stream};
 use v4l2::video::{self, Ioctls};
 
 use crate::convert::Convert;
-use crate::relay::{News, Relay};
-use crate::shared::{Device, Vcrop};
-use crate::state::{End, State};
+use crate::relay::{FrameInfo, Relay};
+use crate::shared::{Locked, Vcrop};
+use vcrop_core::model::NodeKind;
 
 const UVCH: FourCc = FourCc(*b"UVCH");
 
-/// That of the camera's clock.
+/// The least `buffersize`, as in `uvcvideo`.
+const MIN_BUFFER_SIZE: u32 = 10240;
+
+/// The frequency of the camera's clock.
 const MEGAHERTZ: u64 = 48;
 
 pub(crate) struct Metadata;
 
+fn format(buffer_size: u32) -> Format {
+    Format::metadata(UVCH, buffer_size.max(MIN_BUFFER_SIZE))
+}
+
 /// A `struct uvc_meta_buf`, with a header that has a presentation time and a source clock.
-fn record(News { sequence, time, .. }: News) -> [u8; 22] {
+fn record(FrameInfo { sequence, time, .. }: FrameInfo) -> [u8; 22] {
     const HEADER_LEN: u8 = 12;
     const END_OF_HEADER_WITH_BOTH_TIMES: u8 = 0x8c;
 
@@ -40,43 +47,44 @@ fn record(News { sequence, time, .. }: News) -> [u8; 22] {
     record
 }
 
-/// From `VIDIOC_STREAMON` on, even before the thread runs, no frame passes unseen.
-pub(crate) struct Listener(Arc<Relay>);
+/// The state of the metadata thread. While it exists, even before the thread runs, each captured frame
+/// waits for its record.
+pub(crate) struct Receiver(Arc<Relay>);
 
-impl Drop for Listener {
+impl Drop for Receiver {
     fn drop(&mut self) {
-        self.0.set_heard(false);
+        self.0.set_receiver(false);
     }
 }
 
 impl vb2::Operations for Metadata {
     type Driver = Vcrop;
     type Direction = vb2::Metadata;
-    type Streamer = Listener;
+    type Streamer = Receiver;
 
-    fn full_format(device: &Device<'_>) -> Format {
-        Format::metadata(UVCH, device.metadata_size)
+    fn full_format(state: &Locked<'_>) -> Format {
+        format(state.metadata_size)
     }
 
-    fn start(device: &mut Device<'_>, _: &ctrl::Handler) -> Result<Listener> {
-        let relay = device.driver().relay.clone();
-        relay.set_heard(true);
-        Ok(Listener(relay))
+    fn start(state: &mut Locked<'_>, _: &ctrl::Handler) -> Result<Receiver> {
+        let relay = state.driver().relay.clone();
+        relay.set_receiver(true);
+        Ok(Receiver(relay))
     }
 
-    fn run(Listener(relay): &mut Listener, stream: &Stream<'_, Self>) {
-        let fill = |news| {
-            let (Some(mut buffer), record) = (stream.next_buffer(), record(news)) else {
+    fn run(Receiver(relay): &mut Receiver, stream: &Stream<'_, Self>) {
+        let fill = |info| {
+            let (Some(mut buffer), record) = (stream.next_buffer(), record(info)) else {
                 return;
             };
             buffer.truncate(0, record.len());
-            if buffer.write_plane(0, 0, &record).is_ok() && !news.is_error {
-                buffer.complete(news.sequence, news.time);
+            if buffer.write_plane(0, 0, &record).is_ok() && !info.is_error {
+                buffer.complete(info.sequence, info.time);
             } else {
-                buffer.fail(news.sequence, news.time);
+                buffer.fail(info.sequence, info.time);
             }
         };
-        relay.listen(|| stream.is_stopping(), fill);
+        relay.receive(|| stream.is_stopping(), fill);
     }
 }
 
@@ -84,31 +92,28 @@ impl vb2::Operations for Metadata {
 impl video::Operations for Metadata {
     type File = ();
 
-    fn offers(_: &Device<'_>, ioctls: Ioctls) -> bool {
+    fn offers(_: &Locked<'_>, ioctls: Ioctls) -> bool {
         !matches!(ioctls, Ioctls::RemoveBuffers | Ioctls::ExportBuffer)
     }
 
-    fn alias(device: &Device<'_>) -> Option<&'static str> {
-        device.mode(End::Capture).board().alias
+    fn alias(state: &Locked<'_>) -> Option<&'static str> {
+        state.device.features(NodeKind::Capture).driver_alias
     }
 
-    fn pixel_format(_: &Device<'_>, index: u32) -> Option<FourCc> {
+    fn pixel_format(_: &Locked<'_>, index: u32) -> Option<FourCc> {
         (index == 0).then_some(UVCH)
     }
 
-    fn try_full_format(_: &Device<'_>, wanted: &Format) -> Result<Format> {
-        Ok(Format::metadata(
-            UVCH,
-            wanted.pix.size_image.max(State::MIN_METADATA_SIZE),
-        ))
+    fn try_full_format(_: &Locked<'_>, wanted: &Format) -> Result<Format> {
+        Ok(format(wanted.pix.size_image))
     }
 
-    fn set_full_format(device: &mut Device<'_>, (): &mut (), wanted: &Format) -> Result {
-        device.metadata_size = Self::try_full_format(device, wanted)?.pix.size_image;
+    fn set_full_format(state: &mut Locked<'_>, (): &mut (), wanted: &Format) -> Result {
+        state.metadata_size = wanted.pix.size_image;
         Ok(())
     }
 
-    fn interval(device: &Device<'_>) -> Fraction {
-        device.interval(End::Capture).convert()
+    fn interval(state: &Locked<'_>) -> Fraction {
+        state.device.interval(NodeKind::Capture).convert().convert()
     }
 }

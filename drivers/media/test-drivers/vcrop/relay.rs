@@ -1,16 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The news of each captured frame, on its way to the metadata node's thread.
+//! Tells the metadata node's thread of each captured frame.
 
 use kernel::prelude::*;
 use kernel::sync::{new_condvar, new_mutex, CondVar, CondVarTimeoutResult, Mutex};
 use kernel::time::{msecs_to_jiffies, Msecs};
 
 /// The longest that a frame waits for its metadata buffer, not counting the time of a suspend.
-const PATIENCE: Msecs = 500;
+const TIMEOUT: Msecs = 500;
 
+/// What a metadata buffer has in common with the buffer of its frame.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct News {
+pub(crate) struct FrameInfo {
     pub(crate) sequence: u32,
     /// In nanoseconds of `CLOCK_MONOTONIC`.
     pub(crate) time: u64,
@@ -20,8 +21,8 @@ pub(crate) struct News {
 
 #[derive(Default)]
 struct State {
-    is_heard: bool,
-    news: Option<News>,
+    has_receiver: bool,
+    info: Option<FrameInfo>,
 }
 
 #[pin_data]
@@ -40,23 +41,24 @@ impl Relay {
         })
     }
 
-    /// Returns once any listener has dealt with the `news`. So whoever gets a frame finds its record.
+    /// Returns once any receiver has dealt with the `info`, so that whoever dequeues the frame finds
+    /// its metadata buffer done.
     ///
-    /// The listener may be frozen first in a suspend, so this thread freezes too, in `is_stopping`.
-    pub(crate) fn tell(&self, news: News, is_stopping: impl Fn() -> bool) {
+    /// The receiver may be frozen first in a suspend, so this thread freezes too, in `is_stopping`.
+    pub(crate) fn send(&self, info: FrameInfo, is_stopping: impl Fn() -> bool) {
         let mut state = self.state.lock();
-        if !state.is_heard {
+        if !state.has_receiver {
             return;
         }
-        state.news = Some(news);
+        state.info = Some(info);
         self.changed.notify_all();
-        let mut patience = msecs_to_jiffies(PATIENCE);
-        while state.news.is_some() {
+        let mut jiffies_left = msecs_to_jiffies(TIMEOUT);
+        while state.info.is_some() {
             match self
                 .changed
-                .wait_interruptible_timeout(&mut state, patience)
+                .wait_interruptible_timeout(&mut state, jiffies_left)
             {
-                CondVarTimeoutResult::Woken { jiffies } => patience = jiffies,
+                CondVarTimeoutResult::Woken { jiffies } => jiffies_left = jiffies,
                 CondVarTimeoutResult::Timeout | CondVarTimeoutResult::Signal { .. } => return,
             }
             drop(state);
@@ -67,28 +69,28 @@ impl Relay {
         }
     }
 
-    /// Says whether there is a listener, or is about to be one.
-    pub(crate) fn set_heard(&self, is_heard: bool) {
+    /// Says whether there is a receiver, or is about to be one.
+    pub(crate) fn set_receiver(&self, has_receiver: bool) {
         *self.state.lock() = State {
-            is_heard,
-            news: None,
+            has_receiver,
+            info: None,
         };
         self.changed.notify_all();
     }
 
-    /// Hands each news to `deal`, with no lock held, until the thread is to stop.
-    pub(crate) fn listen(&self, is_stopping: impl Fn() -> bool, deal: impl Fn(News)) {
+    /// Hands the info of each frame to `deal`, with no lock held, until the thread is to stop.
+    pub(crate) fn receive(&self, is_stopping: impl Fn() -> bool, deal: impl Fn(FrameInfo)) {
         while !is_stopping() {
             let mut state = self.state.lock();
-            let Some(news) = state.news else {
+            let Some(info) = state.info else {
                 // Whoever stops the thread interrupts this wait.
                 let _ = self.changed.wait_interruptible_freezable(&mut state);
                 continue;
             };
             drop(state);
-            deal(news);
-            // A teller that ran out of patience may have left later news meanwhile.
-            self.state.lock().news.take_if(|latest| *latest == news);
+            deal(info);
+            // A sender that timed out may have left the info of a later frame meanwhile.
+            self.state.lock().info.take_if(|latest| *latest == info);
             self.changed.notify_all();
         }
     }

@@ -1,36 +1,55 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! What the nodes and the streams of a device share.
+//! What the nodes and the streams of a device share, and the one way to change its settings.
 
 use kernel::prelude::*;
 use kernel::str::CString;
 use kernel::sync::{new_mutex, Arc, Mutex};
+use v4l2::format::{Colorimetry, PixFormat};
 use v4l2::{vb2, RateLimit};
+use vcrop_core::model::controls::Values;
+use vcrop_core::model::{Device, NodeKind, QueueState, Queues, Refusal, Routing};
+use vcrop_core::picture::Colour;
 
-use crate::controls::Controls;
+use crate::colorimetry;
+use crate::convert::Convert;
 use crate::feed::Source;
 use crate::journal::Journal;
+use crate::memory::Kernel;
 use crate::relay::Relay;
-use crate::state::{Queue, Queues, Routing, State};
 
-/// The settings that a running stream follows. Its thread reads them once for each frame.
-#[derive(Default)]
-pub(crate) struct Live {
-    pub(crate) routing: Routing,
-    pub(crate) controls: Controls,
+/// What the lock of the video nodes guards.
+pub(crate) struct State {
+    pub(crate) device: Device<Kernel>,
+    /// The `buffersize` that user space has asked of the metadata node.
+    pub(crate) metadata_size: u32,
+    /// What the output's writer has said about its colours, if anything.
+    pub(crate) declared: Option<Colorimetry>,
+    /// A request for the output's format that was adjusted, until the log has said so.
+    pub(crate) adjusted: Option<PixFormat>,
+}
+
+/// What the capture thread reads once for each frame. It never takes the lock of the video nodes.
+pub(crate) struct Published {
+    /// `None` until the first stream starts.
+    pub(crate) routing: Option<Routing>,
+    /// What the samples of the output's frames mean.
+    pub(crate) output_colour: Colour,
+    pub(crate) controls: Values,
     pub(crate) source: Source,
 }
 
+/// The part of a device that needs no proof of its lock.
 #[pin_data]
 pub(crate) struct Vcrop {
     #[pin]
-    pub(crate) live: Mutex<Live>,
-    /// A metadata stream holds it too.
+    pub(crate) published: Mutex<Published>,
     pub(crate) relay: Arc<Relay>,
-    /// That of the parent device, for the log.
+    /// The name of the parent device, for the log.
     pub(crate) name: CString,
     #[pin]
     pub(crate) messages: RateLimit,
+    /// The number of inputs.
     pub(crate) inputs: u32,
     pub(crate) journal: Option<Arc<Journal>>,
 }
@@ -38,12 +57,16 @@ pub(crate) struct Vcrop {
 impl Vcrop {
     pub(crate) fn new(
         name: CString,
-        state: &State,
+        inputs: u32,
         journal: Option<Arc<Journal>>,
     ) -> impl PinInit<Self, Error> {
-        let inputs = state.inputs().len() as u32;
         try_pin_init!(Self {
-            live <- new_mutex!(Live::default()),
+            published <- new_mutex!(Published {
+                routing: None,
+                output_colour: Colour::NATIVE,
+                controls: Values::DEFAULTS,
+                source: Source::default(),
+            }),
             relay: Arc::pin_init(Relay::new(), GFP_KERNEL)?,
             name,
             messages <- RateLimit::new(RateLimit::USUAL),
@@ -58,38 +81,51 @@ impl v4l2::Driver for Vcrop {
     type State = KBox<State>;
 }
 
-/// The proof that the device's lock is held.
-pub(crate) type Device<'a> = v4l2::Locked<'a, Vcrop>;
+/// The [`State`], with the proof that its lock is held.
+pub(crate) type Locked<'a> = v4l2::Locked<'a, Vcrop>;
 
-/// Shows the state to the capture stream, which follows it from its next frame on.
-pub(crate) fn publish(device: &Device<'_>) {
-    let routing = device.routing();
-    device.driver().live.lock().routing = routing;
+/// How the buffer queues are in use, which decides what is `EBUSY`.
+pub(crate) fn queues(state: &Locked<'_>) -> Queues {
+    fn queue<D: vb2::Direction>(state: &Locked<'_>) -> QueueState {
+        QueueState {
+            has_buffers: state.has_buffers::<D>(),
+            is_streaming: state.is_streaming::<D>(),
+        }
+    }
+    [queue::<vb2::Capture>(state), queue::<vb2::Output>(state)]
 }
 
-/// Changes the state. A capture stream that starts later gets it then.
+/// Makes a `request` of the device. A capture stream follows the result from its next frame on.
 pub(crate) fn change(
-    device: &mut Device<'_>,
-    change: impl FnOnce(&mut State, Queues) -> Result,
+    state: &mut Locked<'_>,
+    request: impl FnOnce(&mut Device<Kernel>, Queues) -> Result<(), Refusal>,
 ) -> Result {
-    let queues = [queue::<vb2::Capture>(device), queue::<vb2::Output>(device)];
-    change(device, queues)?;
-    if device.is_streaming::<vb2::Capture>() {
-        publish(device);
+    let queues = queues(state);
+    request(&mut state.device, queues).map_err(Convert::convert)?;
+    if queues[NodeKind::Capture as usize].is_streaming {
+        publish(state);
     }
     Ok(())
 }
 
-/// Keeps the journal from blaming a file of the capture node for a change that came another way.
-pub(crate) fn note_change(device: &Device<'_>) {
-    if let Some(journal) = &device.driver().journal {
-        journal.record(device, None);
-    }
+/// Shows the present settings to the capture thread.
+pub(crate) fn publish(state: &Locked<'_>) {
+    let (features, output) = (
+        state.device.features(NodeKind::Output),
+        state.device.settings(NodeKind::Output),
+    );
+    let colour = colorimetry::colour(
+        output,
+        colorimetry::reported(features, output, state.declared),
+    );
+    let routing = Some(state.device.routing());
+    let published = &mut *state.driver().published.lock();
+    (published.routing, published.output_colour) = (routing, colour);
 }
 
-fn queue<D: vb2::Direction>(device: &Device<'_>) -> Queue {
-    Queue {
-        has_buffers: device.has_buffers::<D>(),
-        is_streaming: device.is_streaming::<D>(),
+/// Keeps the journal from blaming a file of the capture node for a change that came another way.
+pub(crate) fn note_change(state: &Locked<'_>) {
+    if let Some(journal) = &state.driver().journal {
+        journal.record(&state.device, None);
     }
 }

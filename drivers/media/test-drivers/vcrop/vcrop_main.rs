@@ -5,6 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod capture;
+mod colorimetry;
 mod configfs;
 mod controls;
 mod convert;
@@ -18,15 +19,13 @@ mod output;
 mod relay;
 mod selection;
 mod shared;
-mod state;
 mod subdev;
 
 use kernel::prelude::*;
 
 use device::Plugged;
-use state::State;
-use vcrop_core::config::{Config, Outlet};
-use vcrop_core::geometry::{Norms, Profile};
+use vcrop_core::geometry::Standards;
+use vcrop_core::model::{Config, OutputKind, Profile};
 
 /// Stands for a parameter that was not given.
 const UNSET: i64 = i64::MIN;
@@ -49,7 +48,7 @@ module! {
         },
         profile: i64 {
             default: 0,
-            description: "Hardware: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam, 10=uvc",
+            description: "LimitTable: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam, 10=uvc",
         },
         output: i64 {
             default: 0,
@@ -93,15 +92,15 @@ impl kernel::Module for VcropModule {
         let count = parameter!(devices, MAX_DEVICES)?;
         let mut config = Config::new(&Profile::ALL[parameter!(profile, Profile::ALL.len() - 1)?]);
         if v4l2::parameter(&module_parameters::ntsc) != UNSET {
-            config.standard = Some([Norms::PAL, Norms::NTSC][parameter!(ntsc, 1)?]);
+            config.standards = Some([Standards::PAL, Standards::NTSC][parameter!(ntsc, 1)?]);
         }
-        config.output = Outlet::ALL[parameter!(output, Outlet::ALL.len() - 1)?];
+        config.output = OutputKind::ALL[parameter!(output, OutputKind::ALL.len() - 1)?];
         config.is_multiplanar = parameter!(multiplanar, 1)? == 1;
 
         let mut devices = KVec::with_capacity(count, GFP_KERNEL)?;
         for id in 0..count as u64 {
-            let state = State::new(&config, &[], |fault| {
-                pr_err!("vcrop.{}: {}: {}\n", id, fault.limit, fault.rule);
+            let state = device::new_state(&config, &[], &|invalid| {
+                pr_err!("vcrop.{}: {}: {}\n", id, invalid.limit, invalid.rule);
                 EINVAL
             })?;
             devices.push(Plugged::new(module, id, None, 0, state, None)?, GFP_KERNEL)?;

@@ -2,7 +2,6 @@
 
 //! The ioctls of the capture node.
 
-mod rates;
 mod stream;
 
 use kernel::prelude::*;
@@ -11,30 +10,31 @@ use v4l2::format::{Format, FourCc, Fraction, Size, Sizes};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Events, Ioctls};
+use vcrop_core::model::controls::LOSE_SIGNAL;
+use vcrop_core::model::{BusyRule, ChosenSizes, MissingIoctl, NodeKind};
 
-use crate::convert::Convert;
-use crate::journal::{Act, FileId};
-use crate::shared::{self, Device, Vcrop};
-use crate::state::{ChosenSizes, End};
-use crate::{controls, convert, formats, selection};
-use vcrop_core::geometry::{Guard, Lack, Norms};
+use crate::convert::{self, Convert};
+use crate::journal::{Call, FileId};
+use crate::shared::{self, Locked, Vcrop};
+use crate::{formats, selection};
 
-const END: End = End::Capture;
+const NODE: NodeKind = NodeKind::Capture;
 
 pub(crate) struct Capture;
 
+/// What an open file remembers.
 #[derive(Default)]
 pub(crate) struct File {
     sizes: ChosenSizes,
     id: FileId,
 }
 
-fn record(device: &Device<'_>, file: &mut File, deed: Deed, refusal: Option<Error>) {
-    if let Some(journal) = &device.driver().journal {
+fn record(state: &Locked<'_>, file: &mut File, deed: Deed, refusal: Option<Error>) {
+    if let Some(journal) = &state.driver().journal {
         let file = &mut file.id;
         journal.record(
-            device,
-            Some(Act {
+            &state.device,
+            Some(Call {
                 file,
                 deed,
                 refusal,
@@ -43,8 +43,8 @@ fn record(device: &Device<'_>, file: &mut File, deed: Deed, refusal: Option<Erro
     }
 }
 
-fn has_signal(device: &Device<'_>) -> bool {
-    !device.driver().live.lock().controls.signal_lost
+fn has_signal(state: &Locked<'_>) -> bool {
+    !state.driver().published.lock().controls.is_on(&LOSE_SIGNAL)
 }
 
 #[vtable]
@@ -53,164 +53,182 @@ impl video::Operations for Capture {
 
     const SOURCE_CHANGE_EVENTS: bool = true;
 
-    fn offers(device: &Device<'_>, ioctls: Ioctls) -> bool {
-        convert::offers(device.mode(END).board(), ioctls)
+    fn offers(state: &Locked<'_>, ioctls: Ioctls) -> bool {
+        convert::has_ioctls(state.device.features(NODE), ioctls)
     }
 
-    fn alias(device: &Device<'_>) -> Option<&'static str> {
-        device.mode(END).board().alias
+    fn alias(state: &Locked<'_>) -> Option<&'static str> {
+        state.device.features(NODE).driver_alias
     }
 
-    fn notice(device: &mut Device<'_>, file: &mut File, deed: Deed) {
+    fn notice(state: &mut Locked<'_>, file: &mut File, deed: Deed) {
         if let Deed::Open | Deed::SelectConnector(_) = deed {
-            // This leaves the image alone, so nothing can refuse it.
-            let _ = shared::change(device, |state, queues| {
-                let mut mode = *state.mode(END);
-                mode.change(|chip| chip.reconnect());
-                state.set_mode(queues, END, Guard::Never, &mode)
+            // Reconnecting leaves the image alone, so nothing can refuse it.
+            let _ = shared::change(state, |device, queues| {
+                device.change(
+                    queues,
+                    NODE,
+                    BusyRule::StreamWouldBreak,
+                    |model, settings| model.reconnect(settings),
+                )
             });
         }
         match deed {
             Deed::GetSelection(target) if target != Target::Crop => {}
             Deed::ListFormats => {}
-            _ => record(device, file, deed, None),
+            _ => record(state, file, deed, None),
         }
     }
 
-    fn notice_refusal(device: &Device<'_>, file: &mut File, deed: Deed, error: Error) {
-        record(device, file, deed, Some(error));
+    fn notice_refusal(state: &Locked<'_>, file: &mut File, deed: Deed, error: Error) {
+        record(state, file, deed, Some(error));
     }
 
-    fn pixel_format(device: &Device<'_>, index: u32) -> Option<FourCc> {
-        formats::nth(device, END, index)
+    fn pixel_format(state: &Locked<'_>, index: u32) -> Option<FourCc> {
+        formats::nth(state, NODE, index)
     }
 
-    fn frame_sizes(device: &Device<'_>, fourcc: FourCc, index: u32) -> Option<Sizes> {
-        formats::sizes(device, END, fourcc, index)
+    fn frame_sizes(state: &Locked<'_>, fourcc: FourCc, index: u32) -> Option<Sizes> {
+        formats::sizes(state, NODE, fourcc, index)
     }
 
-    fn try_full_format(device: &Device<'_>, wanted: &Format) -> Result<Format> {
-        let mut mode = *device.mode(END);
-        mode.set_format(&formats::request(device, END, wanted)?);
-        Ok(formats::describe(&mode))
+    fn try_full_format(state: &Locked<'_>, wanted: &Format) -> Result<Format> {
+        let new = state
+            .device
+            .try_format(NODE, &formats::request(state, NODE, wanted)?);
+        Ok(formats::describe(state, NODE, &new, None))
     }
 
-    fn set_full_format(device: &mut Device<'_>, file: &mut File, wanted: &Format) -> Result {
-        let mut mode = *device.mode(END);
-        mode.set_format(&formats::request(device, END, wanted)?);
-        shared::change(device, |state, queues| {
-            state.choose_mode(queues, &mut file.sizes, END, &mode)
+    fn set_full_format(state: &mut Locked<'_>, file: &mut File, wanted: &Format) -> Result {
+        let request = formats::request(state, NODE, wanted)?;
+        shared::change(state, |device, queues| {
+            device.set_format(queues, NODE, &mut file.sizes, &request)
         })
     }
 
-    fn sets_format_with_buffers(device: &Device<'_>) -> bool {
-        device.mode(END).board().format_guard != Guard::Buffers
+    fn sets_format_with_buffers(state: &Locked<'_>) -> bool {
+        state.device.features(NODE).busy.format != BusyRule::Buffers
     }
 
-    fn connector(device: &Device<'_>, index: u32) -> Option<Connector> {
-        let input = device.inputs().get(index as usize)?;
+    fn connector(state: &Locked<'_>, index: u32) -> Option<Connector> {
+        let input = state.device.features(NODE).inputs.get(index as usize)?;
         let mut connector = Connector::new(input.name);
-        connector.standards = Standards::from_bits(input.norms.0);
-        connector.has_signal = has_signal(device);
+        connector.standards = input.standards.convert();
+        connector.has_signal = has_signal(state);
         Some(connector)
     }
 
-    fn selected_connector(device: &Device<'_>) -> u32 {
-        device.input() as u32
+    fn selected_connector(state: &Locked<'_>) -> u32 {
+        state.device.input() as u32
     }
 
-    fn check_connector_choice(device: &Device<'_>) -> Result {
-        let is_busy = device.is_uvc() && device.has_buffers::<Self>();
-        (!is_busy).then_some(()).ok_or(EBUSY)
+    fn check_connector_choice(state: &Locked<'_>) -> Result {
+        state
+            .device
+            .check_any_input(shared::queues(state))
+            .map_err(Convert::convert)
     }
 
-    fn select_connector(device: &mut Device<'_>, index: u32) -> Result {
-        shared::change(device, |state, queues| {
-            state.set_input(queues, index as usize)
+    fn select_connector(state: &mut Locked<'_>, index: u32) -> Result {
+        shared::change(state, |device, queues| {
+            device.set_input(queues, index as usize)
         })
     }
 
-    fn standard(device: &Device<'_>) -> Standards {
-        Standards::from_bits(device.mode(END).chip().settings().norms.0)
+    fn standard(state: &Locked<'_>) -> Standards {
+        state.device.settings(NODE).standards.convert()
     }
 
-    fn set_standard(device: &mut Device<'_>, file: &mut File, wanted: Standards) -> Result {
-        shared::change(device, |state, queues| {
-            state.set_norms(queues, &file.sizes, END, Norms(wanted.bits()))
+    fn set_standard(state: &mut Locked<'_>, file: &mut File, wanted: Standards) -> Result {
+        shared::change(state, |device, queues| {
+            device.set_standards(queues, NODE, &file.sizes, wanted.convert())
         })
     }
 
-    fn detect_standard(device: &Device<'_>) -> Standards {
-        if has_signal(device) {
-            Self::standard(device)
+    fn detect_standard(state: &Locked<'_>) -> Standards {
+        if has_signal(state) {
+            Self::standard(state)
         } else {
             Standards::NONE
         }
     }
 
-    fn interval(device: &Device<'_>) -> Fraction {
-        device.interval(END).convert()
+    fn interval(state: &Locked<'_>) -> Fraction {
+        state.device.interval(NODE).convert().convert()
     }
 
     fn frame_interval(
-        device: &Device<'_>,
+        state: &Locked<'_>,
         fourcc: FourCc,
         size: Size,
         index: u32,
     ) -> Option<Fraction> {
-        rates::nth(device, fourcc.0, size.convert(), index as usize).map(Convert::convert)
+        let (model, settings) = (state.device.model(NODE), state.device.settings(NODE));
+        let interval = model.frame_interval(settings, fourcc.0, size.convert(), index as usize)?;
+        Some(interval.convert().convert())
     }
 
-    fn set_interval(device: &mut Device<'_>, wanted: Fraction) -> Result {
-        device.camera_interval = rates::grant(device, wanted, device.is_streaming::<Self>())?;
-        Ok(())
+    fn set_interval(state: &mut Locked<'_>, wanted: Fraction) -> Result {
+        shared::change(state, |device, queues| {
+            device.set_interval(queues, NODE, &wanted.convert())
+        })
     }
 
-    fn selection(device: &Device<'_>, target: Target) -> Result<Rect> {
-        selection::get(device, END, target)
+    fn selection(state: &Locked<'_>, target: Target) -> Result<Rect> {
+        selection::get(state, NODE, target)
     }
 
-    fn set_selection(device: &mut Device<'_>, request: &Request) -> Result<Rect> {
-        selection::set(device, END, request)
+    fn set_selection(state: &mut Locked<'_>, request: &Request) -> Result<Rect> {
+        selection::set(state, NODE, request)
     }
 
-    fn has_fixed_selection(device: &Device<'_>) -> bool {
-        device.mode(END).board().lacks.contains(&Lack::SetSelection)
+    fn has_fixed_selection(state: &Locked<'_>) -> bool {
+        state
+            .device
+            .features(NODE)
+            .lacks(MissingIoctl::SetSelection)
     }
 
-    fn crop_aspect(device: &Device<'_>, _: &File) -> Fraction {
-        selection::pixel_aspect(device, END)
+    fn crop_aspect(state: &Locked<'_>, _: &File) -> Fraction {
+        state.device.settings(NODE).signal.pixel_aspect.convert()
     }
 
-    fn log_status(device: &Device<'_>) {
-        let input = &device.inputs()[device.input()];
-        pr_info!("{}: input: {}\n", &*device.driver().name, input.name);
-        selection::log(device, END);
+    fn log_status(state: &Locked<'_>) {
+        let input = &state.device.features(NODE).inputs[state.device.input()];
+        pr_info!("{}: input: {}\n", &*state.driver().name, input.name);
+        selection::log(state, NODE);
     }
 
     fn set_control(driver: &Vcrop, events: &Events<'_>, id: ctrl::Id, value: i32) -> Result {
         driver
-            .live
+            .published
             .lock()
             .controls
-            .set(events, driver.inputs, id, value)
+            .set(id.0, value)
+            .ok_or(ENOSPC)?;
+        if id.0 == LOSE_SIGNAL.id {
+            (0..driver.inputs).for_each(|input| events.source_change(input));
+        }
+        Ok(())
     }
 
-    fn state_control(device: &Device<'_>, id: ctrl::Id) -> i32 {
-        let lens = device.mode(END).chip().lens();
-        lens.map_or(0, |mut lens| *controls::of_lens(&mut lens, id))
+    fn state_control(state: &Locked<'_>, id: ctrl::Id) -> i32 {
+        let mut lens = state.device.settings(NODE).lens;
+        lens.value_mut(id.0).map_or(0, |value| *value)
     }
 
-    fn set_state_control(device: &mut Device<'_>, id: ctrl::Id, value: i32) -> Result {
-        let mut lens = device.mode(END).chip().lens().ok_or(EINVAL)?;
-        *controls::of_lens(&mut lens, id) = value;
-        shared::change(device, |state, queues| {
-            state.move_crop(queues, END, |chip| {
-                chip.set_lens(lens);
-                Ok(())
+    fn set_state_control(state: &mut Locked<'_>, id: ctrl::Id, value: i32) -> Result {
+        let (mut lens, rule) = (
+            state.device.settings(NODE).lens,
+            state.device.features(NODE).busy.crop,
+        );
+        *lens.value_mut(id.0).ok_or(EINVAL)? = value;
+        shared::change(state, |device, queues| {
+            device.change(queues, NODE, rule, |model, settings| {
+                model.set_lens(settings, lens)
             })
         })?;
-        shared::note_change(device);
+        shared::note_change(state);
         Ok(())
     }
 }

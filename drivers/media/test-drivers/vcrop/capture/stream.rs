@@ -8,27 +8,31 @@ use kernel::sync::MutexGuard;
 use v4l2::ctrl;
 use v4l2::format::{Format, Fraction};
 use v4l2::vb2::{self, Buffer, Clock, Stream, Tick};
+use vcrop_core::format::{Layout, Plan};
+use vcrop_core::geometry::{Field, Parity};
+use vcrop_core::model::controls::{
+    CUT_NEXT_FRAME, FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER, LOSE_SIGNAL, OMIT_HUFFMAN_TABLES,
+};
+use vcrop_core::model::MissingIoctl;
+use vcrop_core::picture::{OutputFrame, Renderer, Scene, HUFFMAN_TABLES};
 
-use super::{Capture, END};
-use crate::controls::{CUT_NEXT_FRAME, FAIL_NEXT_STREAMON, FLAG_NEXT_BUFFER};
+use super::{Capture, NODE};
 use crate::convert::Convert;
-use crate::formats;
 use crate::memory::Kernel;
-use crate::relay::News;
-use crate::shared::{self, Device, Live, Vcrop};
-use vcrop_core::format::Layout;
-use vcrop_core::geometry::{Field, Lack, Parity};
-use vcrop_core::picture::{OutputFrame, Plan, Renderer, Scene, HUFFMAN_TABLES};
+use crate::relay::FrameInfo;
+use crate::shared::{self, Locked, Published, Vcrop};
+use crate::{controls, formats};
 
+/// The state of the thread, from `VIDIOC_STREAMON` to `VIDIOC_STREAMOFF`.
 pub(crate) struct Streamer {
     renderer: KBox<Renderer<Kernel>>,
-    /// As it was at the start. Nothing that shapes a buffer can change since.
+    /// The layout of the buffers, which no request can change during a stream.
     layout: Layout,
     older_field: Parity,
     /// The time from buffer to buffer.
     interval: Fraction,
-    /// If fields alternate, the frame that the renderer holds. Both its fields come from one look at
-    /// the settings.
+    /// If fields alternate: the sequence number of the frame that the renderer holds. Both its fields
+    /// come from one look at the settings.
     rendered: Option<u32>,
 }
 
@@ -37,56 +41,52 @@ impl vb2::Operations for Capture {
     type Direction = vb2::Capture;
     type Streamer = Streamer;
 
-    fn full_format(device: &Device<'_>) -> Format {
-        formats::describe(device.mode(END))
+    fn full_format(state: &Locked<'_>) -> Format {
+        formats::describe(state, NODE, state.device.settings(NODE), None)
     }
 
-    fn is_multiplanar(device: &Device<'_>) -> bool {
-        device.is_multiplanar
+    fn is_multiplanar(state: &Locked<'_>) -> bool {
+        state.device.is_multiplanar()
     }
 
-    fn has_file_io(device: &Device<'_>) -> bool {
-        !device.mode(END).board().lacks.contains(&Lack::FileIo)
+    fn has_file_io(state: &Locked<'_>) -> bool {
+        !state.device.features(NODE).lacks(MissingIoctl::FileIo)
     }
 
-    fn max_buffers(device: &Device<'_>) -> Result<usize> {
-        let mode = device.mode(END);
-        mode.chip()
-            .max_buffers(mode.layout().buffer_size())
+    fn max_buffers(state: &Locked<'_>) -> Result<usize> {
+        let (model, settings) = (state.device.model(NODE), state.device.settings(NODE));
+        model
+            .max_buffers(settings, settings.layout().buffer_size())
             .map_err(Convert::convert)
     }
 
-    fn start(device: &mut Device<'_>, controls: &ctrl::Handler) -> Result<Self::Streamer> {
-        let values = device.driver().live.lock().controls;
-        if values.fail_next_streamon {
-            controls.set(FAIL_NEXT_STREAMON, 0)?;
-            return Err(values.streamon_error);
+    fn start(state: &mut Locked<'_>, handler: &ctrl::Handler) -> Result<Self::Streamer> {
+        let values = state.driver().published.lock().controls;
+        if values.is_on(&FAIL_NEXT_STREAMON) {
+            controls::disarm(handler, &FAIL_NEXT_STREAMON)?;
+            return Err(controls::streamon_error(&values));
         }
-        shared::publish(device);
-        let plan = device.mode(END).plan().ok_or(EINVAL)?;
+        shared::publish(state);
+        let plan = state.device.settings(NODE).plan().ok_or(EINVAL)?;
+        let interval = state.device.interval(NODE).convert();
         Ok(Streamer {
             renderer: new_renderer(&plan)?,
             layout: *plan.layout(),
-            older_field: plan.view().older_field.unwrap_or(Parity::Top),
-            interval: plan
-                .layout()
-                .buffer_interval(device.interval(END))
-                .convert(),
+            older_field: plan.signal().older_field.unwrap_or(Parity::Top),
+            interval: plan.layout().buffer_interval(interval).convert(),
             rendered: None,
         })
     }
 
     fn run(streamer: &mut Self::Streamer, stream: &Stream<'_, Self>) {
         // The first picture costs the most, so it is drawn before the clock starts.
-        let _ = streamer.render(stream.driver().live.lock(), 0, |_| Ok(()));
+        let _ = streamer.render(stream.driver().published.lock(), 0, |_| Ok(()));
         let mut clock = Clock::new(streamer.interval);
         while let Some(tick) = stream.wait(&mut clock) {
             streamer.capture(stream, tick);
         }
     }
 }
-
-#[inline(never)]
 fn new_renderer(plan: &Plan) -> Result<KBox<Renderer<Kernel>>> {
     let room = KBox::new_uninit(GFP_KERNEL_ACCOUNT)?;
     Renderer::new(plan).map(|renderer| room.write(renderer))
@@ -97,7 +97,7 @@ impl Streamer {
     fn capture(&mut self, stream: &Stream<'_, Capture>, tick: Tick) {
         let layout = self.layout;
         let (sequence, parity) = layout.buffer_at(tick.count, self.older_field);
-        if stream.driver().live.lock().controls.drops(sequence) {
+        if controls::drops(&stream.driver().published.lock().controls, sequence) {
             return;
         }
         // Taking a buffer can wait for the exporter of a DMABUF, so no lock is held here.
@@ -105,15 +105,15 @@ impl Streamer {
             return;
         };
 
-        let live = stream.driver().live.lock();
-        let controls = live.controls;
+        let published = stream.driver().published.lock();
+        let values = published.controls;
         let filled = if self.rendered == Some(sequence) {
-            drop(live);
+            drop(published);
             fill(&mut buffer, &layout, parity, self.renderer.frame())
         } else {
-            self.render(live, sequence, |frame| {
+            self.render(published, sequence, |frame| {
                 if layout.format().is_compressed() {
-                    return fill_compressed(&mut buffer, frame, controls.omits_huffman_tables);
+                    return fill_compressed(&mut buffer, frame, values.is_on(&OMIT_HUFFMAN_TABLES));
                 }
                 fill(&mut buffer, &layout, parity, frame)
             })
@@ -123,20 +123,21 @@ impl Streamer {
             buffer.set_field(Field::Only(parity).convert());
         }
 
-        let fires = |is_armed, id| is_armed && stream.controls().set(id, 0).is_ok();
-        let mut flagged = fires(controls.flag_next_buffer, FLAG_NEXT_BUFFER);
-        if fires(controls.cut_next_frame, CUT_NEXT_FRAME) {
+        let fires =
+            |fault| values.is_on(fault) && controls::disarm(stream.controls(), fault).is_ok();
+        let mut flagged = fires(&FLAG_NEXT_BUFFER);
+        if fires(&CUT_NEXT_FRAME) {
             buffer.truncate(0, buffer.payload(0) / 2);
             // A driver cannot tell that a compressed frame is too short.
             flagged |= !layout.format().is_compressed();
         }
-        let news = News {
+        let info = FrameInfo {
             sequence,
             time: tick.time,
             is_error: filled.is_err() || flagged,
         };
-        stream.driver().relay.tell(news, || stream.is_stopping());
-        if news.is_error {
+        stream.driver().relay.send(info, || stream.is_stopping());
+        if info.is_error {
             buffer.fail(sequence, tick.time);
         } else {
             buffer.complete(sequence, tick.time);
@@ -144,52 +145,53 @@ impl Streamer {
     }
 
     /// Renders a frame from the settings as they are now, and hands it to `deliver`.
-    #[inline(never)]
     fn render(
         &mut self,
-        live: MutexGuard<'_, Live>,
+        published: MutexGuard<'_, Published>,
         sequence: u32,
         deliver: impl FnOnce(&[u8]) -> Result,
     ) -> Result {
-        let scene = scene(&live).ok_or(EINVAL)?;
-        let (output, replaces_pattern) = (live.routing.output, live.routing.is_player);
-        let shown = live.source.newest.clone().zip(output.as_ref());
-        let shown = shown.filter(|((feed, _), (plan, _))| {
-            feed.layout == *plan.layout() && !live.controls.signal_lost
+        let (routing, values) = (
+            published.routing.as_ref().ok_or(EINVAL)?,
+            &published.controls,
+        );
+        let scene = Scene {
+            plan: routing.capture_plan(values.lens()).ok_or(EINVAL)?,
+            pattern: controls::pattern(values),
+            adjustment: controls::adjustment(values),
+        };
+        let (output, replaces_pattern) = (routing.output, routing.replaces_pattern);
+        let shown = published.source.newest.clone().zip(output.as_ref());
+        let shown = shown.filter(|((feed, _), plan)| {
+            feed.layout == *plan.layout() && !values.is_on(&LOSE_SIGNAL)
         });
-        let Some(((feed, slot), (plan, colour))) = shown else {
-            drop(live);
+        let Some(((feed, slot), plan)) = shown else {
+            drop(published);
             return deliver(self.renderer.render(&scene, sequence, None).ok_or(EINVAL)?);
         };
 
-        // While it is the newest, the output thread does not hold this slot.
-        let (frame, serial) = (feed.slots[slot].lock(), live.source.serial);
-        drop(live);
-        let mut inserter = feed.inserter.lock();
+        // The output thread does not hold the newest slot, so this lock does not wait.
+        let bytes = &feed.slots[slot].lock();
+        let (colour, serial) = (published.output_colour, published.source.serial);
+        drop(published);
         let frame = OutputFrame {
             plan,
-            colour: *colour,
+            colour,
             replaces_pattern,
-            bytes: &frame,
+            bytes,
             serial,
         };
+        let inserter = &mut feed.inserter.lock();
         deliver(
             self.renderer
-                .render(&scene, sequence, Some((frame, &mut inserter)))
+                .render(&scene, sequence, Some((frame, inserter)))
                 .ok_or(EINVAL)?,
         )
     }
 }
 
-#[inline(never)]
-fn scene(live: &Live) -> Option<Scene> {
-    Some(Scene {
-        plan: live.routing.capture?.magnified(live.controls.zoom),
-        pattern: live.controls.pattern(),
-        adjustment: live.controls.adjustment(),
-    })
-}
-
+/// Copies a `frame`, or one `field` if fields alternate.
+///
 /// Fails for a buffer that was queued in another format, which some cards allow.
 fn fill(
     buffer: &mut Buffer<'_, vb2::Capture>,
@@ -208,6 +210,7 @@ fn fill(
         })
 }
 
+/// Copies a JPEG `frame`, perhaps without its Huffman tables.
 fn fill_compressed(
     buffer: &mut Buffer<'_, vb2::Capture>,
     frame: &[u8],

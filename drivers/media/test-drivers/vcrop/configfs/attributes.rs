@@ -9,25 +9,30 @@ use kernel::page::PAGE_SIZE;
 use kernel::prelude::*;
 use kernel::str::Formatter;
 use kernel::sync::MutexGuard;
-
-use super::{Entry, Inner, Settings};
-use crate::device::Plugged;
-use crate::journal::{Journal, MAX_ENTRIES};
-use crate::state::State;
-use vcrop_core::geometry::{Fault, Hardware, Offer, Start};
+use vcrop_core::geometry::InvalidLimits;
+use vcrop_core::model::{FrameMode, Profile, Spec};
 use vcrop_core::text::{self, Text};
 
+use super::{Entry, EntryState, Setup};
+use crate::device::{self, Plugged};
+use crate::journal::{Journal, MAX_ENTRIES};
+
 /// Prints the value of an attribute.
-type Print = fn(&Inner, &mut dyn Write) -> fmt::Result;
+type Print = fn(&EntryState, &mut dyn Write) -> fmt::Result;
 
 impl Entry {
     fn refuse(&self, limit: &'static str, rule: &'static str) -> Error {
-        self.report(Fault { limit, rule })
+        self.report(InvalidLimits { limit, rule })
     }
 
-    fn report(&self, fault: Fault) -> Error {
+    fn report(&self, invalid: InvalidLimits) -> Error {
         if self.messages.allows() {
-            pr_err!("{}: {}: {}\n", self.name.as_str(), fault.limit, fault.rule);
+            pr_err!(
+                "{}: {}: {}\n",
+                self.name.as_str(),
+                invalid.limit,
+                invalid.rule
+            );
         }
         EINVAL
     }
@@ -38,70 +43,67 @@ impl Entry {
             .ok_or_else(|| self.refuse(name, T::FORM))
     }
 
-    fn unplugged(&self) -> Result<MutexGuard<'_, Inner>> {
-        Some(self.inner.lock())
-            .filter(|it| it.plugged.is_none())
+    fn unplugged(&self) -> Result<MutexGuard<'_, EntryState>> {
+        Some(self.state.lock())
+            .filter(|state| state.plugged.is_none())
             .ok_or(EBUSY)
     }
 
-    /// Changes the settings, unless the device is live.
+    /// Changes the setup, unless the device is live.
     ///
     /// Whether the limits agree with each other is left until it goes live, so that they can be
     /// written in any order.
-    fn change(&self, change: impl FnOnce(&mut Settings) -> Result) -> Result {
-        let mut inner = self.unplugged()?;
-        let mut settings = *inner.settings;
-        change(&mut settings)?;
-        *inner.settings = settings;
+    fn change(&self, change: impl FnOnce(&mut Setup) -> Result) -> Result {
+        let mut state = self.unplugged()?;
+        let mut setup = *state.setup;
+        change(&mut setup)?;
+        *state.setup = setup;
         Ok(())
     }
 
     /// Changes the limit `name` in the table.
-    fn change_limit(
-        &self,
-        name: &'static str,
-        change: impl FnOnce(&mut Hardware) -> Result,
-    ) -> Result {
-        self.change(|settings| {
-            let Start::Table(hardware) = &mut settings.config.start else {
+    fn change_limit(&self, name: &'static str, change: impl FnOnce(&mut Spec) -> Result) -> Result {
+        self.change(|setup| {
+            let Some(spec) = &mut setup.config.spec else {
                 return Err(self.refuse(
                     name,
                     "cannot be set: this profile has rules of its own, and no table",
                 ));
             };
-            change(hardware)?;
-            hardware
+            change(spec)?;
+            spec.limits
                 .check_ranges()
-                .map_err(|fault| self.refuse(fault.limit, fault.rule))
+                .map_err(|invalid| self.report(invalid))
         })
     }
 
     /// Whether `page` is the empty line that an attribute gives where the profile has no use for it.
     /// Writing that back does nothing, so that a script can save and restore any directory.
     fn restores_nothing(&self, print: Print, page: &[u8]) -> bool {
-        text::trim(page) == Some("") && text::printed_len(|to| print(&self.inner.lock(), to)) == 0
+        text::trim(page) == Some("") && text::printed_len(|to| print(&self.state.lock(), to)) == 0
     }
 
     fn set_live(&self, page: &[u8]) -> Result {
         let live: bool = self.parse("live", page)?;
-        let Inner {
-            settings,
-            offers,
+        let EntryState {
+            setup,
+            frame_modes,
             plugged,
             journal,
-        } = &mut *self.inner.lock();
+        } = &mut *self.state.lock();
         if !live {
             *plugged = None;
         } else if plugged.is_none() {
-            let state = State::new(&settings.config, offers, |fault| self.report(fault))?;
-            let (size, is_complete) = (settings.journal_size, settings.is_journal_complete);
+            let state =
+                device::new_state(&setup.config, frame_modes, &|invalid| self.report(invalid))?;
+            let (size, is_complete) = (setup.journal_size, setup.is_journal_complete);
             let new = Journal::after(journal.as_ref(), size, is_complete)?;
-            let label = Some(settings.label.as_str());
+            let label = Some(setup.label.as_str());
             *plugged = Some(Plugged::new(
                 self.module,
                 self.id,
                 label,
-                settings.first_node,
+                setup.first_node,
                 state,
                 new.clone(),
             )?);
@@ -111,57 +113,58 @@ impl Entry {
     }
 
     fn set_profile(&self, page: &[u8]) -> Result {
-        let inner = &mut *self.unplugged()?;
-        inner.settings.profile = self.parse("profile", page)?;
-        inner.settings.config.start = inner.settings.profile.start;
-        inner.offers.clear();
+        let state = &mut *self.unplugged()?;
+        let (config, profile): (_, &Profile) =
+            (&mut state.setup.config, self.parse("profile", page)?);
+        (config.profile, config.spec) = (profile, profile.spec.copied());
+        state.frame_modes.clear();
         Ok(())
     }
 
     fn set_modes(&self, page: &[u8]) -> Result {
-        let mut inner = self.unplugged()?;
-        if !inner.settings.config.board().is_uvc() {
+        let mut state = self.unplugged()?;
+        if state.setup.config.profile.frame_modes.is_empty() {
             return Err(self.refuse("modes", "cannot be set: only the profile uvc has them"));
         }
         let items = text::trim(page).unwrap_or_default().split(['\n', ';']);
         let too_long = || self.refuse("modes", "must be at most 128, in at most 3900 bytes");
         // configfs cuts a longer write to this length, whatever the size of a page, and says nothing.
-        if page.len() >= 4095 || items.clone().count() > Offer::MAX_COUNT {
+        if page.len() >= 4095 || items.clone().count() > FrameMode::MAX_COUNT {
             return Err(too_long());
         }
-        let mut offers = KVVec::<Offer>::new();
+        let mut frame_modes = KVVec::<FrameMode>::new();
         for item in items {
-            offers.push(self.parse("modes", item.as_bytes())?, GFP_KERNEL)?;
+            frame_modes.push(self.parse("modes", item.as_bytes())?, GFP_KERNEL)?;
         }
-        let lengths = offers
+        let lengths = frame_modes
             .iter()
-            .map(|offer| text::printed_len(|to| offer.print(to)));
-        if lengths.sum::<usize>() + offers.len() - 1 > Offer::MAX_TEXT {
+            .map(|mode| text::printed_len(|to| mode.print(to)));
+        if lengths.sum::<usize>() + frame_modes.len() - 1 > FrameMode::MAX_TEXT {
             return Err(too_long());
         }
-        inner.offers = offers;
+        state.frame_modes = frame_modes;
         Ok(())
     }
 
     fn set_standard(&self, page: &[u8]) -> Result {
-        self.change(|it| {
+        self.change(|setup| {
             self.parse("standard", page)
-                .map(|value| it.config.standard = Some(value))
+                .map(|value| setup.config.standards = Some(value))
         })
     }
 
     fn set_journal_position(&self, page: &[u8]) -> Result {
         let position = self.parse("journal_position", page)?;
-        if let Some(journal) = &self.inner.lock().journal {
+        if let Some(journal) = &self.state.lock().journal {
             journal.seek(position);
         }
         Ok(())
     }
 
     fn set_journal_size(&self, page: &[u8]) -> Result {
-        self.change(|settings| {
-            settings.journal_size = self.parse("journal_size", page)?;
-            if settings.journal_size > MAX_ENTRIES {
+        self.change(|setup| {
+            setup.journal_size = self.parse("journal_size", page)?;
+            if setup.journal_size > MAX_ENTRIES {
                 return Err(self.refuse("journal_size", "must be from 0 to 65536"));
             }
             Ok(())
@@ -169,18 +172,21 @@ impl Entry {
     }
 }
 
-impl Inner {
+impl EntryState {
     fn print_modes(&self, to: &mut dyn Write) -> fmt::Result {
-        let usual = self.settings.config.board().offers;
-        let offers = if self.offers.is_empty() {
+        let usual = self.setup.config.profile.frame_modes;
+        let frame_modes = if self.frame_modes.is_empty() {
             usual
         } else {
-            &self.offers
+            &self.frame_modes
         };
-        offers.iter().enumerate().try_for_each(|(index, it)| {
-            to.write_str(if index == 0 { "" } else { "; " })?;
-            it.print(to)
-        })
+        frame_modes
+            .iter()
+            .enumerate()
+            .try_for_each(|(index, mode)| {
+                to.write_str(if index == 0 { "" } else { "; " })?;
+                mode.print(to)
+            })
     }
 
     fn print_node(&self, number: fn(&Plugged) -> Option<u16>, to: &mut dyn Write) -> fmt::Result {
@@ -199,7 +205,7 @@ macro_rules! attribute {
             fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
                 let print: Print = $print;
                 let mut line = Formatter::new(page);
-                print(&entry.inner.lock(), &mut line)?;
+                print(&entry.state.lock(), &mut line)?;
                 line.write_char('\n')?;
                 Ok(line.bytes_written())
             }
@@ -215,15 +221,15 @@ macro_rules! attribute {
     };
 }
 
-attribute! { 0: |it, to| it.plugged.is_some().print(to), Entry::set_live }
-attribute! { 1: |it, to| it.print_node(|plugged| Some(plugged.capture_node), to) }
-attribute! { 2: |it, to| it.print_node(|plugged| plugged.output_node, to) }
-attribute! { 33: |it, to| it.print_node(|plugged| plugged.metadata_node, to) }
-attribute! { 34: Inner::print_modes, Entry::set_modes }
-attribute! { 3: |it, to| it.settings.profile.print(to), Entry::set_profile }
-attribute! { 4: |it, to| it.settings.config.norms().print(to), Entry::set_standard }
-attribute! { 5: |it, to| it.settings.journal_size.print(to), Entry::set_journal_size }
-attribute! { 30: |it, to| it.journal.as_ref().map_or(0, |it| it.position()).print(to), Entry::set_journal_position }
+attribute! { 0: |state, to| state.plugged.is_some().print(to), Entry::set_live }
+attribute! { 1: |state, to| state.print_node(|plugged| Some(plugged.capture_node), to) }
+attribute! { 2: |state, to| state.print_node(|plugged| plugged.output_node, to) }
+attribute! { 33: |state, to| state.print_node(|plugged| plugged.metadata_node, to) }
+attribute! { 34: EntryState::print_modes, Entry::set_modes }
+attribute! { 3: |state, to| state.setup.config.profile.print(to), Entry::set_profile }
+attribute! { 4: |state, to| state.setup.config.initial_standards().print(to), Entry::set_standard }
+attribute! { 5: |state, to| state.setup.journal_size.print(to), Entry::set_journal_size }
+attribute! { 30: |state, to| state.journal.as_ref().map_or(0, |journal| journal.position()).print(to), Entry::set_journal_position }
 
 #[vtable]
 impl AttributeOperations<6> for Entry {
@@ -231,19 +237,19 @@ impl AttributeOperations<6> for Entry {
 
     fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
         entry
-            .inner
+            .state
             .lock()
             .journal
             .as_ref()
-            .map_or(Ok(0), |it| it.read(page))
+            .map_or(Ok(0), |journal| journal.read(page))
     }
 }
 
-/// Defines an attribute for each of some places in [`Settings`].
+/// Defines an attribute for each of some places in [`Setup`].
 macro_rules! settings {
     ($($id:literal $name:literal: ($($place:tt)+),)*) => {$(
-        attribute! { $id: |it, to| it.settings.$($place)+.print(to), |entry, page| {
-            entry.change(|it| entry.parse($name, page).map(|value| it.$($place)+ = value))
+        attribute! { $id: |state, to| state.setup.$($place)+.print(to), |entry, page| {
+            entry.change(|setup| entry.parse($name, page).map(|value| setup.$($place)+ = value))
         } }
     )*};
 }
@@ -256,37 +262,37 @@ settings! {
     32 "first_node": (first_node),
 }
 
-/// The same for places in [`Hardware`]. On a profile that has no table, they are empty.
+/// Defines an attribute for each of some places in [`Spec`]. On a profile that has no table, they are empty.
 macro_rules! limits {
     ($($id:literal $name:literal: ($($place:tt)+),)*) => {$(
-        attribute! { $id: |it, to| match &it.settings.config.start {
-            Start::Table(hardware) => hardware.$($place)+.print(to),
-            Start::Card(..) => Ok(()),
+        attribute! { $id: |state, to| match &state.setup.config.spec {
+            Some(spec) => spec.$($place)+.print(to),
+            None => Ok(()),
         }, |entry, page| {
-            entry.change_limit($name, |it| entry.parse($name, page).map(|value| it.$($place)+ = value))
+            entry.change_limit($name, |spec| entry.parse($name, page).map(|value| spec.$($place)+ = value))
         } }
     )*};
 }
 
 limits! {
-    10 "bounds_625": (windows[0].bounds),
-    11 "bounds_525": (windows[1].bounds),
-    12 "default_crop_625": (windows[0].default_crop),
-    13 "default_crop_525": (windows[1].default_crop),
-    14 "pixel_aspect_625": (windows[0].pixel_aspect),
-    15 "pixel_aspect_525": (windows[1].pixel_aspect),
-    16 "can_crop": (can_crop),
-    17 "can_compose": (can_compose),
-    18 "crop_min": (crop.min),
-    19 "crop_max": (crop.max),
-    20 "crop_step": (crop.step),
-    21 "offset_step": (offset_step),
-    22 "image_min": (image.min),
-    23 "image_max": (image.max),
-    24 "image_step": (image.step),
-    25 "image_sizes": (image_sizes),
-    26 "horizontal_factors": (factors[0]),
-    27 "vertical_factors": (factors[1]),
+    10 "bounds_625": (limits.signals[0].bounds),
+    11 "bounds_525": (limits.signals[1].bounds),
+    12 "default_crop_625": (limits.signals[0].default_crop),
+    13 "default_crop_525": (limits.signals[1].default_crop),
+    14 "pixel_aspect_625": (limits.signals[0].pixel_aspect),
+    15 "pixel_aspect_525": (limits.signals[1].pixel_aspect),
+    16 "can_crop": (limits.can_crop),
+    17 "can_compose": (limits.can_compose),
+    18 "crop_min": (limits.crop.min),
+    19 "crop_max": (limits.crop.max),
+    20 "crop_step": (limits.crop.step),
+    21 "offset_step": (limits.offset_step),
+    22 "image_min": (limits.image.min),
+    23 "image_max": (limits.image.max),
+    24 "image_step": (limits.image.step),
+    25 "image_sizes": (limits.image_sizes),
+    26 "horizontal_factors": (limits.factors[0]),
+    27 "vertical_factors": (limits.factors[1]),
     28 "formats": (formats),
-    29 "fields": (fields),
+    29 "fields": (limits.fields),
 }

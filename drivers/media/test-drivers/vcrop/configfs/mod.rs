@@ -11,13 +11,13 @@ use v4l2::RateLimit;
 
 use crate::device::Plugged;
 use crate::journal::Journal;
-use vcrop_core::config::Config;
-use vcrop_core::geometry::{Offer, Profile};
+use vcrop_core::model::{Config, FrameMode, Profile};
 use vcrop_core::text::Label;
 
 v4l2::use_this_module!();
 
-/// In five seconds, for each directory. A script that gets every attribute wrong hears of them all.
+/// The most log messages in five seconds, for each directory. A script that gets every attribute wrong
+/// still hears of them all.
 const MESSAGES: u16 = 50;
 
 pub(crate) type Root = Subsystem<Directory>;
@@ -37,6 +37,7 @@ pub(crate) fn register(module: &'static ThisModule, first_id: u64) -> impl PinIn
     v4l2::configfs_subsystem(c"vcrop", item_type, directory)
 }
 
+/// The directory `/sys/kernel/config/vcrop`.
 #[pin_data]
 pub(crate) struct Directory {
     module: &'static ThisModule,
@@ -96,45 +97,44 @@ impl configfs::GroupOperations for Directory {
         *next_id += 1;
 
         let label = Label::for_directory(name.to_str().map_err(|_| EINVAL)?);
-        let settings = Settings::new(label)?;
+        let setup = Setup::new(label)?;
         let entry = try_pin_init!(Entry {
             module,
             id,
             name: label,
             messages <- RateLimit::new(MESSAGES),
-            inner <- new_mutex!(Inner { settings, offers: KVVec::new(), plugged: None, journal: None }),
+            state <- new_mutex!(EntryState { setup, frame_modes: KVVec::new(), plugged: None, journal: None }),
         });
         Ok(Group::new(name.try_into()?, item_type, entry))
     }
 }
 
-/// The directory of one device. Removing it drops this, which unplugs the device.
+/// The directory of one device. Removing it drops the entry, which unplugs the device.
 #[pin_data]
 pub(crate) struct Entry {
     module: &'static ThisModule,
-    /// Stays the same from one plug to the next, and so does `bus_info`.
+    /// The ID of the device stays the same from one plug to the next, and so does `bus_info`.
     id: u64,
-    /// That of the directory, for the log.
+    /// The name of the directory, for the log.
     name: Label,
     #[pin]
     messages: RateLimit,
     #[pin]
-    inner: Mutex<Inner>,
+    state: Mutex<EntryState>,
 }
 
-struct Inner {
-    settings: KBox<Settings>,
-    /// Those of a UVC camera, if not its profile's. They are too large to be copied with the settings.
-    offers: KVVec<Offer>,
+struct EntryState {
+    setup: KBox<Setup>,
+    /// The modes that replace those of the profile, if any. They are too large to be copied with `setup`.
+    frame_modes: KVVec<FrameMode>,
     plugged: Option<Plugged>,
-    /// That of the last plug, which can still be read after the unplug.
+    /// The journal of the last plug, which can still be read after the unplug.
     journal: Option<Arc<Journal>>,
 }
 
+/// What the next plug makes the device from.
 #[derive(Clone, Copy)]
-struct Settings {
-    /// The profile that the limits started from.
-    profile: &'static Profile,
+struct Setup {
     label: Label,
     first_node: u8,
     config: Config,
@@ -142,11 +142,9 @@ struct Settings {
     is_journal_complete: bool,
 }
 
-impl Settings {
-    #[inline(never)]
+impl Setup {
     fn new(label: Label) -> Result<KBox<Self>> {
         let this = Self {
-            profile: &Profile::ALL[0],
             label,
             first_node: 0,
             config: Config::new(&Profile::ALL[0]),

@@ -2,6 +2,9 @@
 
 //! The parts of the vcrop driver that need no kernel: what each device answers, and its pixels.
 //!
+//! Imports run one way: [`text`] → [`model`] → [`mod@format`] → [`geometry`], and [`picture`] → [`mod@format`].
+//! A model draws no pixels, and `picture` knows no device.
+//!
 //! Kbuild links this crate into the module. Cargo builds it for `vcrop-vm`, and for the tests, the
 //! fuzzer and the benchmarks beside it. `Documentation/architecture.rst` has a map and a glossary.
 
@@ -14,11 +17,10 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
-pub mod config;
 pub mod format;
 pub mod geometry;
 pub mod memory;
+pub mod model;
 pub mod picture;
-pub mod steer;
 mod swar;
 pub mod text;

@@ -4,7 +4,7 @@
 
 use core::ops::{Deref, DerefMut};
 
-/// An allocator: the kernel's in the driver, and the standard one in the host tests.
+/// An allocator: the kernel's in the driver, and the standard one on the host.
 ///
 /// Only constructors allocate.
 pub trait Memory {
@@ -15,11 +15,28 @@ pub trait Memory {
     fn array<T: Copy>(value: T, len: usize) -> Result<Self::Array<T>, Self::Error>;
 }
 
+/// A value that is too large to move about on a kernel stack.
+pub(crate) struct Boxed<M: Memory, T>(M::Array<T>);
+
+impl<M: Memory, T: Copy> Boxed<M, T> {
+    pub(crate) fn new(value: &T) -> Result<Self, M::Error> {
+        M::array(*value, 1).map(Self)
+    }
+}
+
+impl<M: Memory, T> Deref for Boxed<M, T> {
+    type Target = T;
+
+    fn deref(&self) -> &T {
+        &self.0[0]
+    }
+}
+
 const CHUNK: usize = 256;
 
 /// Bytes that start out as zeros.
 ///
-/// The kernel fills an array one element at a time, so these are allocated in long elements.
+/// The kernel fills an array one element at a time, so the bytes are allocated in long elements.
 pub struct Bytes<M: Memory> {
     chunks: M::Array<[u8; CHUNK]>,
     len: usize,

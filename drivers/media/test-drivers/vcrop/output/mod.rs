@@ -1,50 +1,45 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The ioctls of the output node, which is the analogue output or the player.
+//! The ioctls of the output node.
 
-mod negotiate;
 mod stream;
 
 use kernel::prelude::*;
-use v4l2::format::{Format, FourCc, Fraction, Sizes};
+use v4l2::format::{Colorimetry, Format, FourCc, Fraction, Sizes};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Ioctls};
+use vcrop_core::model::{BusyRule, ChosenSizes, NodeKind, Settings};
 
-use crate::convert::Convert;
-use crate::shared::{self, Device};
-use crate::state::{ChosenSizes, End};
-use crate::{convert, formats, selection};
-use vcrop_core::geometry::{Guard, Norms};
-use vcrop_core::picture;
+use crate::convert::{self, Convert};
+use crate::shared::{self, Locked, State};
+use crate::{colorimetry, formats, selection};
 
-const END: End = End::Output;
+const NODE: NodeKind = NodeKind::Output;
 
 pub(crate) struct Output;
 
+/// What an open file remembers.
 #[derive(Default)]
 pub(crate) struct File {
     sizes: ChosenSizes,
-    /// Once it has set a format: whether that has the layout that it asked for.
+    /// Whether the file got the layout that it asked for. `None` until it has set a format.
     was_granted: Option<bool>,
-    has_played: bool,
-    /// From listing the pixel formats until setting one.
+    has_streamed: bool,
+    /// True from when the file lists the pixel formats until it sets one.
     is_probing: bool,
 }
 
 /// Tells the log of a request for a format that was adjusted, but only once.
-fn report_adjustment(device: &mut Device<'_>) {
-    if let Some(asked) = device
-        .adjusted
-        .take()
-        .filter(|_| device.driver().messages.allows())
-    {
-        let granted = device.mode(END).layout();
-        let (size, fourcc) = (granted.size(), granted.format().fourcc());
+fn report_adjustment(state: &mut Locked<'_>) {
+    let driver = state.driver();
+    if let Some(asked) = state.adjusted.take().filter(|_| driver.messages.allows()) {
+        let granted = state.device.settings(NODE);
+        let (size, fourcc) = (granted.image, granted.format.fourcc());
         let (asked_size, asked_fourcc) = (asked.size.convert(), asked.fourcc.0.escape_ascii());
         pr_warn!(
             "{}: {}\n",
-            &*device.driver().name,
+            &*driver.name,
             format_args!(
                 "output: asked for {asked_size} {asked_fourcc}, granted {size} {}; only frames of the granted format show correctly",
                 fourcc.escape_ascii()
@@ -53,157 +48,152 @@ fn report_adjustment(device: &mut Device<'_>) {
     }
 }
 
-/// Forgets what one clip has said about itself, since the next writer may take it over unread.
-#[inline(never)]
-fn forget_clip(device: &mut Device<'_>) -> Result {
-    let layout = device.mode(END).layout();
-    let request = picture::Request {
-        size: layout.size(),
-        format: layout.format(),
-        field: None,
-        strides: [0; 3],
-    };
-    let mut mode = *device.mode(END);
-    mode.set_format(&request);
-    shared::change(device, |state, queues| {
-        state.set_mode(queues, END, Guard::Buffers, &mode)?;
-        (state.declared, state.declared_interval) = (None, None);
-        Ok(())
-    })
+/// What a request for the format `wanted` declares of its colours, if it leads to the `new` settings.
+fn declaration(state: &State, wanted: &Format, new: &Settings) -> Option<Colorimetry> {
+    let old = state.device.settings(NODE);
+    colorimetry::declaration(wanted.colorimetry, [old, new], state.declared.is_none())
+}
+
+/// Stores what a writer has `declared` of its colours, and shows that to the capture thread.
+fn declare(state: &mut Locked<'_>, declared: Option<Colorimetry>) {
+    state.declared = declared;
+    shared::publish(state);
 }
 
 #[vtable]
 impl video::Operations for Output {
     type File = File;
 
-    fn offers(device: &Device<'_>, ioctls: Ioctls) -> bool {
-        convert::offers(device.mode(END).board(), ioctls)
+    fn offers(state: &Locked<'_>, ioctls: Ioctls) -> bool {
+        convert::has_ioctls(state.device.features(NODE), ioctls)
     }
 
-    fn notice(device: &mut Device<'_>, file: &mut File, deed: Deed) {
+    fn notice(state: &mut Locked<'_>, file: &mut File, deed: Deed) {
         match deed {
             Deed::ListFormats => file.is_probing = file.was_granted.is_none(),
             Deed::SetFormat(_) => file.is_probing = false,
-            Deed::Stream => file.has_played = true,
-            Deed::SetStandard(_) => shared::note_change(device),
-            Deed::Close
-                if file.has_played && file.was_granted.is_some() && device.is_player(END) =>
-            {
-                // If another file has buffers by now, the format is that one's.
-                let _ = forget_clip(device);
+            Deed::Stream => file.has_streamed = true,
+            Deed::SetStandard(_) => shared::note_change(state),
+            Deed::Close if file.has_streamed && file.was_granted.is_some() => {
+                // If another file has buffers by now, the format is that file's, and stays.
+                let forgotten = shared::change(state, |device, queues| {
+                    device.change(queues, NODE, BusyRule::Buffers, |model, settings| {
+                        model.forget_writer(settings)
+                    })
+                });
+                if forgotten.is_ok() {
+                    declare(state, None);
+                }
             }
             _ => {}
         }
     }
 
-    /// A writer that has read an adjustment writes whole frames of the new format.
-    fn check_write(device: &mut Device<'_>, file: &mut File, len: usize) -> Result {
-        let is_frame = len == device.mode(END).layout().buffer_size();
-        if device.is_player(END) && file.was_granted == Some(false) && !is_frame {
-            report_adjustment(device);
+    fn check_write(state: &mut Locked<'_>, file: &mut File, len: usize) -> Result {
+        let (model, settings) = (state.device.model(NODE), state.device.settings(NODE));
+        if file.was_granted == Some(false) && !model.allows_adjusted_write(settings, len) {
+            report_adjustment(state);
             return Err(EINVAL);
         }
         Ok(())
     }
 
-    fn pixel_format(device: &Device<'_>, index: u32) -> Option<FourCc> {
-        formats::nth(device, END, index)
+    fn pixel_format(state: &Locked<'_>, index: u32) -> Option<FourCc> {
+        formats::nth(state, NODE, index)
     }
 
-    fn frame_sizes(device: &Device<'_>, fourcc: FourCc, index: u32) -> Option<Sizes> {
-        formats::sizes(device, END, fourcc, index)
+    fn frame_sizes(state: &Locked<'_>, fourcc: FourCc, index: u32) -> Option<Sizes> {
+        formats::sizes(state, NODE, fourcc, index)
     }
 
-    fn try_full_format(device: &Device<'_>, wanted: &Format) -> Result<Format> {
-        let mut mode = *device.mode(END);
-        let declared = negotiate::answer(device, &mut mode, wanted)?;
-        Ok(negotiate::describe(device, &mode, declared))
+    fn try_full_format(state: &Locked<'_>, wanted: &Format) -> Result<Format> {
+        let new = &state
+            .device
+            .try_format(NODE, &formats::request(state, NODE, wanted)?);
+        Ok(formats::describe(
+            state,
+            NODE,
+            new,
+            declaration(state, wanted, new),
+        ))
     }
 
-    fn set_full_format(device: &mut Device<'_>, file: &mut File, wanted: &Format) -> Result {
-        let mut mode = *device.mode(END);
-        let declared = negotiate::answer(device, &mut mode, wanted)?;
-        let (asked, granted) = (wanted.pix, formats::describe(&mode).pix);
+    fn set_full_format(state: &mut Locked<'_>, file: &mut File, wanted: &Format) -> Result {
+        let request = formats::request(state, NODE, wanted)?;
+        let declared = declaration(state, wanted, &state.device.try_format(NODE, &request));
+        shared::change(state, |device, queues| {
+            device.set_format(queues, NODE, &mut file.sizes, &request)
+        })?;
+        declare(state, declared);
+
+        let (asked, granted) = (
+            wanted.pix,
+            <Self as v4l2::vb2::Operations>::full_format(state).pix,
+        );
         let is_granted = (asked.size, asked.fourcc) == (granted.size, granted.fourcc);
-        shared::change(device, |state, queues| {
-            state.choose_mode(queues, &mut file.sizes, END, &mode)?;
-            (state.declared, state.adjusted) = (declared, (!is_granted).then_some(asked));
-            // Without a size, the stride is all that tells how the writer lays its frames out.
-            let has_its_stride = asked.size_image != 0
-                || [0, granted.bytes_per_line].contains(&asked.bytes_per_line);
-            file.was_granted = Some(is_granted && has_its_stride);
-            Ok(())
-        })
+        state.adjusted = (!is_granted).then_some(asked);
+        // Without a size, the stride is all that tells how the writer lays its frames out.
+        let has_its_stride =
+            asked.size_image != 0 || [0, granted.bytes_per_line].contains(&asked.bytes_per_line);
+        file.was_granted = Some(is_granted && has_its_stride);
+        Ok(())
     }
 
-    fn connector(device: &Device<'_>, index: u32) -> Option<Connector> {
-        let output = device
-            .mode(END)
-            .board()
+    fn connector(state: &Locked<'_>, index: u32) -> Option<Connector> {
+        let output = state
+            .device
+            .features(NODE)
             .inputs
             .first()
             .filter(|_| index == 0)?;
         let mut connector = Connector::new(output.name);
-        connector.standards = Standards::from_bits(output.norms.0);
+        connector.standards = output.standards.convert();
         Some(connector)
     }
 
-    fn standard(device: &Device<'_>) -> Standards {
-        Standards::from_bits(device.mode(END).chip().settings().norms.0)
+    fn standard(state: &Locked<'_>) -> Standards {
+        state.device.settings(NODE).standards.convert()
     }
 
-    fn set_standard(device: &mut Device<'_>, file: &mut File, wanted: Standards) -> Result {
-        shared::change(device, |state, queues| {
-            state.set_norms(queues, &file.sizes, END, Norms(wanted.bits()))
+    fn set_standard(state: &mut Locked<'_>, file: &mut File, wanted: Standards) -> Result {
+        shared::change(state, |device, queues| {
+            device.set_standards(queues, NODE, &file.sizes, wanted.convert())
         })
     }
 
-    fn interval(device: &Device<'_>) -> Fraction {
-        let end = if device.is_player(END) {
-            End::Capture
-        } else {
-            END
-        };
-        let declared = device.declared_interval;
-        declared.unwrap_or_else(|| device.interval(end).convert())
+    fn interval(state: &Locked<'_>) -> Fraction {
+        state.device.interval(NODE).convert().convert()
     }
 
     /// GStreamer reads this longest interval as a rate of zero, which is that of a still picture.
-    fn interval_range(device: &Device<'_>) -> Option<[Fraction; 2]> {
+    fn interval_range(state: &Locked<'_>) -> Option<[Fraction; 2]> {
         let any = [
             Fraction::new(1, i32::MAX as u32),
             Fraction::new(u32::MAX, 1),
         ];
-        device.is_player(END).then_some(any)
+        (!state.device.features(NODE).is_paced).then_some(any)
     }
 
-    /// The player has no clock, so it only keeps this for the writer to read back.
-    fn set_interval(device: &mut Device<'_>, wanted: Fraction) -> Result {
-        if device.is_player(END) {
-            let is_interval = wanted.numerator != 0 && wanted.denominator != 0;
-            device.declared_interval = is_interval.then_some(wanted);
-        }
-        Ok(())
+    fn set_interval(state: &mut Locked<'_>, wanted: Fraction) -> Result {
+        shared::change(state, |device, queues| {
+            device.set_interval(queues, NODE, &wanted.convert())
+        })
     }
 
-    fn selection(device: &Device<'_>, target: Target) -> Result<Rect> {
-        selection::get(device, END, target)
+    fn selection(state: &Locked<'_>, target: Target) -> Result<Rect> {
+        selection::get(state, NODE, target)
     }
 
-    fn set_selection(device: &mut Device<'_>, request: &Request) -> Result<Rect> {
-        selection::set(device, END, request)
+    fn set_selection(state: &mut Locked<'_>, request: &Request) -> Result<Rect> {
+        selection::set(state, NODE, request)
     }
 
-    /// GStreamer asks this as it probes, takes the answer for the shape of the image's pixels, and
-    /// plays no clip with any other. The player's are square.
-    fn crop_aspect(device: &Device<'_>, file: &File) -> Fraction {
-        if device.is_player(END) && file.is_probing {
-            return Fraction::new(1, 1);
-        }
-        selection::pixel_aspect(device, END)
+    fn crop_aspect(state: &Locked<'_>, file: &File) -> Fraction {
+        let (model, settings) = (state.device.model(NODE), state.device.settings(NODE));
+        model.pixel_aspect(settings, file.is_probing).convert()
     }
 
-    fn log_status(device: &Device<'_>) {
-        selection::log(device, END);
+    fn log_status(state: &Locked<'_>) {
+        selection::log(state, NODE);
     }
 }

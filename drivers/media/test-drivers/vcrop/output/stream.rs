@@ -8,15 +8,17 @@ use v4l2::ctrl;
 use v4l2::format::{self, Format, Fraction};
 use v4l2::vb2::{self, Buffer, Clock, Stream};
 
-use super::{negotiate, Output, END};
+use super::{Output, NODE};
 use crate::convert::Convert;
 use crate::feed::{Feed, SLOTS};
-use crate::shared::{Device, Vcrop};
+use crate::formats;
+use crate::shared::{Locked, Vcrop};
 use vcrop_core::geometry::{Field, Parity};
 
+/// The state of the thread, from `VIDIOC_STREAMON` to `VIDIOC_STREAMOFF`.
 pub(crate) struct Streamer {
     feed: Arc<Feed>,
-    /// The time from buffer to buffer. The player has none, and takes them as they come.
+    /// The time from buffer to buffer. With none, the thread takes buffers as they come.
     interval: Option<Fraction>,
     /// The slot that the capture node shows.
     newest: Option<usize>,
@@ -29,21 +31,25 @@ impl vb2::Operations for Output {
     type Direction = vb2::Output;
     type Streamer = Streamer;
 
-    fn full_format(device: &Device<'_>) -> Format {
-        negotiate::describe(device, device.mode(END), device.declared)
+    fn full_format(state: &Locked<'_>) -> Format {
+        formats::describe(state, NODE, state.device.settings(NODE), state.declared)
     }
 
-    fn is_multiplanar(device: &Device<'_>) -> bool {
-        device.is_multiplanar
+    fn is_multiplanar(state: &Locked<'_>) -> bool {
+        state.device.is_multiplanar()
     }
 
-    fn start(device: &mut Device<'_>, _: &ctrl::Handler) -> Result<Streamer> {
-        super::report_adjustment(device);
-        let layout = device.mode(END).layout();
-        let interval = layout.buffer_interval(device.interval(END));
+    fn start(state: &mut Locked<'_>, _: &ctrl::Handler) -> Result<Streamer> {
+        super::report_adjustment(state);
+        let layout = state.device.settings(NODE).layout();
+        let interval = || {
+            layout
+                .buffer_interval(state.device.interval(NODE).convert())
+                .convert()
+        };
         Ok(Streamer {
             feed: Feed::new(&layout)?,
-            interval: (!device.is_player(END)).then_some(interval.convert()),
+            interval: state.device.features(NODE).is_paced.then(interval),
             newest: None,
             half_full: None,
         })
@@ -63,12 +69,12 @@ impl vb2::Operations for Output {
                 streamer.show(stream.driver(), buffer, count, time);
             }
         }
-        stream.driver().live.lock().source.newest = None;
+        stream.driver().published.lock().source.newest = None;
     }
 }
 
 impl Streamer {
-    /// Takes the buffer that follows `count` others, and returns it.
+    /// Shows the buffer that follows `count` others, and gives it back to user space.
     fn show(&mut self, driver: &Vcrop, buffer: Buffer<'_, vb2::Output>, count: u64, time: u64) {
         let (sequence, _) = self.feed.layout.buffer_at(count, Parity::Top);
         match self.take(driver, &buffer) {
@@ -77,15 +83,16 @@ impl Streamer {
         }
     }
 
-    /// Copies a buffer into a free slot, and shows that once it has a whole frame.
+    /// Copies a buffer into a free slot, and shows the slot once it has a whole frame.
     fn take(&mut self, driver: &Vcrop, buffer: &Buffer<'_, vb2::Output>) -> Result {
         let parity = match buffer.field() {
             format::Field::Bottom => Parity::Bottom,
             _ => Parity::Top,
         };
         let half_full = self.half_full.take();
-        let usable =
-            |&slot: &usize| half_full.map_or(Some(slot) != self.newest, |(it, _)| it == slot);
+        let usable = |&slot: &usize| {
+            half_full.map_or(Some(slot) != self.newest, |(waiting, _)| waiting == slot)
+        };
         let (slot, mut frame) = (0..SLOTS)
             .filter(usable)
             .find_map(|slot| Some((slot, self.feed.slots[slot].try_lock()?)))
@@ -100,7 +107,7 @@ impl Streamer {
             self.half_full = Some((slot, parity));
         } else {
             self.newest = Some(slot);
-            let source = &mut driver.live.lock().source;
+            let source = &mut driver.published.lock().source;
             source.newest = Some((self.feed.clone(), slot));
             source.serial = source.serial.wrapping_add(1);
         }

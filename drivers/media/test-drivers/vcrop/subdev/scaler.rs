@@ -7,11 +7,13 @@ use v4l2::format::Size;
 use v4l2::media::{Flow, Function};
 use v4l2::selection::{self, Constraint, Request, Target};
 use v4l2::subdev::{self, BusCode, BusFormat, Which};
+use vcrop_core::geometry::{Geometry, Rect, Rounding};
+use vcrop_core::model::{NodeKind, Settings};
 
 use crate::convert::Convert;
-use crate::shared::{self, Device, Vcrop};
-use crate::state::End;
-use vcrop_core::geometry::{Geometry, Rect, Rounding};
+use crate::shared::{self, Locked, State, Vcrop};
+
+const NODE: NodeKind = NodeKind::Capture;
 
 pub(crate) const SINK: u16 = 0;
 pub(crate) const SOURCE: u16 = 1;
@@ -20,21 +22,21 @@ pub(crate) struct Scaler;
 
 /// The geometry that an ioctl is about. A TRY state follows the signal, as the active one does.
 ///
-/// Only devices that have a geometry have sub-devices.
-#[inline(never)]
-fn current(device: &Device<'_>, which: &Which<'_, Option<Geometry>>) -> Option<Geometry> {
-    let active = device.mode(End::Capture).chip().geometry()?;
+/// Every model that has sub-devices has a geometry.
+fn current<'a>(state: &'a State, which: &Which<'_, Settings>) -> Option<Geometry<'a>> {
+    let model = state.device.model(NODE);
+    let active = model.geometry(state.device.settings(NODE))?;
     match which {
-        Which::Active => Some(*active),
-        Which::Try(own) => own.as_ref().map(|it| it.set_signal(active.limits(), false)),
+        Which::Active => Some(active),
+        Which::Try(own) => Some(model.geometry(own)?.set_signal(active.limits(), false)),
     }
 }
 
-fn rectangle(geometry: &Geometry, pad: u32, target: Target) -> Result<selection::Rect> {
+fn rectangle(geometry: &Geometry<'_>, pad: u32, target: Target) -> Result<selection::Rect> {
     if pad != SINK.into() {
         return Err(EINVAL);
     }
-    let bounds = geometry.limits().window.bounds;
+    let bounds = geometry.limits().signal.bounds;
     let rect = match target {
         Target::Crop => geometry.crop().relative_to(bounds),
         Target::CropBounds => Rect::at_origin(bounds.size()),
@@ -45,10 +47,9 @@ fn rectangle(geometry: &Geometry, pad: u32, target: Target) -> Result<selection:
     Ok(rect.convert())
 }
 
-/// `None` for a target that cannot be set.
-#[inline(never)]
-fn solve(old: &Geometry, request: &Request) -> Option<Geometry> {
-    let rect = request.rect.convert().placed_in(old.limits().window.bounds);
+/// Puts a `request` to the solver. `None` for a target that cannot be set.
+fn solve<'a>(old: &Geometry<'a>, request: &Request) -> Option<Geometry<'a>> {
+    let rect = request.rect.convert().placed_in(old.limits().signal.bounds);
     // On a sub-device the flags are only advice.
     let rounding = match request.constraint {
         Constraint::AtLeast => Rounding::Up,
@@ -62,52 +63,41 @@ fn solve(old: &Geometry, request: &Request) -> Option<Geometry> {
         _ => return None,
     })
 }
-
-#[inline(never)]
-fn store(device: &mut Device<'_>, which: Which<'_, Option<Geometry>>, new: &Geometry) -> Result {
-    if let Which::Try(own) = which {
-        *own = Some(*new);
-        return Ok(());
-    }
-    shared::change(device, |state, queues| {
-        state.move_crop(queues, End::Capture, |chip| {
-            chip.set_geometry(new);
-            Ok(())
-        })
-    })?;
-    shared::note_change(device);
-    Ok(())
-}
-
 #[vtable]
 impl subdev::Operations for Scaler {
     type Driver = Vcrop;
-    type Try = Option<Geometry>;
+    type Try = Settings;
 
     const FUNCTION: Function = Function::Scaler;
     const PADS: &'static [Flow] = &[Flow::Sink, Flow::Source];
 
-    fn open(device: &Device<'_>) -> Option<Geometry> {
-        Geometry::new(device.mode(End::Capture).chip().geometry()?.limits())
+    fn open(state: &Locked<'_>) -> Settings {
+        let mut settings = *state.device.settings(NODE);
+        if let Some(start) =
+            current(state, &Which::Active).and_then(|active| Geometry::new(active.limits()))
+        {
+            settings.adopt(&start);
+        }
+        settings
     }
 
-    fn format(device: &Device<'_>, which: Which<'_, Option<Geometry>>, pad: u32) -> BusFormat {
-        match current(device, &which).filter(|_| pad == SOURCE.into()) {
-            Some(it) => super::bus_format(it.limits().older_field, it.image(), it.scan().field),
-            None => super::signal_format(device),
+    fn format(state: &Locked<'_>, which: Which<'_, Settings>, pad: u32) -> BusFormat {
+        match current(state, &which).filter(|_| pad == SOURCE.into()) {
+            Some(own) => super::bus_format(&own.limits().signal, own.image(), own.scan().field),
+            None => super::signal_format(state),
         }
     }
 
     fn frame_sizes(
-        device: &Device<'_>,
-        which: Which<'_, Option<Geometry>>,
+        state: &Locked<'_>,
+        which: Which<'_, Settings>,
         pad: u32,
         code: BusCode,
         index: u32,
     ) -> Option<[Size; 2]> {
-        let geometry = current(device, &which)?;
+        let geometry = current(state, &which)?;
         let sizes = if pad == SINK.into() {
-            [geometry.limits().window.bounds.size(); 2]
+            [geometry.limits().signal.bounds.size(); 2]
         } else {
             geometry.image_limits()
         };
@@ -115,28 +105,37 @@ impl subdev::Operations for Scaler {
     }
 
     fn selection(
-        device: &Device<'_>,
-        which: Which<'_, Option<Geometry>>,
+        state: &Locked<'_>,
+        which: Which<'_, Settings>,
         pad: u32,
         target: Target,
     ) -> Result<selection::Rect> {
-        rectangle(current(device, &which).as_ref().ok_or(EINVAL)?, pad, target)
+        rectangle(current(state, &which).as_ref().ok_or(EINVAL)?, pad, target)
     }
 
     fn set_selection(
-        device: &mut Device<'_>,
-        which: Which<'_, Option<Geometry>>,
+        state: &mut Locked<'_>,
+        which: Which<'_, Settings>,
         pad: u32,
         request: &Request,
     ) -> Result<selection::Rect> {
-        let Some(old) = &current(device, &which) else {
-            return Err(EINVAL);
-        };
-        let Some(new) = &solve(old, request) else {
-            return Err(EINVAL);
-        };
-        let answer = rectangle(new, pad, request.target)?;
-        store(device, which, new)?;
+        let old = current(state, &which).ok_or(EINVAL)?;
+        let geometry = solve(&old, request).ok_or(EINVAL)?;
+        let answer = rectangle(&geometry, pad, request.target)?;
+        if let Which::Try(own) = which {
+            own.adopt(&geometry);
+            return Ok(answer);
+        }
+
+        let (mut new, rule) = (
+            *state.device.settings(NODE),
+            state.device.features(NODE).busy.crop,
+        );
+        new.adopt(&geometry);
+        shared::change(state, |device, queues| {
+            device.change(queues, NODE, rule, |_, settings| *settings = new)
+        })?;
+        shared::note_change(state);
         Ok(answer)
     }
 }

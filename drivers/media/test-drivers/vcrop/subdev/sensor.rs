@@ -8,8 +8,8 @@ use v4l2::selection::{Rect, Request, Target};
 use v4l2::subdev::{self, BusFormat, Which};
 
 use crate::convert::Convert;
-use crate::shared::{Device, Vcrop};
-use crate::state::End;
+use crate::shared::{Locked, Vcrop};
+use vcrop_core::model::NodeKind;
 
 pub(crate) struct Sensor;
 
@@ -21,30 +21,30 @@ impl subdev::Operations for Sensor {
     const FUNCTION: Function = Function::Sensor;
     const PADS: &'static [Flow] = &[Flow::Source];
 
-    fn open(_: &Device<'_>) {}
+    fn open(_: &Locked<'_>) {}
 
-    fn format(device: &Device<'_>, _: Which<'_, ()>, _pad: u32) -> BusFormat {
-        super::signal_format(device)
+    fn format(state: &Locked<'_>, _: Which<'_, ()>, _pad: u32) -> BusFormat {
+        super::signal_format(state)
     }
 
-    fn selection(device: &Device<'_>, _: Which<'_, ()>, _pad: u32, target: Target) -> Result<Rect> {
-        let window = device.mode(End::Capture).chip().settings().window;
+    fn selection(state: &Locked<'_>, _: Which<'_, ()>, _pad: u32, target: Target) -> Result<Rect> {
+        let signal = state.device.settings(NodeKind::Capture).signal;
         let rect = match target {
-            Target::Crop | Target::CropBounds | Target::NativeSize => window.bounds,
-            Target::CropDefault => window.default_crop,
+            Target::Crop | Target::CropBounds | Target::NativeSize => signal.bounds,
+            Target::CropDefault => signal.default_crop,
             _ => return Err(EINVAL),
         };
-        Ok(rect.relative_to(window.bounds).convert())
+        Ok(rect.relative_to(signal.bounds).convert())
     }
 
     fn set_selection(
-        device: &mut Device<'_>,
+        state: &mut Locked<'_>,
         which: Which<'_, ()>,
         pad: u32,
         request: &Request,
     ) -> Result<Rect> {
         match request.target {
-            Target::Crop => Self::selection(device, which, pad, Target::Crop),
+            Target::Crop => Self::selection(state, which, pad, Target::Crop),
             _ => Err(EINVAL),
         }
     }

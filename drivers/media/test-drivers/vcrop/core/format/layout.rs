@@ -86,7 +86,8 @@ impl Layout {
     /// Whether every row has chroma. Interlaced 4:2:0 pairs its rows within each field, so that takes
     /// a height that divides by 4.
     pub(crate) fn has_all_chroma(&self) -> bool {
-        !(self.format.sampling().pairs_rows && self.field.holds_two()) || self.size.height % 4 == 0
+        !(self.format.subsampling().pairs_rows && self.field.holds_two())
+            || self.size.height % 4 == 0
     }
 
     /// The layout of this image in YUYV.
@@ -129,7 +130,7 @@ impl Layout {
     /// The bytes that GStreamer gives such an image: each row is rounded up to a multiple of four
     /// bytes, and the height of 4:2:0 to an even number.
     pub fn word_aligned_size(&self) -> usize {
-        let pair = 1 + usize::from(self.format.sampling().pairs_rows);
+        let pair = 1 + usize::from(self.format.subsampling().pairs_rows);
         let (width, height) = (
             self.size.width as usize,
             (self.size.height as usize).next_multiple_of(pair),

@@ -8,17 +8,22 @@
 mod colour;
 mod groups;
 mod layout;
+mod plan;
 mod plane;
 mod read;
 mod write;
 
-use crate::geometry::{FourCc, Sampling};
+use crate::geometry::Subsampling;
 use ColourModel::{Grey, Rgb, YCbCr};
 
 pub(crate) use colour::{blacken, Yuv, BLACK};
 pub use layout::Layout;
+pub use plan::Plan;
 pub(crate) use plane::hull;
 pub use plane::{Area, Plane};
+
+/// The code of a pixel format.
+pub type FourCc = [u8; 4];
 
 /// What the samples of a format stand for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -193,11 +198,10 @@ impl PixelFormat {
         self.planes().len() > 1
     }
 
-    pub fn sampling(self) -> Sampling {
-        Sampling {
+    pub fn subsampling(self) -> Subsampling {
+        Subsampling {
             pairs_columns: self.planes().iter().any(|plane| plane.columns == 2),
             pairs_rows: self.planes().iter().any(|plane| plane.rows == 2),
-            is_planar: self.is_planar(),
         }
     }
 

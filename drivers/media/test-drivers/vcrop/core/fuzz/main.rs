@@ -17,7 +17,8 @@ use input::Input;
 
 fn run(bytes: &[u8]) {
     let mut input = Input(bytes);
-    if let Some(mut device) = Device::plug(&settings::config(&mut input)) {
+    let (config, modes) = settings::config(&mut input);
+    if let Some(mut device) = Device::plug(&config, &modes) {
         while !input.0.is_empty() {
             device.step(&mut input);
         }

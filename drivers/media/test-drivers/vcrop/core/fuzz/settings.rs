@@ -3,8 +3,8 @@
 //! A device's settings, by way of the text that configfs takes.
 
 use crate::input::Input;
-use vcrop_core::config::{Config, Outlet};
-use vcrop_core::geometry::{Hardware, Norms, Offer, Profile, Start};
+use vcrop_core::geometry::Standards;
+use vcrop_core::model::{Config, FrameMode, OutputKind, Profile, Spec};
 use vcrop_core::text::{self, Label, Text};
 
 fn printed(value: &impl Text) -> String {
@@ -37,62 +37,61 @@ fn write<T: Text>(input: &mut Input<'_>, place: &mut T) {
     }
 }
 
-fn write_limit(input: &mut Input<'_>, it: &mut Hardware) {
+fn write_limit(input: &mut Input<'_>, spec: &mut Spec) {
+    let table = &mut spec.limits;
     let (which, second) = (input.byte() % 16, usize::from(input.flag()));
     match which {
-        0 => write(input, &mut it.windows[second].bounds),
-        1 => write(input, &mut it.windows[second].default_crop),
-        2 => write(input, &mut it.windows[second].pixel_aspect),
-        3 => write(input, [&mut it.can_crop, &mut it.can_compose][second]),
-        4 => write(input, [&mut it.crop.min, &mut it.image.min][second]),
-        5 => write(input, [&mut it.crop.max, &mut it.image.max][second]),
-        6 => write(input, [&mut it.crop.step, &mut it.image.step][second]),
-        7 => write(input, &mut it.offset_step),
-        8 => write(input, &mut it.image_sizes),
-        9 => write(input, &mut it.factors[second]),
-        10 => write(input, &mut it.formats),
-        11 => write(input, &mut it.fields),
+        0 => write(input, &mut table.signals[second].bounds),
+        1 => write(input, &mut table.signals[second].default_crop),
+        2 => write(input, &mut table.signals[second].pixel_aspect),
+        3 => write(input, [&mut table.can_crop, &mut table.can_compose][second]),
+        4 => write(input, [&mut table.crop.min, &mut table.image.min][second]),
+        5 => write(input, [&mut table.crop.max, &mut table.image.max][second]),
+        6 => write(input, [&mut table.crop.step, &mut table.image.step][second]),
+        7 => write(input, &mut table.offset_step),
+        8 => write(input, &mut table.image_sizes),
+        9 => write(input, &mut table.factors[second]),
+        10 => write(input, &mut spec.formats),
+        11 => write(input, &mut table.fields),
         // Four attributes have to agree before a signal can shrink, which chance seldom manages.
         _ => {
-            write(input, &mut it.windows[second].default_crop);
-            it.windows[second].bounds = it.windows[second].default_crop;
+            write(input, &mut table.signals[second].default_crop);
+            table.signals[second].bounds = table.signals[second].default_crop;
         }
     }
 }
 
-fn first_offer(profile: &Profile) -> Option<Offer> {
-    Config::new(profile).board().offers.first().copied()
-}
-
-pub(crate) fn config(input: &mut Input<'_>) -> Config {
+/// A configuration, and the modes that replace those of its profile.
+pub(crate) fn config(input: &mut Input<'_>) -> (Config, Vec<FrameMode>) {
     let mut profile = &Profile::ALL[usize::from(input.byte()) % Profile::ALL.len()];
-    let (mut output, mut standard) = (input.pick(&Outlet::ALL), None);
+    let (mut output, mut standards) = (input.pick(&OutputKind::ALL), None);
+    let mut modes = Vec::new();
     match input.byte() {
         1 => write(input, &mut profile),
         2 => write(input, &mut output),
         3 => write(input, &mut Label::cut("label")),
         4 => write(input, &mut 0usize),
-        32 => write(
-            input,
-            &mut Profile::ALL.iter().find_map(first_offer).unwrap(),
-        ),
-        5..32 => write(input, standard.insert(Norms::NTSC)),
+        32..64 if !profile.frame_modes.is_empty() => {
+            modes = profile.frame_modes[..2].to_vec();
+            write(input, &mut modes[0]);
+        }
+        5..32 => write(input, standards.insert(Standards::NTSC)),
         _ => {}
     }
     let mut config = Config {
         output,
-        standard,
+        standards,
         ..Config::new(profile)
     };
-    if let Start::Table(hardware) = &mut config.start {
+    if let Some(spec) = &mut config.spec {
         for _ in 0..input.byte() % 16 {
-            let mut changed = *hardware;
+            let mut changed = *spec;
             write_limit(input, &mut changed);
-            if changed.check_ranges().is_ok() {
-                *hardware = changed;
+            if changed.limits.check_ranges().is_ok() {
+                *spec = changed;
             }
         }
     }
-    printed(&config.norms());
-    config
+    printed(&config.initial_standards());
+    (config, modes)
 }

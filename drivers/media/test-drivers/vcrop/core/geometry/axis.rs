@@ -9,14 +9,14 @@ use super::rect::{Axis, Span};
 use super::steps::Steps;
 use super::{Factors, Limits, Ratio, Rect, Rounding, Scan, SizeRange};
 
-/// A promise about how the crop will relate to the request, which may be impossible to keep.
+/// The constraint flags of `VIDIOC_S_SELECTION`, which may be impossible to meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Fit {
-    /// The smallest crop that contains the request.
+    /// `V4L2_SEL_FLAG_GE`: the smallest crop that contains the request.
     Around,
-    /// The largest crop inside the request.
+    /// `V4L2_SEL_FLAG_LE`: the largest crop inside the request.
     Inside,
-    /// A crop of just the requested size.
+    /// Both flags: a crop of just the requested size.
     SameSize,
 }
 
@@ -31,7 +31,7 @@ impl Fit {
     }
 
     /// Which way an offset may go.
-    pub(super) fn offset_rounding(self) -> Rounding {
+    pub(crate) fn offset_rounding(self) -> Rounding {
         match self {
             Self::Around => Rounding::Down,
             Self::Inside => Rounding::Up,
@@ -39,7 +39,7 @@ impl Fit {
         }
     }
 
-    pub(super) fn is_kept(self, request: Rect, answer: Rect) -> bool {
+    pub(crate) fn is_kept(self, request: Rect, answer: Rect) -> bool {
         match self {
             Self::Around => answer.contains(request),
             Self::Inside => request.contains(answer),
@@ -50,30 +50,39 @@ impl Fit {
 
 /// The state along one axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Setting {
+pub(super) struct AxisState {
     pub(super) crop: Span,
     /// The size that the crop is scaled to.
     pub(super) image: u32,
-    /// Image over crop, both in frame lines. It is what the user asked for, so rounding can make
-    /// it differ from the ratio of the two sizes.
+    /// Image over crop, both in frame lines. `VIDIOC_S_FMT` sets the factor and crops keep it, so
+    /// rounding can make it differ from the ratio of the two sizes.
     pub(super) factor: Ratio,
 }
 
 /// The pairs of crop and image size that one discrete factor joins.
 #[derive(Clone, Copy)]
-struct Ladder {
+struct FactorSizes {
     factor: Ratio,
     crops: Steps,
     images: Steps,
 }
 
-impl Ladder {
+impl FactorSizes {
     fn crop_for(&self, image: u32) -> u32 {
         image / self.images.step() * self.crops.step()
     }
 
     fn image_for(&self, crop: u32) -> u32 {
         crop / self.crops.step() * self.images.step()
+    }
+}
+
+/// What the offset of a crop must divide by. `top` is always even, since an odd one would exchange the
+/// two fields.
+fn offset_step(limits: &Limits<'_>, axis: Axis) -> u32 {
+    match axis {
+        Axis::X => limits.table.offset_step.width,
+        Axis::Y => lcm(limits.table.offset_step.height, 2),
     }
 }
 
@@ -87,50 +96,47 @@ pub(super) struct AxisRules<'a> {
     offset_step: u32,
     crops: Steps,
     images: Steps,
-    /// Where the factor has to give way. With a list of sizes, `images` is just one of those.
+    /// The image sizes past which the factor has to give way. With a list of sizes, these cover the
+    /// whole list, while `images` is one size of it.
     image_limits: Steps,
     lines_per_row: u32,
     factors: &'a Factors,
 }
 
 impl<'a> AxisRules<'a> {
-    /// The rules for the part `images` of the limits' image sizes, or `None` if they leave no crop
-    /// size or no image size.
+    /// The rules for `images`, which are all the image sizes of the limits or one size of their list.
+    /// `None` if no crop size or no image size is legal.
     pub(super) fn new(
-        limits: &'a Limits,
+        limits: &Limits<'a>,
         axis: Axis,
         scan: Scan,
         images: SizeRange,
     ) -> Option<Self> {
-        let bounds = limits.window.bounds.along(axis);
-        let default = limits.window.default_crop.along(axis);
+        let bounds = limits.signal.bounds.along(axis);
+        let default = limits.signal.default_crop.along(axis);
         let steps = |range: SizeRange, step| {
             let step = lcm(range.step.along(axis), step);
             Steps::new(range.min.along(axis), range.max.along(axis), step)
         };
-        let (reach, crops) = if limits.can_crop {
-            (bounds, steps(limits.crop, 1)?.within(0, bounds.len)?)
+        let (reach, crops) = if limits.table.can_crop {
+            (bounds, steps(limits.table.crop, 1)?.within(0, bounds.len)?)
         } else {
             (default, Steps::new(default.len, default.len, 1)?)
         };
-        // An odd `top` would exchange the fields.
-        let (offset_step, lines_per_row) = match axis {
-            Axis::X => (limits.offset_step.width, 1),
-            Axis::Y => (
-                lcm(limits.offset_step.height, 2),
-                scan.field.lines_per_row(),
-            ),
+        let lines_per_row = match axis {
+            Axis::X => 1,
+            Axis::Y => scan.field.lines_per_row(),
         };
         Some(Self {
             bounds,
             default,
             reach,
-            offset_step,
+            offset_step: offset_step(limits, axis),
             crops,
             images: steps(images, scan.step().along(axis))?,
             image_limits: steps(limits.image, scan.step().along(axis))?,
             lines_per_row,
-            factors: &limits.factors[axis as usize],
+            factors: &limits.table.factors[axis as usize],
         })
     }
 
@@ -140,7 +146,7 @@ impl<'a> AxisRules<'a> {
     }
 
     pub(super) fn uses_every_factor(&self) -> bool {
-        self.ladders().count() == self.factors.list().len()
+        self.all_factor_sizes().count() == self.factors.list().len()
     }
 
     /// The legal image sizes; with several discrete factors, those of the one that has the most.
@@ -149,65 +155,66 @@ impl<'a> AxisRules<'a> {
             let [min, max] = [0, u32::MAX].map(|len| self.nearest_image(len, Rounding::Nearest));
             return self.images.within(min?, max?);
         }
-        self.ladders()
-            .map(|ladder| ladder.images)
+        self.all_factor_sizes()
+            .map(|sizes| sizes.images)
             .max_by_key(|images| (images.max() - images.min()) / images.step())
     }
 
     /// The default crop, with the image that is nearest to it in size.
-    pub(super) fn start(&self) -> Option<Setting> {
+    pub(super) fn start(&self) -> Option<AxisState> {
         let wanted = self.default.len / self.lines_per_row;
         let image = if self.is_continuous() {
             self.images_in_range(self.default.len)?
                 .round(wanted, Rounding::Nearest)
         } else {
-            self.ladders()
-                .filter(|ladder| ladder.crops.contains(self.default.len))
-                .map(|ladder| ladder.image_for(self.default.len))
+            self.all_factor_sizes()
+                .filter(|sizes| sizes.crops.contains(self.default.len))
+                .map(|sizes| sizes.image_for(self.default.len))
                 .min_by_key(|&image| Rounding::Nearest.rank(image, wanted))?
         };
         Some(self.joined(self.default, image))
     }
 
-    /// Moves the crop as near to `request` as it can get. The image follows.
+    /// `VIDIOC_S_CROP`: moves the crop as near to `request` as it can get. The image follows.
     pub(super) fn set_crop(
         &self,
-        old: Setting,
+        old: AxisState,
         request: Span,
         rounding: Rounding,
-    ) -> Option<Setting> {
-        let (factor, crops) = if self.is_continuous() {
-            (old.factor, self.crops)
-        } else {
-            let ladder = self.ladder_for(old, request.len)?;
-            (ladder.factor, ladder.crops)
-        };
+    ) -> Option<AxisState> {
+        let (factor, crops) = self.choose_factor(old, request.len)?;
+        // Clamp: the size becomes the nearest legal one, which is within the bounds.
         let has_image = |&len: &u32| self.images_in_range(len).is_some();
         let len = crops.round_among(request.len, rounding, has_image)?;
-        self.scaled(self.place(request.start, len), factor)
+        // Even top: the offset goes to a multiple of `offset_step()`, and slides into the bounds.
+        let crop = self.place(request.start, len);
+        // Kept factor: the image becomes the legal size nearest to the crop times the factor.
+        self.scaled(crop, factor)
     }
 
-    /// The discrete factor for a crop of size `len`. Only one past the bounds can change it.
-    fn ladder_for(&self, old: Setting, len: u32) -> Option<Ladder> {
-        match self.ladder(old.factor) {
-            Some(ladder) if len <= self.bounds.len => Some(ladder),
-            _ => self.ladders().min_by_key(|ladder| {
-                let image = ladder.images.max();
-                (
-                    image.abs_diff(old.image),
-                    ladder.factor != old.factor,
-                    image,
-                )
-            }),
+    /// The factor for a crop of size `len`, and the crop sizes that are legal at it.
+    ///
+    /// The factor stays as it is, unless the scaler is discrete and `len` is larger than the bounds.
+    fn choose_factor(&self, old: AxisState, len: u32) -> Option<(Ratio, Steps)> {
+        if self.is_continuous() {
+            return Some((old.factor, self.crops));
         }
+        let sizes = match self.sizes_at(old.factor) {
+            Some(sizes) if len <= self.bounds.len => sizes,
+            _ => self.all_factor_sizes().min_by_key(|sizes| {
+                let (image, is_other) = (sizes.images.max(), sizes.factor != old.factor);
+                (image.abs_diff(old.image), is_other, image)
+            })?,
+        };
+        Some((sizes.factor, sizes.crops))
     }
 
-    /// Like [`Self::set_crop`], but gives up rather than break the promise of `fit`.
-    pub(super) fn fit_crop(&self, old: Setting, request: Span, fit: Fit) -> Option<Setting> {
+    /// Like [`Self::set_crop`], but gives up rather than break the constraint of `fit`.
+    pub(super) fn fit_crop(&self, old: AxisState, request: Span, fit: Fit) -> Option<AxisState> {
         let crops = if self.is_continuous() {
             self.crops
         } else {
-            self.ladder(old.factor)?.crops
+            self.sizes_at(old.factor)?.crops
         };
         let mut sizes = crops
             .sizes()
@@ -225,7 +232,12 @@ impl<'a> AxisRules<'a> {
     }
 
     /// Moves the crop as near to `request` as it can get while the image stays.
-    pub(super) fn zoom(&self, old: Setting, request: Span, rounding: Rounding) -> Option<Setting> {
+    pub(super) fn zoom(
+        &self,
+        old: AxisState,
+        request: Span,
+        rounding: Rounding,
+    ) -> Option<AxisState> {
         let len = if self.is_continuous() {
             self.crops_in_range(old.image)?.round(request.len, rounding)
         } else {
@@ -234,7 +246,7 @@ impl<'a> AxisRules<'a> {
         };
         let crop = self.place(request.start, len);
         Some(if len == old.crop.len {
-            Setting { crop, ..old }
+            AxisState { crop, ..old }
         } else {
             self.joined(crop, old.image)
         })
@@ -243,10 +255,10 @@ impl<'a> AxisRules<'a> {
     /// Takes the image as near to `request` as it can get. The crop follows if it has to.
     pub(super) fn set_image(
         &self,
-        old: Setting,
+        old: AxisState,
         request: u32,
         rounding: Rounding,
-    ) -> Option<Setting> {
+    ) -> Option<AxisState> {
         let image = self.nearest_image(request, rounding)?;
         let len = if self.is_continuous() {
             self.crops_in_range(image)?
@@ -263,29 +275,31 @@ impl<'a> AxisRules<'a> {
             let has_crop = |&image: &u32| self.crops_in_range(image).is_some();
             return self.images.round_among(request, rounding, has_crop);
         }
-        self.ladders()
-            .map(|ladder| ladder.images.round(request, rounding))
+        self.all_factor_sizes()
+            .map(|sizes| sizes.images.round(request, rounding))
             .min_by_key(|&image| rounding.rank(image, request))
     }
 
-    /// Gives `setting` this image size, if the scaler can do that with the crop as it is.
-    pub(super) fn restore_image(&self, setting: Setting, image: u32) -> Setting {
-        self.set_image(setting, image, Rounding::Nearest)
-            .filter(|new| new.image == image && new.crop == setting.crop)
-            .unwrap_or(setting)
+    /// Gives `state` this image size, if the scaler can do that with the crop as it is.
+    pub(super) fn restore_image(&self, state: AxisState, image: u32) -> AxisState {
+        self.set_image(state, image, Rounding::Nearest)
+            .filter(|new| new.image == image && new.crop == state.crop)
+            .unwrap_or(state)
     }
 
-    /// The setting whose factor is the ratio of the two sizes.
-    fn joined(&self, crop: Span, image: u32) -> Setting {
-        Setting {
+    /// The state whose factor is the ratio of the two sizes.
+    fn joined(&self, crop: Span, image: u32) -> AxisState {
+        AxisState {
             crop,
             image,
             factor: Ratio::new(image * self.lines_per_row, crop.len),
         }
     }
 
-    /// The setting whose image is nearest to `crop` times `factor`.
-    fn scaled(&self, crop: Span, factor: Ratio) -> Option<Setting> {
+    /// The state whose image is nearest to `crop` times `factor`.
+    ///
+    /// Where that product lies outside the image limits, the factor becomes the ratio in effect.
+    fn scaled(&self, crop: Span, factor: Ratio) -> Option<AxisState> {
         let num = u64::from(crop.len) * u64::from(factor.num());
         let den = u64::from(self.lines_per_row) * u64::from(factor.den());
         let image = self
@@ -293,7 +307,7 @@ impl<'a> AxisRules<'a> {
             .nearest_to_fraction(num, den);
         let [min, max] = [self.image_limits.min(), self.image_limits.max()].map(u64::from);
         Some(if (min * den..=max * den).contains(&num) {
-            Setting {
+            AxisState {
                 crop,
                 image,
                 factor,
@@ -338,20 +352,20 @@ impl<'a> AxisRules<'a> {
 
     /// The crop sizes that some discrete factor joins to `image`.
     fn crops_for(&self, image: u32) -> impl Iterator<Item = u32> + '_ {
-        self.ladders()
-            .filter(move |ladder| ladder.images.contains(image))
-            .map(move |ladder| ladder.crop_for(image))
+        self.all_factor_sizes()
+            .filter(move |sizes| sizes.images.contains(image))
+            .map(move |sizes| sizes.crop_for(image))
     }
 
-    fn ladders(&self) -> impl Iterator<Item = Ladder> + '_ {
+    fn all_factor_sizes(&self) -> impl Iterator<Item = FactorSizes> + '_ {
         self.factors
             .list()
             .iter()
-            .filter_map(|&factor| self.ladder(factor))
+            .filter_map(|&factor| self.sizes_at(factor))
     }
 
-    /// Returns `None` if `factor` is not a discrete one, or joins no two legal sizes.
-    fn ladder(&self, factor: Ratio) -> Option<Ladder> {
+    /// The sizes that `factor` joins. `None` if it is not a discrete one, or joins no two legal sizes.
+    fn sizes_at(&self, factor: Ratio) -> Option<FactorSizes> {
         if !self.factors.list().contains(&factor) {
             return None;
         }
@@ -370,7 +384,7 @@ impl<'a> AxisRules<'a> {
             .div_ceil(image)
             .max(self.crops.min().div_ceil(crop));
         let last = (self.images.max() / image).min(self.crops.max() / crop);
-        Some(Ladder {
+        Some(FactorSizes {
             factor,
             crops: Steps::new(first * crop, last * crop, crop)?,
             images: Steps::new(first * image, last * image, image)?,

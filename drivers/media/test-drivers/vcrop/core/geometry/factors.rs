@@ -7,11 +7,11 @@ use super::{List, Ratio};
 /// The factors, image over crop, that a scaler offers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Factors {
-    /// It bridges any two sizes.
+    /// The scaler joins any crop size to any image size.
     Any,
     /// Every ratio from the first to the second, which is no smaller.
     Range(Ratio, Ratio),
-    /// Just these.
+    /// Only the listed factors.
     Only(List<Ratio, 8>),
 }
 

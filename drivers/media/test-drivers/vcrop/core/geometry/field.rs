@@ -22,25 +22,25 @@ impl Parity {
     }
 }
 
-/// Which fields a buffer holds, and how.
+/// Which fields a buffer holds, and how: an `enum v4l2_field` other than `V4L2_FIELD_ANY`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Field {
     /// A whole frame from one instant.
     Progressive,
     /// Both fields line by line, in the time order of the standard.
     Interlaced,
-    /// Both fields line by line. This one is the older.
+    /// Both fields line by line, of which the named one is the older.
     InterlacedFrom(Parity),
-    /// One field after the other. This one is the older, and comes first.
+    /// One field after the other. The named one is the older, and comes first.
     SequentialFrom(Parity),
-    /// This field alone.
+    /// The named field alone.
     Only(Parity),
     /// One field, and the other in the next buffer.
     Alternate,
 }
 
 impl Field {
-    /// In the order of preference.
+    /// Every field order, with the one that a device prefers first.
     pub const ALL: [Self; 9] = [
         Self::Interlaced,
         Self::Progressive,
@@ -78,46 +78,44 @@ impl Field {
     }
 }
 
-/// All that any rules need to know of a pixel format.
+/// What the chroma subsampling of a pixel format asks of the size of an image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Sampling {
+pub struct Subsampling {
     /// Whether two columns share their chroma.
     pub pairs_columns: bool,
     /// Whether two rows share their chroma, as in 4:2:0.
     pub pairs_rows: bool,
-    pub is_planar: bool,
 }
 
-impl Sampling {
-    /// That of a format which asks nothing of the size.
+impl Subsampling {
+    /// No subsampling, so any size will do.
     pub const FREE: Self = Self {
         pairs_columns: false,
         pairs_rows: false,
-        is_planar: false,
     };
 }
 
-/// A field order with a pixel format.
+/// All that the solver needs to know of a format: its field order and its subsampling.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Scan {
     pub field: Field,
-    pub sampling: Sampling,
+    pub subsampling: Subsampling,
 }
 
 impl Scan {
     /// Whole frames in a format that asks nothing of the size.
     pub(super) const PLAIN: Self = Self {
         field: Field::Progressive,
-        sampling: Sampling::FREE,
+        subsampling: Subsampling::FREE,
     };
 
     /// What the size of an image must divide by. Rows pair up within a field.
     pub(super) fn step(self) -> Size {
-        let height = match (self.sampling.pairs_rows, self.field) {
+        let height = match (self.subsampling.pairs_rows, self.field) {
             (true, field) if field.holds_two() => 4,
             (true, _) | (_, Field::SequentialFrom(_)) => 2,
             _ => 1,
         };
-        Size::new(1 + u32::from(self.sampling.pairs_columns), height)
+        Size::new(1 + u32::from(self.subsampling.pairs_columns), height)
     }
 }

@@ -2,7 +2,7 @@
 
 //! Short lists that need no allocator.
 
-use core::ops::Deref;
+use core::ops::{Deref, DerefMut};
 
 /// Up to `N` items, and at most 255.
 #[derive(Clone, Copy, Debug)]
@@ -12,7 +12,7 @@ pub struct List<T, const N: usize> {
 }
 
 impl<T: Copy, const N: usize> List<T, N> {
-    /// `filler` only stands in the places that are not used.
+    /// An empty list. `filler` only stands in the places that are not used.
     pub const fn empty(filler: T) -> Self {
         Self {
             items: [filler; N],
@@ -20,7 +20,7 @@ impl<T: Copy, const N: usize> List<T, N> {
         }
     }
 
-    /// For constants, which must have from 1 to `N` items.
+    /// A list of constant `items`. Panics unless there are from 1 to `N`.
     pub const fn of(items: &[T]) -> Self {
         let mut this = Self::empty(items[0]);
         while (this.len as usize) < items.len() {
@@ -43,6 +43,12 @@ impl<T, const N: usize> Deref for List<T, N> {
 
     fn deref(&self) -> &[T] {
         &self.items[..self.len.into()]
+    }
+}
+
+impl<T, const N: usize> DerefMut for List<T, N> {
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.items[..self.len.into()]
     }
 }
 

@@ -4,14 +4,14 @@
 
 use core::fmt;
 
-pub const fn gcd(mut a: u32, mut b: u32) -> u32 {
+pub(crate) const fn gcd(mut a: u32, mut b: u32) -> u32 {
     while b != 0 {
         (a, b) = (b, a % b);
     }
     a
 }
 
-pub(super) const fn lcm(a: u32, b: u32) -> u32 {
+pub(crate) const fn lcm(a: u32, b: u32) -> u32 {
     a / gcd(a, b) * b
 }
 
@@ -36,8 +36,8 @@ impl Ratio {
         }
     }
 
-    /// For a constant that a real driver reports in just these terms, of which neither is zero.
-    pub(super) const fn unreduced(num: u32, den: u32) -> Self {
+    /// A fraction that must be reported in just these terms. Neither may be zero.
+    pub(crate) const fn unreduced(num: u32, den: u32) -> Self {
         Self { num, den }
     }
 

@@ -8,13 +8,13 @@ use super::{Ratio, Rounding};
 
 /// One of the two directions. Every rule holds for each on its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Axis {
+pub(crate) enum Axis {
     X,
     Y,
 }
 
 impl Axis {
-    pub(super) const BOTH: [Self; 2] = [Self::X, Self::Y];
+    pub(crate) const BOTH: [Self; 2] = [Self::X, Self::Y];
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -29,11 +29,11 @@ impl Size {
     }
 
     /// The sum of the differences in width and in height.
-    pub(super) fn distance(self, other: Self) -> u64 {
+    pub(crate) fn distance(self, other: Self) -> u64 {
         u64::from(self.width.abs_diff(other.width)) + u64::from(self.height.abs_diff(other.height))
     }
 
-    pub(super) fn along(self, axis: Axis) -> u32 {
+    pub(crate) fn along(self, axis: Axis) -> u32 {
         match axis {
             Axis::X => self.width,
             Axis::Y => self.height,
@@ -47,7 +47,7 @@ impl fmt::Display for Size {
     }
 }
 
-/// A rectangle in the video signal, in samples and frame lines.
+/// A `struct v4l2_rect`. In the video signal, it counts samples and frame lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Rect {
     pub left: i32,
@@ -98,9 +98,9 @@ impl Rect {
         }
     }
 
-    /// The largest even rectangle in the middle of this one that has the shape of an `image` with
-    /// square pixels, where its own pixels have this `aspect`.
-    pub(super) fn largest_like(self, image: Size, aspect: Ratio) -> Self {
+    /// The largest even rectangle in the middle of this one that shows an `image` of square pixels
+    /// undistorted. `aspect` is the pixel aspect of the signal that the rectangles lie in.
+    pub(crate) fn largest_like(self, image: Size, aspect: Ratio) -> Self {
         // The image's width and height, in the proportion of samples to lines.
         let across = u64::from(image.width) * u64::from(aspect.num());
         let down = u64::from(image.height) * u64::from(aspect.den());
@@ -114,7 +114,7 @@ impl Rect {
         Self::new(left, top, width, height).placed_in(self)
     }
 
-    pub(super) fn along(self, axis: Axis) -> Span {
+    pub(crate) fn along(self, axis: Axis) -> Span {
         let start = match axis {
             Axis::X => self.left,
             Axis::Y => self.top,
@@ -125,7 +125,7 @@ impl Rect {
         }
     }
 
-    pub(super) fn from_spans(x: Span, y: Span) -> Self {
+    pub(crate) fn from_spans(x: Span, y: Span) -> Self {
         Self::new(x.start, y.start, x.len, y.len)
     }
 }
@@ -138,23 +138,23 @@ impl fmt::Display for Rect {
 
 /// The extent of a rectangle along one axis.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Span {
-    pub(super) start: i32,
-    pub(super) len: u32,
+pub(crate) struct Span {
+    pub(crate) start: i32,
+    pub(crate) len: u32,
 }
 
 impl Span {
     /// The first position past the span, which need not fit in 32 bits.
-    pub(super) fn end(self) -> i64 {
+    pub(crate) fn end(self) -> i64 {
         i64::from(self.start) + i64::from(self.len)
     }
 
-    pub(super) fn contains(self, inner: Self) -> bool {
+    pub(crate) fn contains(self, inner: Self) -> bool {
         self.start <= inner.start && inner.end() <= self.end()
     }
 
     /// The part of this span that is `len` long, and as near to `start` as a `step` allows.
-    pub(super) fn place(self, start: i32, len: u32, step: u32, rounding: Rounding) -> Self {
+    pub(crate) fn place(self, start: i32, len: u32, step: u32, rounding: Rounding) -> Self {
         let offset = i64::from(start) - i64::from(self.start) + i64::from(rounding.bias(step));
         let offset = offset.clamp(0, self.len.saturating_sub(len).into()) as u32;
         Self {

@@ -2,39 +2,36 @@
 
 //! The solver: from a valid state and a request to the next valid state.
 
-use super::axis::{AxisRules, Setting};
+use super::axis::{AxisRules, AxisState};
 use super::ratio::lcm;
 use super::rect::{Axis, Span};
-use super::{Fit, Limits, Ratio, Rect, Rounding, Sampling, Scan, Size, SizeRange};
+use super::{Fit, Limits, Ratio, Rect, Rounding, Scan, Size, SizeRange, Subsampling};
 
 /// A crop and an image size that the hardware can do.
 ///
-/// Only the solver makes these. The crop lies inside the bounds with an even `top`, the image suits
+/// Only the solver can make one. The crop lies inside the bounds with an even `top`, the image suits
 /// the field order and the pixel format, and the compose rectangle lies inside the image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Geometry {
-    limits: Limits,
+pub struct Geometry<'a> {
+    limits: Limits<'a>,
+    solution: Solution,
+}
+
+/// A [`Geometry`] without its limits, for a device to keep from one request to the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Solution {
     scan: Scan,
     axes: Axes,
     /// `None` while the compose rectangle is the whole image.
     canvas: Option<Canvas>,
 }
 
-/// A geometry without its limits, which are too large to carry through a search on the stack.
-#[derive(Clone, Copy)]
-struct Solution {
-    scan: Scan,
-    axes: Axes,
-    canvas: Option<Canvas>,
-}
-
 impl Solution {
-    fn within(self, limits: &Limits) -> Geometry {
+    /// The geometry again, given the `limits` that it was solved for.
+    pub(crate) fn within<'a>(self, limits: &Limits<'a>) -> Geometry<'a> {
         Geometry {
             limits: *limits,
-            scan: self.scan,
-            axes: self.axes,
-            canvas: self.canvas,
+            solution: self,
         }
     }
 
@@ -50,10 +47,10 @@ impl Solution {
 
 /// The horizontal and the vertical state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-struct Axes([Setting; 2]);
+struct Axes([AxisState; 2]);
 
 impl Axes {
-    fn along(self, axis: Axis) -> Setting {
+    fn along(self, axis: Axis) -> AxisState {
         self.0[axis as usize]
     }
 
@@ -66,21 +63,20 @@ impl Axes {
     }
 }
 
-/// An image that is larger than the scaled crop, and where in it that lies.
+/// An image that is larger than the scaled crop, and the corner of the compose rectangle in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Canvas {
     size: Size,
     corner: [i32; 2],
 }
 
-impl Geometry {
+impl<'a> Geometry<'a> {
     /// The state that a device loads with.
-    #[inline(never)]
-    pub fn new(limits: &Limits) -> Option<Self> {
-        let wanted = limits.window.default_crop.size();
+    pub fn new(limits: &Limits<'a>) -> Option<Self> {
+        let wanted = limits.signal.default_crop.size();
         let scan = Scan {
-            field: *limits.fields.first()?,
-            sampling: Sampling::FREE,
+            field: *limits.table.fields.first()?,
+            subsampling: Subsampling::FREE,
         };
         let solution = fall_back(limits, scan).find_map(|scan| {
             let cost = |new: Axes| new.scaled().distance(wanted);
@@ -89,46 +85,47 @@ impl Geometry {
         Some(solution.within(limits))
     }
 
-    fn solution(&self) -> Solution {
-        let (scan, axes, canvas) = (self.scan, self.axes, self.canvas);
-        Solution { scan, axes, canvas }
+    pub(crate) fn solution(&self) -> Solution {
+        self.solution
     }
 
-    /// With no solution, nothing changes.
+    /// The geometry with a new `solution`. With none, nothing changes.
     fn take(&self, solution: Option<Solution>) -> Self {
-        solution.unwrap_or(self.solution()).within(&self.limits)
+        solution.unwrap_or(self.solution).within(&self.limits)
     }
 
-    pub fn limits(&self) -> &Limits {
+    pub fn limits(&self) -> &Limits<'a> {
         &self.limits
     }
 
     pub fn scan(&self) -> Scan {
-        self.scan
+        self.solution.scan
     }
 
     pub fn crop(&self) -> Rect {
-        self.axes.crop()
+        self.solution.axes.crop()
     }
 
     pub fn image(&self) -> Size {
-        self.canvas.map_or(self.axes.scaled(), |canvas| canvas.size)
+        self.solution
+            .canvas
+            .map_or(self.solution.axes.scaled(), |canvas| canvas.size)
     }
 
     /// The part of the image that the crop is scaled into.
     pub fn compose(&self) -> Rect {
-        self.solution().compose()
+        self.solution.compose()
     }
 
     /// The horizontal and the vertical factor.
     pub fn factors(&self) -> [Ratio; 2] {
-        self.axes.0.map(|it| it.factor)
+        self.solution.axes.0.map(|axis| axis.factor)
     }
 
     /// The image sizes that are legal for whole frames: a range, or each size of the list.
-    pub fn image_sizes(&self, sampling: Sampling) -> impl Iterator<Item = SizeRange> + '_ {
+    pub fn image_sizes(&self, subsampling: Subsampling) -> impl Iterator<Item = SizeRange> + '_ {
         let scan = Scan {
-            sampling,
+            subsampling,
             ..Scan::PLAIN
         };
         self.limits.images().filter_map(move |images| {
@@ -146,7 +143,7 @@ impl Geometry {
     /// The smallest and the largest image in the present pixel format and field order.
     pub fn image_limits(&self) -> [Size; 2] {
         [0, u32::MAX].map(|len| {
-            self.set_image(Size::new(len, len), self.scan, Rounding::Nearest)
+            self.set_image(Size::new(len, len), self.scan(), Rounding::Nearest)
                 .image()
         })
     }
@@ -154,29 +151,36 @@ impl Geometry {
     /// Takes the legal crop nearest to `request`, and scales the image by the present factor.
     pub fn set_crop(&self, request: Rect, rounding: Rounding) -> Self {
         self.take(self.solve_crop(request, |rules, axis| {
-            rules.set_crop(self.axes.along(axis), request.along(axis), rounding)
+            rules.set_crop(
+                self.solution.axes.along(axis),
+                request.along(axis),
+                rounding,
+            )
         }))
     }
 
     /// Like [`Self::set_crop`], but returns `None` if no legal crop fits.
     pub fn fit_crop(&self, request: Rect, fit: Fit) -> Option<Self> {
         self.solve_crop(request, |rules, axis| {
-            rules.fit_crop(self.axes.along(axis), request.along(axis), fit)
+            rules.fit_crop(self.solution.axes.along(axis), request.along(axis), fit)
         })
-        .map(|it| it.within(&self.limits))
+        .map(|solution| solution.within(&self.limits))
     }
 
     /// Takes the crop nearest to `request` that leaves the image as it is.
     pub fn zoom(&self, request: Rect, rounding: Rounding) -> Self {
         self.take(self.solve_crop(request, |rules, axis| {
-            rules.zoom(self.axes.along(axis), request.along(axis), rounding)
+            rules.zoom(
+                self.solution.axes.along(axis),
+                request.along(axis),
+                rounding,
+            )
         }))
     }
 
     /// Takes the legal image nearest to `request`, which sets the factor and ends any composing.
     ///
     /// The field order changes if the hardware has no image at all in that of `scan`.
-    #[inline(never)]
     pub fn set_image(&self, request: Size, scan: Scan, rounding: Rounding) -> Self {
         let solve = |scan| self.solve_size(&self.limits, request, scan, None, rounding);
         self.take(fall_back(&self.limits, scan).find_map(solve))
@@ -184,18 +188,18 @@ impl Geometry {
 
     /// Takes the legal compose rectangle nearest to `request`, which sets the factor.
     ///
-    /// Returns `None` if that would break the promise of `fit`.
+    /// Returns `None` if that would break the constraint of `fit`.
     pub fn set_compose(&self, request: Rect, fit: Option<Fit>) -> Option<Self> {
         let (size, rounding) = (
             self.image(),
             fit.map_or(Rounding::Nearest, Fit::size_rounding),
         );
         let [x, y] = Axis::BOTH.map(|axis| {
-            let (span, step) = (request.along(axis), compose_step(self.scan, axis));
+            let (span, step) = (request.along(axis), compose_step(self.scan(), axis));
             let Some(fit @ (Fit::Around | Fit::Inside)) = fit else {
                 return span;
             };
-            // The far edge is what the size has to be measured to, once the near one is legal.
+            // Make the near edge legal first, and then measure the size from there to the far edge.
             let start = Rect::at_origin(size)
                 .along(axis)
                 .place(span.start, 0, step, fit.offset_rounding())
@@ -204,38 +208,37 @@ impl Geometry {
             Span { start, len }
         });
         let new = if x.len >= size.width && y.len >= size.height {
-            self.solve_size(&self.limits, size, self.scan, None, rounding)
+            self.solve_size(&self.limits, size, self.scan(), None, rounding)
         } else {
             let corner = [x.start, y.start];
             let canvas = Some(Canvas { size, corner });
             self.solve_size(
                 &self.limits,
                 Size::new(x.len, y.len),
-                self.scan,
+                self.scan(),
                 canvas,
                 rounding,
             )
         };
-        let new = new.unwrap_or(self.solution());
-        let is_kept = fit.is_none_or(|it| it.is_kept(request, new.compose()));
+        let new = new.unwrap_or(self.solution);
+        let is_kept = fit.is_none_or(|fit| fit.is_kept(request, new.compose()));
         is_kept.then(|| new.within(&self.limits))
     }
 
     /// Carries the state over to other `limits`, as on a change of standard.
     ///
     /// With `keep_image`, the image keeps its size where the scaler allows.
-    #[inline(never)]
-    pub fn set_signal(&self, limits: &Limits, keep_image: bool) -> Self {
+    pub fn set_signal(&self, limits: &Limits<'a>, keep_image: bool) -> Self {
         if *limits == self.limits {
             return *self;
         }
-        let crop = if self.crop() == self.limits.window.default_crop {
-            limits.window.default_crop
+        let crop = if self.crop() == self.limits.signal.default_crop {
+            limits.signal.default_crop
         } else {
             self.crop()
         };
         let step = |rules: &AxisRules<'_>, axis| {
-            let old = self.axes.along(axis);
+            let old = self.solution.axes.along(axis);
             let new = rules.set_crop(old, crop.along(axis), Rounding::Nearest)?;
             Some(if keep_image {
                 rules.restore_image(new, old.image)
@@ -247,51 +250,52 @@ impl Geometry {
             let (factor, crop, image) = self.crop_cost(crop, new);
             (
                 crop,
-                keep_image && new.scaled() != self.axes.scaled(),
+                keep_image && new.scaled() != self.solution.axes.scaled(),
                 factor,
                 image,
             )
         };
-        // Composing goes on only in an image that is legal there too.
+        // Composing goes on only if the image is legal under the new limits too.
         let is_legal = |canvas: &Canvas| {
-            let whole = self.solve_size(limits, canvas.size, self.scan, None, Rounding::Nearest);
-            limits.fields.contains(&self.scan.field)
-                && whole.is_some_and(|it| it.axes.scaled() == canvas.size)
+            let whole = self.solve_size(limits, canvas.size, self.scan(), None, Rounding::Nearest);
+            limits.table.fields.contains(&self.scan().field)
+                && whole.is_some_and(|whole| whole.axes.scaled() == canvas.size)
         };
-        self.canvas
+        self.solution
+            .canvas
             .filter(is_legal)
-            .and_then(|canvas| Self::solve(limits, self.scan, Some(canvas), step, cost))
+            .and_then(|canvas| Self::solve(limits, self.scan(), Some(canvas), step, cost))
             .or_else(|| {
-                fall_back(limits, self.scan)
+                fall_back(limits, self.scan())
                     .find_map(|scan| Self::solve(limits, scan, None, step, cost))
             })
-            .map_or(*self, |it| it.within(limits))
+            .map_or(*self, |solution| solution.within(limits))
     }
 
     fn solve_crop(
         &self,
         request: Rect,
-        step: impl Fn(&AxisRules<'_>, Axis) -> Option<Setting>,
+        step: impl Fn(&AxisRules<'_>, Axis) -> Option<AxisState>,
     ) -> Option<Solution> {
         let cost = |new| self.crop_cost(request, new);
-        Self::solve(&self.limits, self.scan, self.canvas, step, cost)
+        Self::solve(&self.limits, self.scan(), self.solution.canvas, step, cost)
     }
 
-    /// Ranks the answers to a crop that the sizes of a list give. A discrete factor should stay, the
+    /// Ranks the answer that one size of a list gives to a crop. A discrete factor should stay, the
     /// crop should be near the request, and the image near the crop times the factor.
     fn crop_cost(&self, request: Rect, new: Axes) -> (bool, u64, u64) {
         let changes_factor = Axis::BOTH.into_iter().any(|axis| {
-            !self.limits.factors[axis as usize].list().is_empty()
-                && request.along(axis).len <= self.limits.window.bounds.along(axis).len
-                && new.along(axis).factor != self.axes.along(axis).factor
+            !self.limits.table.factors[axis as usize].list().is_empty()
+                && request.along(axis).len <= self.limits.signal.bounds.along(axis).len
+                && new.along(axis).factor != self.solution.axes.along(axis).factor
         });
-        // Over a common denominator, so that a tie is one.
+        // Both errors go over a common denominator, so that ties are exact.
         let [x, y] = self
             .factors()
-            .map(|it| (u64::from(it.num()), u64::from(it.den())));
-        let y = (y.0, y.1 * u64::from(self.scan.field.lines_per_row()));
-        let error = |it: Setting, (num, den): (u64, u64)| {
-            (u64::from(it.image) * den).abs_diff(u64::from(it.crop.len) * num)
+            .map(|factor| (u64::from(factor.num()), u64::from(factor.den())));
+        let y = (y.0, y.1 * u64::from(self.scan().field.lines_per_row()));
+        let error = |axis: AxisState, (num, den): (u64, u64)| {
+            (u64::from(axis.image) * den).abs_diff(u64::from(axis.crop.len) * num)
         };
         (
             changes_factor,
@@ -302,14 +306,18 @@ impl Geometry {
 
     fn solve_size(
         &self,
-        limits: &Limits,
+        limits: &Limits<'_>,
         request: Size,
         scan: Scan,
         canvas: Option<Canvas>,
         rounding: Rounding,
     ) -> Option<Solution> {
         let step = |rules: &AxisRules<'_>, axis| {
-            rules.set_image(self.axes.along(axis), request.along(axis), rounding)
+            rules.set_image(
+                self.solution.axes.along(axis),
+                request.along(axis),
+                rounding,
+            )
         };
         let cost = |new: Axes| {
             let is_wrong = |axis| rounding.rank(new.along(axis).image, request.along(axis)).0;
@@ -325,12 +333,11 @@ impl Geometry {
     ///
     /// A list of image sizes ties the axes together. So each of its sizes is tried, and the first
     /// answer of the least `cost` wins. On a `canvas`, the compose rectangle stands for the image.
-    #[inline(never)]
     fn solve<C: Ord>(
-        limits: &Limits,
+        limits: &Limits<'_>,
         scan: Scan,
         canvas: Option<Canvas>,
-        step: impl Fn(&AxisRules<'_>, Axis) -> Option<Setting>,
+        step: impl Fn(&AxisRules<'_>, Axis) -> Option<AxisState>,
         cost: impl Fn(Axes) -> C,
     ) -> Option<Solution> {
         let axes = match canvas {
@@ -342,7 +349,7 @@ impl Geometry {
                 // `min_by_key()` would take a kilobyte of stack for this.
                 let mut best: Option<(C, Axes)> = None;
                 for images in limits.images() {
-                    let new = step_both(limits, scan, images, &step).map(|it| (cost(it), it));
+                    let new = step_both(limits, scan, images, &step).map(|axes| (cost(axes), axes));
                     if new
                         .as_ref()
                         .is_some_and(|new| best.as_ref().is_none_or(|old| new.0 < old.0))
@@ -350,31 +357,31 @@ impl Geometry {
                         best = new;
                     }
                 }
-                best.map(|it| it.1)
+                best.map(|(_, axes)| axes)
             }
         }?;
-        let canvas = canvas
-            .filter(|it| it.size != axes.scaled())
-            .map(|Canvas { size, corner }| {
-                let corner = Axis::BOTH.map(|axis| {
-                    let (start, len) = (corner[axis as usize], axes.along(axis).image);
-                    let all = Rect::at_origin(size).along(axis);
-                    all.place(start, len, compose_step(scan, axis), Rounding::Nearest)
-                        .start
+        let canvas =
+            canvas
+                .filter(|canvas| canvas.size != axes.scaled())
+                .map(|Canvas { size, corner }| {
+                    let corner = Axis::BOTH.map(|axis| {
+                        let (start, len) = (corner[axis as usize], axes.along(axis).image);
+                        let all = Rect::at_origin(size).along(axis);
+                        all.place(start, len, compose_step(scan, axis), Rounding::Nearest)
+                            .start
+                    });
+                    Canvas { size, corner }
                 });
-                Canvas { size, corner }
-            });
         Some(Solution { scan, axes, canvas })
     }
 }
 
 /// Takes a `step` along each axis, towards one of some `images`.
-#[inline(never)]
 fn step_both(
-    limits: &Limits,
+    limits: &Limits<'_>,
     scan: Scan,
     images: SizeRange,
-    step: &dyn Fn(&AxisRules<'_>, Axis) -> Option<Setting>,
+    step: &dyn Fn(&AxisRules<'_>, Axis) -> Option<AxisState>,
 ) -> Option<Axes> {
     let along = |axis| step(&AxisRules::new(limits, axis, scan, images)?, axis);
     Some(Axes([along(Axis::X)?, along(Axis::Y)?]))
@@ -386,9 +393,13 @@ fn compose_step(scan: Scan, axis: Axis) -> u32 {
 }
 
 /// The field order of `scan` if the limits have it, and then all that they have.
-fn fall_back(limits: &Limits, scan: Scan) -> impl Iterator<Item = Scan> + '_ {
-    let wanted = limits.fields.iter().filter(move |&&it| it == scan.field);
+fn fall_back<'a>(limits: &Limits<'a>, scan: Scan) -> impl Iterator<Item = Scan> + 'a {
+    let wanted = limits
+        .table
+        .fields
+        .iter()
+        .filter(move |&&field| field == scan.field);
     wanted
-        .chain(limits.fields.iter())
+        .chain(limits.table.fields.iter())
         .map(move |&field| Scan { field, ..scan })
 }

@@ -1,14 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Analogue video standards, and their two families.
+//! Analogue TV standards, and the video signal that a device crops from.
 
-use super::{Parity, Ratio, Rect, Window};
+use super::{Axis, Parity, Ratio, Rect};
 
 /// A set of standards, with the bits of a `v4l2_std_id`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Norms(pub u64);
+pub struct Standards(pub u64);
 
-impl Norms {
+impl Standards {
     pub const NONE: Self = Self(0);
     pub const PAL_BG: Self = Self(0x7);
     pub const PAL_I: Self = Self(0x10);
@@ -36,32 +36,35 @@ impl Norms {
         self.0 & other.0 != 0
     }
 
-    /// A set that has standards of both families counts as one of 525 lines, as in the V4L2 core.
-    pub const fn family(self) -> Standard {
+    /// The line count. A set that has standards of both counts as 525 lines, as in the V4L2 core.
+    pub const fn line_system(self) -> LineSystem {
         if self.meets(Self::LINES_525) {
-            Standard::Lines525
+            LineSystem::Lines525
         } else {
-            Standard::Lines625
+            LineSystem::Lines625
         }
     }
 
-    /// The item of `table` that equals this set, or else the first that meets it.
-    pub(super) fn look_up(self, table: &[Self]) -> Option<Self> {
-        let equal = table.iter().find(|&&it| it == self);
-        equal.or(table.iter().find(|it| it.meets(self))).copied()
+    /// The item of `table` that equals this set, or else the first that has a standard in common with it.
+    pub(crate) fn look_up(self, table: &[Self]) -> Option<Self> {
+        let equal = table.iter().find(|&&set| set == self);
+        equal.or(table.iter().find(|set| set.meets(self))).copied()
     }
 }
 
-/// Standards of one family differ in their colour coding alone, which a digitiser hides.
+/// The scanning of a TV standard. Standards that share one differ in their colour coding alone, which
+/// a digitiser hides.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Standard {
+pub enum LineSystem {
     /// 625 lines at 50 Hz: PAL, PAL-N, PAL-Nc and SECAM.
     Lines625,
     /// 525 lines at 60 Hz: NTSC, PAL-M and PAL-60.
     Lines525,
 }
 
-impl Standard {
+impl LineSystem {
+    pub const BOTH: [Self; 2] = [Self::Lines625, Self::Lines525];
+
     /// The time from frame to frame, in seconds.
     pub const fn interval(self) -> Ratio {
         match self {
@@ -70,17 +73,18 @@ impl Standard {
         }
     }
 
-    /// The active picture as BT.601 samples it. V4L2 gives a pixel's height over its width.
-    pub(super) const fn bt601(self) -> Window {
+    /// The active picture, as BT.601 samples it.
+    pub(crate) const fn bt601(self) -> Signal {
         let (height, pixel_aspect) = match self {
             Self::Lines625 => (576, Ratio::new(54, 59)),
             Self::Lines525 => (480, Ratio::new(11, 10)),
         };
         let active = Rect::new(0, 0, 720, height);
-        Window {
+        Signal {
             bounds: active,
             default_crop: active,
             pixel_aspect,
+            older_field: Some(self.older_field()),
         }
     }
 
@@ -90,5 +94,48 @@ impl Standard {
             Self::Lines625 => Parity::Top,
             Self::Lines525 => Parity::Bottom,
         }
+    }
+}
+
+/// The video signal of an input: a `struct v4l2_cropcap`, and the order of its fields.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Signal {
+    /// The area that a crop can lie in.
+    pub bounds: Rect,
+    /// The active picture. What lies around it is blanking.
+    pub default_crop: Rect,
+    /// The height of a pixel over its width.
+    pub pixel_aspect: Ratio,
+    /// The field that is sent first, or `None` if the signal is progressive.
+    pub older_field: Option<Parity>,
+}
+
+impl Signal {
+    /// The signal of a progressive sensor with square pixels and no blanking.
+    pub(crate) const fn progressive(sensor: Rect) -> Self {
+        Self {
+            bounds: sensor,
+            default_crop: sensor,
+            pixel_aspect: Ratio::ONE,
+            older_field: None,
+        }
+    }
+
+    /// `None` for a progressive signal, which has no TV standard.
+    pub fn line_system(&self) -> Option<LineSystem> {
+        let mut systems = LineSystem::BOTH.into_iter();
+        systems.find(|system| Some(system.older_field()) == self.older_field)
+    }
+
+    /// What a picture of the signal covers: the bounds, and the default crop, which on a real card
+    /// may stick out. The extent has whole pairs of pixels, counted from the corner of the default crop.
+    pub fn extent(&self) -> Rect {
+        let [x, y] = Axis::BOTH.map(|axis| {
+            let (bounds, default) = (self.bounds.along(axis), self.default_crop.along(axis));
+            let start = default.start - ((default.start - bounds.start).max(0) + 1) / 2 * 2;
+            let len = (bounds.end().max(default.end()) - i64::from(start)) as u32;
+            (start, len.next_multiple_of(2))
+        });
+        Rect::new(x.0, y.0, x.1, y.1)
     }
 }

@@ -48,13 +48,13 @@ impl Steps {
     pub(super) fn new(min: u32, max: u32, step: u32) -> Option<Self> {
         let min = min.max(1).checked_next_multiple_of(step)?;
         let max = max - max % step;
-        let [min, max, step] = [min, max, step].map(|it| u16::try_from(it).ok());
+        let [min, max, step] = [min, max, step].map(|value| u16::try_from(value).ok());
         Some(Self {
             min: min?,
             max: max?,
             step: NonZeroU16::new(step?)?,
         })
-        .filter(|this| this.min <= this.max)
+        .filter(|steps| steps.min <= steps.max)
     }
 
     pub(super) fn min(self) -> u32 {
@@ -78,7 +78,7 @@ impl Steps {
         (self.min() / self.step()..=self.max() / self.step()).map(move |n| n * self.step())
     }
 
-    /// Those of the sizes that lie from `min` to `max`.
+    /// The sizes that lie from `min` to `max`.
     pub(super) fn within(self, min: u32, max: u32) -> Option<Self> {
         Self::new(min.max(self.min()), max.min(self.max()), self.step())
     }
@@ -97,7 +97,7 @@ impl Steps {
     ) -> Option<u32> {
         Some(self.round(size, rounding)).filter(&test).or_else(|| {
             let sizes = self.sizes().filter(&test);
-            sizes.min_by_key(|&it| rounding.rank(it, size))
+            sizes.min_by_key(|&legal| rounding.rank(legal, size))
         })
     }
 

@@ -12,7 +12,6 @@
 
 mod adjust;
 mod jpeg;
-mod mode;
 mod pack;
 mod scale;
 mod source;
@@ -20,15 +19,14 @@ mod unpack;
 
 use core::ops::Range;
 
-use crate::format::{blacken, hull, Area, Layout};
+use crate::format::{blacken, hull, Area, Layout, Plan};
 use crate::geometry::Parity;
 use crate::memory::{Bytes, Memory};
 use pack::Packer;
-use source::{Landing, Signal, Verbatim};
+use source::{Landing, SignalPicture, Verbatim};
 
 pub use adjust::{Adjustment, Colour, Encoding};
 pub use jpeg::{JpegEncoder, HUFFMAN_TABLES};
-pub use mode::{Mode, Plan, Request};
 pub use scale::{Map, Scaler, Scaling};
 pub use source::{Inserter, OutputFrame, Pattern};
 
@@ -88,7 +86,7 @@ struct Recipe {
 pub struct Renderer<M: Memory> {
     /// The plan that the memory was allocated for.
     plan: Plan,
-    signal: Signal<M>,
+    signal: SignalPicture<M>,
     scaler: Scaler<M>,
     /// The image in YUYV, on its way to any other format. Empty if the format is YUYV.
     canvas: Bytes<M>,
@@ -102,10 +100,10 @@ pub struct Renderer<M: Memory> {
 impl<M: Memory> Renderer<M> {
     /// Makes room for `plan`, and for any other with the same buffers and signal.
     pub fn new(plan: &Plan) -> Result<Self, M::Error> {
-        let (layout, yuyv) = (plan.layout, plan.layout.as_yuyv());
+        let (layout, yuyv) = (*plan.layout(), plan.layout().as_yuyv());
         Ok(Self {
             plan: *plan,
-            signal: Signal::new(&plan.view)?,
+            signal: SignalPicture::new(plan.signal())?,
             scaler: Scaler::new()?,
             canvas: Bytes::new(if yuyv == layout { 0 } else { yuyv.frame_size() })?,
             packer: Packer::new(&layout)?,
@@ -130,7 +128,7 @@ impl<M: Memory> Renderer<M> {
         output: Option<(OutputFrame<'a>, &mut Inserter<M>)>,
     ) -> Option<&'a [u8]> {
         let (frame, mut inserter) = output.unzip();
-        let (sources, layout) = (Sources::new(scene, frame), &scene.plan.layout);
+        let (sources, layout) = (Sources::new(scene, frame), scene.plan.layout());
 
         match self.choose_case(scene, &sources, sequence) {
             Case::NoRoom => return None,
@@ -170,7 +168,7 @@ impl<M: Memory> Renderer<M> {
         }
         let is_filled = sources.fills_image();
         if let Some(frame) =
-            output.filter(|frame| is_filled && frame.plan.layout.is_tight_like(&plan.layout))
+            output.filter(|frame| is_filled && frame.plan.layout().is_tight_like(plan.layout()))
         {
             return Case::PassThrough(frame.bytes);
         }
@@ -186,7 +184,7 @@ impl<M: Memory> Renderer<M> {
         let recipe = Some(Recipe {
             plan: *plan,
             adjustment: scene.adjustment,
-            output: output.map(|frame| (frame.plan.crop(), frame.plan.layout, frame.colour)),
+            output: output.map(|frame| (frame.plan.crop(), *frame.plan.layout(), frame.colour)),
             shows_pattern,
         });
         let stale = match self.recipe == recipe {
@@ -211,6 +209,8 @@ impl<M: Memory> Renderer<M> {
     }
 
     /// Takes the `stale` rows of one field, or of a progressive frame, along the whole path.
+    // Not inlined, so that its locals and those of `choose_case` do not add up in one stack frame.
+    #[inline(never)]
     fn draw(
         &mut self,
         scene: &Scene,
@@ -219,7 +219,11 @@ impl<M: Memory> Renderer<M> {
         part: Option<Parity>,
         stale: &Stale,
     ) {
-        let (plan, layout, yuyv) = (&scene.plan, &scene.plan.layout, scene.plan.layout.as_yuyv());
+        let (plan, layout, yuyv) = (
+            &scene.plan,
+            scene.plan.layout(),
+            scene.plan.layout().as_yuyv(),
+        );
         let (pattern, crop) = self.signal.picture().field_of(plan.crop(), part);
         let (image, compose) = (Area::all(layout.part_size(part)), plan.compose(part));
         let map = Map::between(crop, compose);
@@ -272,7 +276,7 @@ impl<M: Memory> Renderer<M> {
 
 impl<'a> Sources<'a> {
     fn new(scene: &Scene, output: Option<OutputFrame<'a>>) -> Self {
-        let extent = |plan: &Plan| plan.view.window.extent();
+        let extent = |plan: &Plan| plan.signal().extent();
         let output = output.filter(|frame| extent(frame.plan) == extent(&scene.plan));
         let unadjusted = output.filter(|_| scene.adjustment == Adjustment::NEUTRAL);
         let verbatim = unadjusted.and_then(|frame| frame.verbatim(&scene.plan));

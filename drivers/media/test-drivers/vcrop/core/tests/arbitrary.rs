@@ -6,7 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use crate::support::*;
 use vcrop_core::geometry::*;
-use vcrop_core::picture::{Mode, Request};
+use vcrop_core::model::*;
 
 /// Runs `test` on `count` seeds.
 pub(crate) fn cases(count: u64, test: impl Fn(&mut Random)) {
@@ -64,8 +64,8 @@ impl Random {
         Size::new(self.number(scale.width), self.number(scale.height))
     }
 
-    pub(crate) fn rect(&mut self, geometry: &Geometry) -> Rect {
-        let bounds = geometry.limits().window.bounds;
+    pub(crate) fn rect(&mut self, geometry: &Geometry<'static>) -> Rect {
+        let bounds = geometry.limits().signal.bounds;
         let size = self.size(bounds.size());
         let left = bounds
             .left
@@ -80,19 +80,19 @@ impl Random {
         self.pick(&[Rounding::Nearest, Rounding::Up, Rounding::Down])
     }
 
-    pub(crate) fn standard(&mut self) -> Standard {
-        self.pick(&[Standard::Lines625, Standard::Lines525])
+    pub(crate) fn standard(&mut self) -> LineSystem {
+        self.pick(&[LineSystem::Lines625, LineSystem::Lines525])
     }
 
     pub(crate) fn scan(&mut self) -> Scan {
         Scan {
             field: self.pick(&Field::ALL),
-            sampling: format(self.pick(&[YUYV, YUYV, *b"NV12", GREY])).sampling(),
+            subsampling: format(self.pick(&[YUYV, YUYV, *b"NV12", GREY])).subsampling(),
         }
     }
 
     /// Limits that may or may not agree, with sizes up to `max`.
-    pub(crate) fn limits(&mut self, max: u32) -> Hardware {
+    pub(crate) fn limits(&mut self, max: u32) -> LimitTable {
         let mut hardware = table("scaler");
         let step = |this: &mut Self| {
             let steps = [1, 1, 1, 2, 2, 2, 2, 4, 4, 6, 8, 16, 254];
@@ -110,20 +110,20 @@ impl Random {
         }
         hardware.offset_step = step(self);
         hardware.can_crop = !self.one_in(8);
-        for window in &mut hardware.windows {
+        for signal in &mut hardware.signals {
             let corner = [0; 2].map(|_| self.even(0, 2 * MAX_SIZE) as i32 - MAX_SIZE as i32);
-            window.bounds = Rect::new(corner[0], corner[1], self.even(16, max), self.even(16, max));
+            signal.bounds = Rect::new(corner[0], corner[1], self.even(16, max), self.even(16, max));
             let mut span = |len: u32, step: u32, offset_step: u32| {
                 let (step, offset_step) = (step.max(2), offset_step.max(2));
                 let size = self.even(16, len) / step * step;
                 (self.below(len - size + 1) / offset_step * offset_step, size)
             };
             let (crop, offset) = (hardware.crop.step, hardware.offset_step);
-            let x = span(window.bounds.width, crop.width, offset.width);
-            let y = span(window.bounds.height, crop.height, offset.height);
-            window.default_crop =
-                Rect::new(x.0 as i32, y.0 as i32, x.1, y.1).placed_in(window.bounds);
-            window.pixel_aspect = Ratio::new(1 + self.below(65535), 1 + self.below(65535));
+            let x = span(signal.bounds.width, crop.width, offset.width);
+            let y = span(signal.bounds.height, crop.height, offset.height);
+            signal.default_crop =
+                Rect::new(x.0 as i32, y.0 as i32, x.1, y.1).placed_in(signal.bounds);
+            signal.pixel_aspect = Ratio::new(1 + self.below(65535), 1 + self.below(65535));
         }
         for factors in &mut hardware.factors {
             let kind = self.pick(&[0, 0, 1, 2, 4, 9, 9]);
@@ -146,10 +146,10 @@ impl Random {
     }
 
     /// Limits that pass the check, with sizes up to `max`.
-    pub(crate) fn custom_hardware(&mut self, max: u32) -> Hardware {
+    pub(crate) fn custom_hardware(&mut self, max: u32) -> LimitTable {
         loop {
             let hardware = self.limits(max);
-            let demanding = format(*b"NV12").sampling();
+            let demanding = format(*b"NV12").subsampling();
             if hardware.check().is_ok() && hardware.has_image_for(demanding) {
                 return hardware;
             }
@@ -157,7 +157,7 @@ impl Random {
     }
 
     /// A profile, or custom hardware.
-    pub(crate) fn hardware(&mut self) -> Hardware {
+    pub(crate) fn hardware(&mut self) -> LimitTable {
         match self.below(10) as usize {
             index @ 0..=4 => table(Profile::ALL[index].name),
             5 => self.custom_hardware(MAX_SIZE),
@@ -166,7 +166,7 @@ impl Random {
     }
 
     /// A state that some requests have led to.
-    pub(crate) fn geometry(&mut self, hardware: &Hardware) -> Geometry {
+    pub(crate) fn geometry(&mut self, hardware: &LimitTable) -> Geometry<'static> {
         let mut geometry = first_geometry(hardware, self.standard());
         for _ in 0..self.below(6) {
             let rect = self.rect(&geometry);
@@ -175,7 +175,7 @@ impl Random {
                     geometry.set_image(self.size(hardware.image.max), self.scan(), self.rounding())
                 }
                 2 => geometry.zoom(rect, self.rounding()),
-                3 => geometry.set_signal(&hardware.limits(self.standard()), self.one_in(2)),
+                3 => geometry.set_signal(&leak(*hardware).limits(self.standard()), self.one_in(2)),
                 _ => geometry.set_crop(rect, self.rounding()),
             };
         }
@@ -183,13 +183,13 @@ impl Random {
     }
 
     /// A mode of any format, with a small image, in the signal of `start`.
-    pub(crate) fn mode(&mut self, start: &Geometry) -> Mode {
+    pub(crate) fn mode(&mut self, start: &Geometry<'static>) -> Node {
         let cropped = start.set_crop(self.rect(start), Rounding::Nearest);
         let size = match self.below(3) {
             0 => cropped.crop().size(),
             _ => Size::new(self.below(200), self.below(200)),
         };
-        let request = Request {
+        let request = FormatRequest {
             strides: [self.below(500); 3],
             ..request(
                 size,
@@ -201,10 +201,10 @@ impl Random {
     }
 
     /// `hardware` with a list of image sizes, where the check allows the one that comes up.
-    pub(crate) fn with_sizes(&mut self, hardware: &Hardware) -> Hardware {
+    pub(crate) fn with_sizes(&mut self, hardware: &LimitTable) -> LimitTable {
         let mut sizes = vec![
-            hardware.windows[0].default_crop.size(),
-            hardware.windows[1].default_crop.size(),
+            hardware.signals[0].default_crop.size(),
+            hardware.signals[1].default_crop.size(),
         ];
         sizes.extend(
             (0..self.below(5)).map(|_| Size::new(16 + self.below(25) * 4, 16 + self.below(100))),
@@ -212,7 +212,7 @@ impl Random {
         sizes.sort_by_key(|it| (it.height, it.width));
         sizes.dedup();
         let image_sizes = List::of(&sizes);
-        Some(Hardware {
+        Some(LimitTable {
             image_sizes,
             ..*hardware
         })

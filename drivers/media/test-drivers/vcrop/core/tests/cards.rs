@@ -5,10 +5,11 @@
 use crate::arbitrary::{cases, Random};
 use crate::support::*;
 use vcrop_core::geometry::*;
-use vcrop_core::picture::{Mode, Pattern};
+use vcrop_core::model::*;
+use vcrop_core::picture::Pattern;
 
-fn any_request(random: &mut Random, mode: &mut Mode) {
-    let (size, board) = (random.size(Size::new(1100, 700)), mode.board());
+fn any_request(random: &mut Random, mode: &mut Node) {
+    let (size, model) = (random.size(Size::new(1100, 700)), mode.model);
     let rect = Rect::new(
         random.number(1100) as i32,
         random.number(700) as i32,
@@ -18,14 +19,14 @@ fn any_request(random: &mut Random, mode: &mut Mode) {
     match random.below(5) {
         0 | 1 => {
             let field = (!random.one_in(4)).then(|| random.pick(&Field::ALL));
-            mode.set_format(&request(size, random.pick(board.formats), field));
+            mode.set_format(&request(size, random.pick(&model.formats()), field));
         }
         2 => {
-            let norms = Norms(1 << random.below(24));
-            let _ = mode.change(|it| it.set_norms(norms, false));
+            let standards = Standards(1 << random.below(24));
+            let _ = model.set_standards(&mut mode.settings, standards, false);
         }
         _ => {
-            let _ = mode.change(|it| it.set_crop(rect, random.fit()));
+            let _ = mode.set_crop(rect, random.fit());
         }
     }
 }
@@ -36,7 +37,7 @@ fn whatever_can_be_captured_can_be_rendered() {
         let mut mode = load(random.pick(&["bttv", "saa7134", "tw68", "usbtv"]));
         for _ in 0..20 {
             any_request(random, &mut mode);
-            assert!(mode.chip().max_buffers(4096).is_err() || mode.plan().is_some());
+            assert!(mode.model.max_buffers(&mode.settings, 4096).is_err() || mode.plan().is_some());
         }
         if mode.plan().is_some() && random.one_in(3) {
             let frame = render(&scene(mode, Pattern::TestCard), random.bits(), None);
@@ -47,19 +48,18 @@ fn whatever_can_be_captured_can_be_rendered() {
 
 #[test]
 fn a_twin_shows_the_pixels_of_its_crop() {
-    for (name, norms, crop) in [
-        ("saa7134", Norms::PAL, Rect::new(100, 101, 64, 48)),
-        ("saa7134", Norms::NTSC, Rect::new(0, 46, 64, 48)),
-        ("bttv", Norms::PAL_M, Rect::new(235, 100, 64, 48)),
+    for (name, standards, crop) in [
+        ("saa7134", Standards::PAL, Rect::new(100, 101, 64, 48)),
+        ("saa7134", Standards::NTSC, Rect::new(0, 46, 64, 48)),
+        ("bttv", Standards::PAL_M, Rect::new(235, 100, 64, 48)),
     ] {
         let mut mode = load(name);
-        mode.change(|it| {
-            it.set_norms(norms, false)
-                .and_then(|()| it.set_crop(crop, None))
-        })
-        .unwrap();
+        mode.model
+            .set_standards(&mut mode.settings, standards, false)
+            .unwrap();
+        mode.set_crop(crop, None).unwrap();
         mode.set_format(&request(crop.size(), YUYV, Some(Field::Interlaced)));
-        let corner = crop.relative_to(mode.chip().default_crop());
+        let corner = crop.relative_to(mode.settings.signal.default_crop);
         for (index, pair) in (0..)
             .step_by(2)
             .zip(render(&scene(mode, Pattern::Coordinates), 0, None).chunks(4))
@@ -80,15 +80,15 @@ fn the_webcam_never_stretches_and_its_lens_follows_its_crop() {
         for _ in 0..4 {
             any_request(random, &mut mode);
         }
-        let Settings { crop, image, .. } = **mode.plan().unwrap().view();
+        let Settings { crop, image, .. } = mode.settings;
+        assert!(mode.plan().is_some());
         assert_eq!(crop.width * image.height, crop.height * image.width);
 
-        let lens = mode.chip().lens().unwrap();
-        mode.change(|it| it.set_crop(crop, Some(Fit::Inside)))
-            .unwrap();
-        assert_eq!(mode.chip().settings().crop, crop);
-        mode.change(|it| it.set_lens(lens));
-        let again = mode.chip().settings().crop;
+        let Lens { zoom, pan, tilt } = mode.settings.lens;
+        mode.set_crop(crop, Some(Fit::Inside)).unwrap();
+        assert_eq!(mode.settings.crop, crop);
+        mode.set_lens([zoom, pan, tilt]);
+        let again = mode.settings.crop;
         assert!(again.width.abs_diff(crop.width) <= 16 && again.left.abs_diff(crop.left) <= 16);
     });
 }
@@ -96,15 +96,9 @@ fn the_webcam_never_stretches_and_its_lens_follows_its_crop() {
 #[test]
 fn the_webcam_takes_another_shape_from_the_middle() {
     let mut mode = load("webcam");
-    assert_eq!(mode.chip().settings().crop.to_string(), "240,0 1440x1080");
+    assert_eq!(mode.settings.crop.to_string(), "240,0 1440x1080");
     mode.set_format(&request(Size::new(1280, 720), YUYV, None));
-    assert_eq!(mode.chip().settings().crop.to_string(), "0,0 1920x1080");
-    mode.change(|it| {
-        it.set_lens(Lens {
-            zoom: 200,
-            pan: Lens::MAX_TURN,
-            tilt: Lens::MAX_TURN,
-        })
-    });
-    assert_eq!(mode.chip().settings().crop.to_string(), "960,0 960x540");
+    assert_eq!(mode.settings.crop.to_string(), "0,0 1920x1080");
+    mode.set_lens([200, Lens::MAX_TURN, Lens::MAX_TURN]);
+    assert_eq!(mode.settings.crop.to_string(), "960,0 960x540");
 }

@@ -4,7 +4,9 @@
 
 use crate::arbitrary::cases;
 use crate::support::*;
+use vcrop_core::format::FourCc;
 use vcrop_core::geometry::*;
+use vcrop_core::model::*;
 use vcrop_core::picture::*;
 
 /// The bytes of two pixels in the middle of the bar at `index`, in a packed format.
@@ -14,7 +16,7 @@ fn bar(format: FourCc, adjustment: Adjustment, index: usize) -> Vec<u8> {
         adjustment,
         ..scene(mode, Pattern::ColourBars)
     };
-    let pair = stride(&mode) / 360;
+    let pair = mode.layout().stride() as usize / 360;
     render(&scene, 0, None)[(45 * index + 22) * pair..][..pair].to_vec()
 }
 
@@ -128,11 +130,11 @@ fn rgb_follows_bt601_for_any_samples() {
 
 #[test]
 fn padding_moves_the_rows_and_is_zero() {
-    for format in Board::SPEC.formats.iter().copied() {
+    for format in load("scaler").model.formats().iter().copied() {
         let tight = full_mode(&pal("halving"), format, Field::Interlaced);
         let mut padded = tight;
-        padded.set_format(&Request {
-            strides: [2 * stride(&tight) as u32; 3],
+        padded.set_format(&FormatRequest {
+            strides: [2 * tight.layout().stride(); 3],
             ..request(tight.layout().size(), format, None)
         });
         let [tight_frame, padded_frame] =
@@ -140,7 +142,11 @@ fn padding_moves_the_rows_and_is_zero() {
         let mut expected = Vec::new();
         while expected.len() < padded_frame.len() {
             let in_chroma = format == *b"YU12" && expected.len() >= 1280 * 400;
-            let row = if in_chroma { 320 } else { stride(&tight) };
+            let row = if in_chroma {
+                320
+            } else {
+                tight.layout().stride() as usize
+            };
             expected.extend(&tight_frame[expected.len() / 2..][..row]);
             expected.resize(expected.len() + row, 0);
         }

@@ -7,7 +7,7 @@ use crate::support::*;
 use vcrop_core::geometry::{Rounding::Nearest, *};
 use vcrop_core::picture::Pattern;
 
-fn summary(it: &Geometry) -> String {
+fn summary(it: &Geometry<'static>) -> String {
     format!("{} -> {} in {}", it.crop(), it.compose(), it.image())
 }
 
@@ -58,7 +58,7 @@ fn the_rectangle_stays_in_the_image_whatever_is_asked() {
                 ),
                 1 => (old.zoom(rect, Nearest), true),
                 2 => (
-                    old.set_signal(&hardware.limits(random.standard()), false),
+                    old.set_signal(&leak(hardware).limits(random.standard()), false),
                     false,
                 ),
                 _ => (old.set_compose(place, fit).unwrap_or(old), true),
@@ -70,7 +70,7 @@ fn the_rectangle_stays_in_the_image_whatever_is_asked() {
                 summary(&new)
             );
             assert!(Rect::at_origin(new.image()).contains(new.compose()));
-            assert!(new.limits().window.bounds.contains(new.crop()));
+            assert!(new.limits().signal.bounds.contains(new.crop()));
             assert_eq!([new.compose().left % 2, new.compose().top % 2], [0; 2]);
             old = new;
         }
@@ -109,8 +109,8 @@ fn the_rectangle_holds_the_scaled_crop_on_black() {
             random.below(96),
             random.below(64),
         );
-        composed.change(|it| it.set_compose(place, None)).unwrap();
-        let place = composed.chip().geometry().unwrap().compose();
+        composed.set_compose(place);
+        let place = composed.settings.compose.unwrap_or(Rect::new(0, 0, 96, 64));
 
         let [mut frame, plain] = [composed, mode(&start, crop, place.size(), YUYV, field)]
             .map(|it| render(&scene(it, Pattern::TestCard), 3, None));

@@ -4,13 +4,13 @@
 
 use crate::support::*;
 use vcrop_core::geometry::{Rounding::Nearest, *};
-use vcrop_core::picture::Request;
+use vcrop_core::model::*;
 
-fn summary(geometry: &Geometry) -> String {
+fn summary(geometry: &Geometry<'static>) -> String {
     format!("{} -> {}", geometry.crop(), geometry.image())
 }
 
-fn s_fmt(geometry: &Geometry, width: u32, height: u32) -> Geometry {
+fn s_fmt(geometry: &Geometry<'static>, width: u32, height: u32) -> Geometry<'static> {
     geometry.set_image(Size::new(width, height), geometry.scan(), Nearest)
 }
 
@@ -31,7 +31,7 @@ fn scaler() {
     it = it.set_crop(Rect::new(0, 0, 720, 576), Nearest);
     assert_eq!(summary(&it), "0,0 720x576 -> 360x288");
 
-    let ntsc = table("scaler").limits(Standard::Lines525);
+    let ntsc = leak(table("scaler")).limits(LineSystem::Lines525);
     assert_eq!(
         summary(&it.set_signal(&ntsc, false)),
         "0,0 720x480 -> 360x240"
@@ -54,7 +54,7 @@ fn halving() {
 
 #[test]
 fn overscan_keeps_a_default_crop_default() {
-    let ntsc = table("overscan").limits(Standard::Lines525);
+    let ntsc = leak(table("overscan")).limits(LineSystem::Lines525);
     assert_eq!(summary(&pal("overscan")), "132,46 720x576 -> 720x576");
     assert_eq!(
         summary(&pal("overscan").set_signal(&ntsc, false)),
@@ -64,7 +64,7 @@ fn overscan_keeps_a_default_crop_default() {
 
 #[test]
 fn an_image_that_the_scaler_cannot_keep_follows_the_standard() {
-    let ntsc = table("unscaled").limits(Standard::Lines525);
+    let ntsc = leak(table("unscaled")).limits(LineSystem::Lines525);
     assert_eq!(
         summary(&pal("unscaled").set_signal(&ntsc, true)),
         "0,0 720x480 -> 720x480"
@@ -83,7 +83,7 @@ fn the_factor_gives_way_at_the_image_limits() {
 fn the_factor_counts_frame_lines() {
     let scan = Scan {
         field: Field::Only(Parity::Top),
-        sampling: Sampling::FREE,
+        subsampling: Subsampling::FREE,
     };
     for profile in ["scaler", "unscaled"] {
         let it = pal(profile).set_image(Size::new(720, 288), scan, Nearest);
@@ -98,7 +98,7 @@ fn the_factor_counts_frame_lines() {
 fn a_range_of_factors_moves_the_crop() {
     let mut hardware = table("scaler");
     hardware.factors = [Factors::between(Ratio::ONE, Ratio::new(1, 4)); 2];
-    let start = first_geometry(&hardware, Standard::Lines625);
+    let start = first_geometry(&hardware, LineSystem::Lines625);
     assert_eq!(summary(&s_fmt(&start, 100, 100)), "0,0 400x400 -> 100x100");
     assert_eq!(summary(&s_fmt(&start, 1280, 720)), "0,0 720x576 -> 720x576");
 }
@@ -129,13 +129,13 @@ fn strides() {
         (b"YU12", 101, 102, 102 * 30),
         (b"XR24", u32::MAX, 16384, 16384 * 20),
     ] {
-        let request = Request {
+        let request = FormatRequest {
             strides: [asked; 3],
             ..request(Size::new(100, 20), *fourcc, None)
         };
         let mode = solve(&pal("scaler"), &request);
         assert_eq!(
-            (stride(&mode), mode.layout().buffer_size()),
+            (mode.layout().stride() as usize, mode.layout().buffer_size()),
             (granted, size)
         );
     }

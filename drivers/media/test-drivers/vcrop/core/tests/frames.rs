@@ -38,13 +38,9 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
 
         for _ in 0..16 {
             let rect = random.rect(&start);
-            let zoom = |mode: &mut Mode| {
-                let geometry = mode
-                    .chip()
-                    .geometry()
-                    .unwrap()
-                    .zoom(rect, Rounding::Nearest);
-                mode.change(|chip| chip.set_geometry(&geometry));
+            let zoom = |mode: &mut Node| {
+                let old = mode.model.geometry(&mode.settings).unwrap();
+                mode.settings.adopt(&old.zoom(rect, Rounding::Nearest));
             };
             match random.below(13) {
                 0 => zoom(&mut capture),
@@ -58,10 +54,8 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
                 6 => is_shown = false,
                 7 => sequence = random.bits(),
                 8 => {
-                    let place = rect.relative_to(start.limits().window.bounds);
-                    capture
-                        .change(|chip| chip.set_compose(place, None))
-                        .unwrap();
+                    let place = rect.relative_to(start.limits().signal.bounds);
+                    capture.set_compose(place);
                 }
                 _ => sequence = sequence.wrapping_add(1),
             }
@@ -92,7 +86,7 @@ fn a_renderer_refuses_a_mode_that_it_has_no_room_for() {
 fn an_unscaled_crop_is_that_part_of_the_full_frame() {
     cases(100, |random| {
         let start = tv(random.pick(&["scaler", "overscan"]), random.standard());
-        let bounds = start.limits().window.bounds;
+        let bounds = start.limits().signal.bounds;
         let (pattern, field) = (
             random.pick(&PATTERNS),
             random.pick(&[Field::Progressive, Field::Interlaced]),
@@ -117,7 +111,7 @@ fn an_unscaled_crop_is_that_part_of_the_full_frame() {
 #[test]
 fn coordinates_spell_the_position_and_blanking_is_black() {
     let start = pal("overscan");
-    let bounds = start.limits().window.bounds;
+    let bounds = start.limits().signal.bounds;
     let all = mode(&start, bounds, bounds.size(), YUYV, Field::Interlaced);
     let frame = render(&scene(all, Pattern::Coordinates), 0, None);
     for (index, pair) in frame.chunks(4).enumerate() {
@@ -133,11 +127,11 @@ fn coordinates_spell_the_position_and_blanking_is_black() {
 
 #[test]
 fn the_circle_is_round_on_a_display() {
-    for standard in [Standard::Lines625, Standard::Lines525] {
+    for standard in [LineSystem::Lines625, LineSystem::Lines525] {
         let start = tv("scaler", standard);
         let (height, aspect) = (
             start.crop().height as usize,
-            start.limits().window.pixel_aspect,
+            start.limits().signal.pixel_aspect,
         );
         let frame = render(
             &scene(
@@ -181,7 +175,7 @@ fn fields_are_sampled_in_the_order_that_their_name_says() {
         (Only(Top), [[40, 40], [41, 41]]),
         (Only(Bottom), [[41, 41], [40, 40]]),
     ] {
-        for (standard, instants) in [Standard::Lines625, Standard::Lines525]
+        for (standard, instants) in [LineSystem::Lines625, LineSystem::Lines525]
             .into_iter()
             .zip(instants)
         {

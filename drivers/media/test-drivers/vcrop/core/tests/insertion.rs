@@ -110,7 +110,7 @@ fn an_odd_rectangle_leaves_the_luma_beside_it() {
     cases(100, |random| {
         let mut hardware = table("scaler");
         (hardware.crop.step, hardware.offset_step) = (Size::new(1, 1), Size::new(1, 1));
-        let start = first_geometry(&hardware, Standard::Lines625);
+        let start = first_geometry(&hardware, LineSystem::Lines625);
         let place = Rect::new(
             random.below(20) as i32,
             2,

@@ -54,18 +54,17 @@ fn likeness(jpeg: &[u8], yuyv: &[u8], size: Size) -> f64 {
 }
 
 fn camera(size: Size, fourcc: FourCc) -> Scene {
-    let mut mode = load("uvc");
-    mode.set_format(&request(size, fourcc, None));
-    assert_eq!(mode.layout().size(), size);
-    scene(mode, Pattern::TestCard)
+    let node = uvc(size, fourcc);
+    assert_eq!(node.layout().size(), size);
+    scene(node, Pattern::TestCard)
 }
 
 /// A frame for the player that fills the camera's image, byte for byte.
 fn played(scene: &Scene, yuyv: &[u8]) -> Clip {
-    let chip = Chip::player(scene.plan.view()).unwrap();
-    let mut mode = Mode::new(&PLAYER, &chip, PixelFormat::YUYV);
-    mode.set_format(&request(scene.plan.layout().size(), YUYV, None));
-    Clip::new(&mode, yuyv)
+    Clip::new(
+        &player(&load("uvc"), scene.plan.layout().size(), YUYV),
+        yuyv,
+    )
 }
 
 #[test]
@@ -140,9 +139,11 @@ fn the_harshest_noise_fits_its_buffer() {
 fn kept_strips_are_those_that_would_be_made() {
     for size in [Size::new(1920, 1080), Size::new(640, 480)] {
         let mut scene = camera(size, MJPG);
-        let (wide, mut renderer) = (scene.plan, Renderer::<Heap>::new(&scene.plan).unwrap());
+        let (mut node, mut renderer) =
+            (uvc(size, MJPG), Renderer::<Heap>::new(&scene.plan).unwrap());
         for (sequence, zoom) in (0..).zip([100, 100, 100, 250, 250, 100]) {
-            scene.plan = wide.magnified(zoom);
+            node.set_lens([zoom, 0, 0]);
+            scene.plan = node.plan().unwrap();
             let kept = renderer.render(&scene, sequence, None).unwrap();
             assert!(
                 kept == render(&scene, sequence, None),

@@ -9,6 +9,7 @@ use crate::reference::Axis;
 use crate::support::first_geometry;
 use crate::support::{pal, table};
 use vcrop_core::geometry::*;
+use vcrop_core::model::*;
 use vcrop_core::text::{self, Label, Text};
 
 fn read<T: Text>(bytes: &[u8]) -> Option<T> {
@@ -38,11 +39,11 @@ fn values_may_come_in_any_case_and_with_any_margins() {
 #[test]
 fn values_may_come_as_other_tools_print_them() {
     assert_eq!(read(b"(0,-2)/720x576"), Some(Rect::new(0, -2, 720, 576)));
-    assert_eq!(read(b"NTSC-M"), Some(Norms(0x1000)));
-    assert_eq!(read(b"NTSC-M/M-JP/M-KR"), Some(Norms::NTSC));
-    assert_eq!(read(b"PAL-B/B1/G/H/I/D/D1/K"), Some(Norms::PAL));
+    assert_eq!(read(b"NTSC-M"), Some(Standards(0x1000)));
+    assert_eq!(read(b"NTSC-M/M-JP/M-KR"), Some(Standards::NTSC));
+    assert_eq!(read(b"PAL-B/B1/G/H/I/D/D1/K"), Some(Standards::PAL));
     assert_eq!(
-        (read::<Norms>(b"PAL-B/M"), read::<Norms>(b"PAL-")),
+        (read::<Standards>(b"PAL-B/M"), read::<Standards>(b"PAL-")),
         (None, None)
     );
     assert_eq!(read::<&Profile>(b"2").unwrap().name, "halving");
@@ -100,34 +101,34 @@ fn a_label_keeps_its_case_and_whole_characters() {
 fn what_is_shown_can_be_written_back() {
     cases(500, |random| {
         let hardware = random.hardware();
-        assert_round_trip(hardware.windows[0].bounds);
-        assert_round_trip(hardware.windows[1].pixel_aspect);
+        assert_round_trip(hardware.signals[0].bounds);
+        assert_round_trip(hardware.signals[1].pixel_aspect);
         assert_round_trip(hardware.image.max);
         assert_round_trip(hardware.factors[0]);
         assert_round_trip(hardware.can_crop);
         assert_round_trip(hardware.fields);
-        assert_round_trip(hardware.formats);
+        assert_round_trip(Spec::new(hardware).formats);
         assert_round_trip(random.with_sizes(&hardware).image_sizes);
-        assert_round_trip(Norms(1 + u64::from(random.below(255))));
-        assert_round_trip(Norms((1 + u64::from(random.below(255))) << 16));
+        assert_round_trip(Standards(1 + u64::from(random.below(255))));
+        assert_round_trip(Standards((1 + u64::from(random.below(255))) << 16));
     });
 }
 
 #[test]
 fn a_refusal_names_the_limit() {
-    let blamed = |change: fn(&mut Hardware)| {
+    let blamed = |change: fn(&mut LimitTable)| {
         let mut hardware = table("scaler");
         change(&mut hardware);
         hardware.check().unwrap_err().limit
     };
-    assert_eq!(blamed(|it| it.windows[0].bounds.width = 4098), "bounds_625");
-    assert_eq!(blamed(|it| it.windows[1].bounds.top = 1), "bounds_525");
+    assert_eq!(blamed(|it| it.signals[0].bounds.width = 4098), "bounds_625");
+    assert_eq!(blamed(|it| it.signals[1].bounds.top = 1), "bounds_525");
     assert_eq!(
-        blamed(|it| it.windows[1].bounds.height = 400),
+        blamed(|it| it.signals[1].bounds.height = 400),
         "default_crop_525"
     );
     assert_eq!(
-        blamed(|it| it.windows[0].pixel_aspect = Ratio::new(5, 1)),
+        blamed(|it| it.signals[0].pixel_aspect = Ratio::new(5, 1)),
         "pixel_aspect_625"
     );
     assert_eq!(blamed(|it| it.crop.step.width = 32), "default_crop_625");
@@ -152,18 +153,18 @@ fn any_limits_are_refused_or_start_legal() {
     cases(20_000, |random| {
         let mut hardware = random.limits(400);
         match random.below(8) {
-            0 => hardware.windows[0].bounds = random.rect(&pal("scaler")),
-            1 => hardware.windows[1].default_crop = random.rect(&pal("scaler")),
+            0 => hardware.signals[0].bounds = random.rect(&pal("scaler")),
+            1 => hardware.signals[1].default_crop = random.rect(&pal("scaler")),
             2 => hardware.crop.step = random.size(Size::new(8, 8)),
             3 => hardware.image.min = random.size(Size::new(400, 400)),
-            4 => hardware.windows[0].pixel_aspect = Ratio::new(random.number(9), random.number(9)),
+            4 => hardware.signals[0].pixel_aspect = Ratio::new(random.number(9), random.number(9)),
             _ => {}
         }
         if hardware.check().is_err() {
             return;
         }
         let start = &first_geometry(&hardware, random.standard());
-        assert_eq!(start.crop(), start.limits().window.default_crop);
+        assert_eq!(start.crop(), start.limits().signal.default_crop);
         for index in [0, 1] {
             Axis::of(&hardware, start, index).assert_legal();
         }

@@ -45,7 +45,7 @@ fn the_nearest_size_has_the_least_sum_of_differences() {
         let (old, request) = (random.geometry(&hardware), random.size(Size::new(200, 200)));
         let scan = Scan {
             field: Field::Progressive,
-            sampling: Sampling::FREE,
+            subsampling: Subsampling::FREE,
         };
         let nearest = |to| {
             *hardware
@@ -75,11 +75,11 @@ fn a_format_enumerates_the_sizes_that_suit_it() {
         Size::new(101, 100),
         Size::new(100, 101),
     ]);
-    let start = first_geometry(&hardware, Standard::Lines625);
+    let start = first_geometry(&hardware, LineSystem::Lines625);
     let sizes = |fourcc| {
         Vec::from_iter(
             start
-                .image_sizes(format(fourcc).sampling())
+                .image_sizes(format(fourcc).subsampling())
                 .map(|it| it.max.to_string()),
         )
     };

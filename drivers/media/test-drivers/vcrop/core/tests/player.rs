@@ -4,19 +4,12 @@
 
 use crate::arbitrary::cases;
 use crate::support::*;
-use vcrop_core::format::*;
 use vcrop_core::geometry::*;
+use vcrop_core::model::*;
 use vcrop_core::picture::*;
 
-fn player(capture: &Mode, size: Size, fourcc: FourCc) -> Mode {
-    let chip = Chip::player(&capture.chip().settings()).unwrap();
-    let mut mode = Mode::new(&PLAYER, &chip, PixelFormat::YUYV);
-    mode.set_format(&request(size, fourcc, None));
-    mode
-}
-
-fn place(mode: &Mode) -> String {
-    mode.chip().settings().crop.to_string()
+fn place(mode: &Node) -> String {
+    mode.settings.crop.to_string()
 }
 
 #[test]
@@ -41,21 +34,20 @@ fn a_clip_keeps_its_shape_in_the_middle() {
 #[test]
 fn a_chosen_rectangle_lasts_until_the_default_is_chosen() {
     let mut mode = player(&load("scaler"), Size::new(1920, 1080), YUYV);
-    mode.change(|it| it.set_crop(Rect::new(601, 501, 101, 71), None))
-        .unwrap();
+    mode.set_crop(Rect::new(601, 501, 101, 71), None).unwrap();
     mode.set_format(&request(Size::new(640, 480), YUYV, None));
     assert_eq!(place(&mode), "600,500 100x70");
 
-    mode.change(|it| it.follow(&load("halving").chip().settings()));
+    Player.follow_input(&mut mode.settings, &load("halving").settings);
     assert_eq!(
         (place(&mode).as_str(), mode.layout().size()),
         ("540,330 100x70", Size::new(640, 480))
     );
-    mode.change(|it| it.follow(&load("scaler").chip().settings()));
+    Player.follow_input(&mut mode.settings, &load("scaler").settings);
     assert_eq!(place(&mode), "600,500 100x70");
 
-    let default = mode.chip().default_crop();
-    mode.change(|it| it.set_crop(default, None)).unwrap();
+    let default = Player.default_crop(&mode.settings);
+    mode.set_crop(default, None).unwrap();
     mode.set_format(&request(Size::new(720, 576), YUYV, None));
     assert_eq!(place(&mode), "0,0 720x576");
 }
@@ -105,12 +97,8 @@ fn a_zoom_shows_the_own_pixels_of_a_larger_clip() {
     cases(1, |random| {
         let mut capture = load("scaler");
         let mut source = player(&capture, Size::new(2160, 1728), GREY);
-        source
-            .change(|it| it.set_crop(Rect::new(0, 0, 720, 576), None))
-            .unwrap();
-        capture
-            .change(|it| it.set_crop(Rect::new(100, 50, 20, 16), None))
-            .unwrap();
+        source.set_crop(Rect::new(0, 0, 720, 576), None).unwrap();
+        capture.set_crop(Rect::new(100, 50, 20, 16), None).unwrap();
         capture.set_format(&request(Size::new(60, 48), YUYV, None));
 
         let noise = random.bytes(2160 * 1728);
@@ -126,15 +114,15 @@ fn a_zoom_shows_the_own_pixels_of_a_larger_clip() {
 }
 
 /// A frame of one colour, from a `sample` of 16 by 16 pixels in the same format.
-fn flat(mode: &Mode, sample: &[u8]) -> Vec<u8> {
-    let (size, sampling) = (mode.layout().size(), mode.layout().format().sampling());
+fn flat(mode: &Node, sample: &[u8]) -> Vec<u8> {
+    let size = mode.layout().size();
     let (luma, all) = (
         (size.width * size.height) as usize,
         mode.layout().frame_size(),
     );
     let repeat =
         |bytes: &[u8], len: usize| bytes.iter().copied().cycle().take(len).collect::<Vec<_>>();
-    if !sampling.is_planar {
+    if !mode.settings.format.is_planar() {
         return repeat(&sample[..sample.len() / 128], all);
     }
     let (first, last) = (&sample[256..258], &sample[sample.len() - 2..]);
@@ -153,7 +141,7 @@ fn any_size_in_any_format_shows_whole_on_black() {
         let mut capture = load(random.pick(&["halving", "overscan", "bttv"]));
         let (size, fourcc) = (
             Size::new(2 + random.below(60), 2 + random.below(60)),
-            random.pick(PLAYER.formats),
+            random.pick(Player.features().formats),
         );
         let source = player(&capture, size, fourcc);
         assert_eq!(source.layout().size(), size);
@@ -172,11 +160,11 @@ fn any_size_in_any_format_shows_whole_on_black() {
         clip.replaces_pattern = true;
 
         // A patch around the bottom right corner, where odd sizes would show.
-        let place = source.chip().settings().crop;
+        let place = source.settings.crop;
         let corner =
             Rect::new(place.width as i32 - 32, place.height as i32 - 32, 64, 64).placed_in(place);
-        capture.change(|it| it.set_crop(corner, None)).unwrap();
-        let crop = capture.chip().settings().crop;
+        capture.set_crop(corner, None).unwrap();
+        let crop = capture.settings.crop;
         capture.set_format(&request(crop.size(), YUYV, Some(Field::Interlaced)));
         if capture.layout().size() != crop.size() || (crop.left - place.left) % 2 != 0 {
             return;

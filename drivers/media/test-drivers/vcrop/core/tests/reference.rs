@@ -49,18 +49,18 @@ pub(crate) fn round(items: Vec<i64>, wanted: i64, rounding: Rounding) -> i64 {
 }
 
 impl Axis {
-    pub(crate) fn of(hardware: &Hardware, geometry: &Geometry, index: usize) -> Self {
+    pub(crate) fn of(hardware: &LimitTable, geometry: &Geometry<'static>, index: usize) -> Self {
         let along = |size: Size| span(Rect::at_origin(size), index).1;
         let sizes = |range: SizeRange| {
             (along(range.min)..=along(range.max)).filter(move |len| len % along(range.step) == 0)
         };
-        let (window, scan) = (geometry.limits().window, geometry.scan());
-        let (bounds, default) = (span(window.bounds, index), span(window.default_crop, index));
+        let (signal, scan) = (geometry.limits().signal, geometry.scan());
+        let (bounds, default) = (span(signal.bounds, index), span(signal.default_crop, index));
         let (lines_per_row, row_step) = match scan.field {
-            _ if index == 0 => (1, 1 + i64::from(scan.sampling.pairs_columns)),
-            Field::Only(_) | Field::Alternate => (2, 1 + i64::from(scan.sampling.pairs_rows)),
-            Field::Progressive => (1, 1 + i64::from(scan.sampling.pairs_rows)),
-            _ if scan.sampling.pairs_rows => (1, 4),
+            _ if index == 0 => (1, 1 + i64::from(scan.subsampling.pairs_columns)),
+            Field::Only(_) | Field::Alternate => (2, 1 + i64::from(scan.subsampling.pairs_rows)),
+            Field::Progressive => (1, 1 + i64::from(scan.subsampling.pairs_rows)),
+            _ if scan.subsampling.pairs_rows => (1, 4),
             Field::SequentialFrom(_) => (1, 2),
             _ => (1, 1),
         };

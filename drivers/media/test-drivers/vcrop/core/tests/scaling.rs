@@ -4,9 +4,8 @@
 
 use crate::arbitrary::{cases, Random};
 use crate::support::*;
-use vcrop_core::format::PixelFormat;
 use vcrop_core::geometry::*;
-use vcrop_core::picture::{Mode, Pattern};
+use vcrop_core::picture::Pattern;
 
 /// Where the edges of the outputs lie among the inputs: the first, and the distance between two.
 #[derive(Clone, Copy)]
@@ -43,8 +42,8 @@ impl Ruler {
 
 /// What a `capture` shows of a frame of `noise` from a `source`, over a `ground`. Both are YUYV, and
 /// progressive or interlaced.
-fn reference(source: &Mode, noise: &[u8], capture: &Mode, ground: &[u8]) -> Vec<u8> {
-    let [from, to] = [source, capture].map(|it| it.chip().settings());
+fn reference(source: &Node, noise: &[u8], capture: &Node, ground: &[u8]) -> Vec<u8> {
+    let [from, to] = [source, capture].map(|it| it.settings);
     let compose = to.compose.unwrap_or(Rect::at_origin(to.image));
     let fields = if [from.field, to.field].contains(&Field::Progressive) {
         1
@@ -63,7 +62,10 @@ fn reference(source: &Mode, noise: &[u8], capture: &Mode, ground: &[u8]) -> Vec<
     );
 
     let mut result = ground.to_vec();
-    for (y, row) in result.chunks_mut(stride(capture)).enumerate() {
+    for (y, row) in result
+        .chunks_mut(capture.layout().stride() as usize)
+        .enumerate()
+    {
         for (at, byte) in row.iter_mut().enumerate() {
             let (ruler, spacing) = [(across, 2), (Ruler(across.0 / 2.0, across.1), 4)][at % 2];
             let (x, len) = (at / spacing, (2 * width).div_ceil(spacing));
@@ -71,7 +73,8 @@ fn reference(source: &Mode, noise: &[u8], capture: &Mode, ground: &[u8]) -> Vec<
             let weight = (covered[0] + covered[1]) / 2.0 * down.coverage(y / fields, height);
             if weight > 0.0 && compose.contains(Rect::new(at as i32 / 2, y as i32, 1, 1)) {
                 let value = down.sample(y / fields, height, |line| {
-                    let row = &noise[(line * fields + y % fields) * stride(source)..];
+                    let row =
+                        &noise[(line * fields + y % fields) * source.layout().stride() as usize..];
                     ruler.sample(x, len, |x| row[x * spacing + at % spacing].into())
                 });
                 *byte = (value * weight + f64::from(*byte) * (1.0 - weight)).round() as u8;
@@ -82,20 +85,20 @@ fn reference(source: &Mode, noise: &[u8], capture: &Mode, ground: &[u8]) -> Vec<
 }
 
 /// Feeds noise from a `source`, and compares what a `capture` shows.
-fn assert_shows(random: &mut Random, source: &Mode, capture: &Mode, replaces_pattern: bool) {
+fn assert_shows(random: &mut Random, source: &Node, capture: &Node, replaces_pattern: bool) {
     let mut clip = Clip::new(source, &random.bytes(source.layout().frame_size()));
     clip.replaces_pattern = replaces_pattern;
     let scene = scene(*capture, Pattern::Coordinates);
-    let from = source.chip().settings();
+    let from = source.settings;
     let mut ground = render(&scene, 0, None);
-    if replaces_pattern || from.crop.contains(from.window.default_crop) {
+    if replaces_pattern || from.crop.contains(from.signal.default_crop) {
         ground = [16, 128].repeat(ground.len() / 2);
     }
     let frame = render_clip(&scene, 0, Some(&mut clip));
     let expected = reference(source, &clip.frame, capture, &ground);
 
     // Each pass rounds its weights and its result, and so does the blending of an edge.
-    let to = capture.chip().settings();
+    let to = capture.settings;
     let allowed = match from.crop.contains(to.crop) {
         true if [from, to]
             .iter()
@@ -121,14 +124,14 @@ fn assert_shows(random: &mut Random, source: &Mode, capture: &Mode, replaces_pat
     );
 }
 
-/// Hardware with a scaler of any ratio, for `bounds`.
-fn signal_of(bounds: Size) -> Geometry {
+/// LimitTable with a scaler of any ratio, for `bounds`.
+fn signal_of(bounds: Size) -> Geometry<'static> {
     let mut hardware = table("scaler");
     hardware.can_compose = true;
     hardware.image.max = Size::new(MAX_SIZE, MAX_SIZE);
-    hardware.windows[0].bounds = Rect::at_origin(bounds);
-    hardware.windows[0].default_crop = Rect::at_origin(bounds);
-    first_geometry(&hardware, Standard::Lines625)
+    hardware.signals[0].bounds = Rect::at_origin(bounds);
+    hardware.signals[0].default_crop = Rect::at_origin(bounds);
+    first_geometry(&hardware, LineSystem::Lines625)
 }
 
 /// Fills a signal with noise, captures `crop` of it at `size`, and compares.
@@ -158,22 +161,12 @@ fn a_fed_frame_is_resampled_once_from_any_place_into_any_image() {
         };
         let (mut source, mut capture, is_player) = (node(random), node(random), random.one_in(2));
         if is_player {
-            let (place, chip) = (
-                source.chip().settings().crop,
-                Chip::player(&capture.chip().settings()),
-            );
-            source = Mode::new(&PLAYER, &chip.unwrap(), PixelFormat::YUYV);
-            source.set_format(&request(
-                Size::new(2 + random.below(300), 2 + random.below(300)),
-                YUYV,
-                None,
-            ));
-            source.change(|it| it.set_crop(place, None)).unwrap();
+            let (place, size) = (source.settings.crop, [0; 2].map(|_| 2 + random.below(300)));
+            source = player(&capture, Size::new(size[0], size[1]), YUYV);
+            source.set_crop(place, None).unwrap();
         }
         if random.one_in(3) {
-            capture
-                .change(|it| it.set_compose(random.rect(&start), None))
-                .unwrap();
+            capture.set_compose(random.rect(&start));
         }
         assert_shows(random, &source, &capture, is_player);
     });
@@ -287,7 +280,7 @@ fn an_odd_crop_has_its_own_luma_and_the_mean_chroma_of_its_pixels() {
             hardware.offset_step,
             hardware.image.step,
         ) = (one, one, one);
-        let start = first_geometry(&hardware, Standard::Lines625);
+        let start = first_geometry(&hardware, LineSystem::Lines625);
         let all = Rect::new(0, 0, 64, 48);
         let source = mode(&start, all, all.size(), YUYV, Field::Progressive);
         let noise = random.bytes(source.layout().frame_size());

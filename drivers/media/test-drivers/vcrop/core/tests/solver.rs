@@ -6,17 +6,21 @@ use crate::arbitrary::{cases, Random};
 use crate::reference::{nearest, round, span, Axis};
 use crate::support::*;
 use vcrop_core::geometry::{Rounding::Nearest, *};
-use vcrop_core::picture::Request;
+use vcrop_core::model::*;
 
 const CASES: u64 = 4000;
 
-fn any_state(random: &mut Random) -> (Hardware, Geometry) {
+fn any_state(random: &mut Random) -> (LimitTable, Geometry<'static>) {
     let hardware = random.hardware();
     (hardware, random.geometry(&hardware))
 }
 
 /// Both axes before and after a change, once the result is known to be legal.
-fn axes(hardware: &Hardware, old: &Geometry, new: &Geometry) -> [(usize, Axis, Axis); 2] {
+fn axes(
+    hardware: &LimitTable,
+    old: &Geometry<'static>,
+    new: &Geometry<'static>,
+) -> [(usize, Axis, Axis); 2] {
     [0, 1].map(|index| {
         let after = Axis::of(hardware, new, index);
         after.assert_legal();
@@ -182,7 +186,7 @@ fn a_change_of_standard_always_works() {
         let new = old.set_signal(signal.limits(), keep_image);
 
         assert_eq!(new.limits(), signal.limits());
-        let was_default = old.crop() == old.limits().window.default_crop;
+        let was_default = old.crop() == old.limits().signal.default_crop;
         for (index, old, new) in axes(&hardware, &old, &new) {
             if new.factors.is_empty() && new.range.is_none() {
                 assert!(!keep_image || new.image == old.image);
@@ -225,14 +229,14 @@ fn trying_a_format_gives_what_setting_it_keeps() {
             random.pick(&all_formats()),
             (!random.one_in(4)).then(|| random.pick(&Field::ALL)),
         );
-        let wanted = Request {
+        let wanted = FormatRequest {
             strides: [random.number(4000); 3],
             ..request(random.size(geometry.image()), fourcc, field)
         };
         let mut tried = solve(&start, &wanted);
         let (plan, layout) = (tried.plan(), tried.layout());
-        let answer = Request {
-            strides: [stride(&tried) as u32; 3],
+        let answer = FormatRequest {
+            strides: [tried.layout().stride(); 3],
             ..request(layout.size(), fourcc, Some(layout.field()))
         };
         assert_eq!(solve(&start, &answer).plan(), plan);
@@ -250,9 +254,12 @@ fn enumerated_sizes_are_stateless_and_accepted() {
             first_geometry(&hardware, random.standard()),
             random.pick(&all_formats()),
         );
-        let (sampling, mut mode) = (format(fourcc).sampling(), random.mode(&start));
-        let sizes = start.image_sizes(sampling).next();
-        assert_eq!(mode.chip().image_sizes(sampling, 0), sizes);
+        let (subsampling, mut mode) = (format(fourcc).subsampling(), random.mode(&start));
+        let sizes = start.image_sizes(subsampling).next();
+        assert_eq!(
+            mode.model.frame_size(&mode.settings, format(fourcc), 0),
+            sizes
+        );
 
         // A narrow range of factors leaves gaps, and a list of fields may lack whole frames.
         let has_gaps = hardware

@@ -2,10 +2,10 @@
 
 //! Short ways to set up a state and to get a frame.
 
-use vcrop_core::config::Config;
 use vcrop_core::format::*;
 use vcrop_core::geometry::*;
 use vcrop_core::memory::Heap;
+use vcrop_core::model::*;
 use vcrop_core::picture::*;
 
 pub(crate) const YUYV: FourCc = *b"YUYV";
@@ -14,7 +14,7 @@ pub(crate) const RGB24: FourCc = *b"RGB3";
 
 /// Every format that has its planes in one piece of memory.
 pub(crate) fn all_formats() -> Vec<FourCc> {
-    [PLAYER.formats, &[*b"RGBO", *b"RGBQ", *b"RGBR"]].concat()
+    [Player.features().formats, &[*b"RGBO", *b"RGBQ", *b"RGBR"]].concat()
 }
 
 pub(crate) fn format(fourcc: FourCc) -> PixelFormat {
@@ -25,63 +25,134 @@ pub(crate) fn profile(name: &str) -> &'static Profile {
     Profile::ALL.iter().find(|it| it.name == name).unwrap()
 }
 
-pub(crate) fn table(name: &str) -> Hardware {
-    match profile(name).start {
-        Start::Table(hardware) => hardware,
-        Start::Card(..) => panic!("{name} has no table"),
-    }
+pub(crate) fn table(name: &str) -> LimitTable {
+    profile(name).spec.unwrap().limits
+}
+
+/// Spares the tests the lifetime of a table or a model that they make.
+pub(crate) fn leak<T>(value: T) -> &'static T {
+    Box::leak(Box::new(value))
 }
 
 /// That at load, of hardware which must pass its check.
-pub(crate) fn first_geometry(hardware: &Hardware, standard: Standard) -> Geometry {
+pub(crate) fn first_geometry(hardware: &LimitTable, standard: LineSystem) -> Geometry<'static> {
     hardware.check().unwrap();
-    Geometry::new(&hardware.limits(standard)).unwrap()
+    Geometry::new(&leak(*hardware).limits(standard)).unwrap()
 }
 
-pub(crate) fn tv(name: &str, standard: Standard) -> Geometry {
+pub(crate) fn tv(name: &str, standard: LineSystem) -> Geometry<'static> {
     first_geometry(&table(name), standard)
 }
 
-pub(crate) fn pal(name: &str) -> Geometry {
-    tv(name, Standard::Lines625)
+pub(crate) fn pal(name: &str) -> Geometry<'static> {
+    tv(name, LineSystem::Lines625)
 }
 
-/// The mode that a profile loads with.
-pub(crate) fn load(name: &str) -> Mode {
-    let config = Config::new(profile(name));
-    config.capture_mode(config.board().inputs[0].norms).unwrap()
+/// A model with its settings: a video node, less its buffers.
+#[derive(Clone, Copy)]
+pub(crate) struct Node {
+    pub(crate) model: &'static dyn Model,
+    pub(crate) settings: Settings,
 }
 
-pub(crate) fn request(size: Size, fourcc: FourCc, field: Option<Field>) -> Request {
-    Request {
-        size,
-        format: format(fourcc),
-        field,
-        strides: [0; 3],
+impl Node {
+    pub(crate) fn layout(&self) -> Layout {
+        self.settings.layout()
+    }
+
+    pub(crate) fn plan(&self) -> Option<Plan> {
+        self.settings.plan()
+    }
+
+    pub(crate) fn set_format(&mut self, request: &FormatRequest) {
+        self.model.set_format(&mut self.settings, request);
+    }
+
+    pub(crate) fn set_crop(&mut self, rect: Rect, fit: Option<Fit>) -> Result<(), Refusal> {
+        self.model.set_crop(&mut self.settings, rect, fit)
+    }
+
+    pub(crate) fn set_compose(&mut self, rect: Rect) {
+        self.model
+            .set_compose(&mut self.settings, rect, None)
+            .unwrap();
+    }
+
+    pub(crate) fn set_lens(&mut self, [zoom, pan, tilt]: [i32; 3]) {
+        self.model
+            .set_lens(&mut self.settings, Lens { zoom, pan, tilt });
     }
 }
 
-/// The mode that a request leads to from `start`.
-pub(crate) fn solve(start: &Geometry, request: &Request) -> Mode {
-    let mut mode = load("scaler");
-    mode.change(|chip| chip.set_geometry(start));
-    mode.set_format(request);
-    mode
+/// The capture node of a profile, as it loads.
+pub(crate) fn load(name: &str) -> Node {
+    let (profile, refuse) = (profile(name), |_| None);
+    let device = Device::<Heap>::new(&Config::new(profile), &[], refuse).unwrap();
+    Node {
+        model: profile.model,
+        settings: *device.settings(NodeKind::Capture),
+    }
+}
+
+/// A UVC camera whose one mode is this.
+pub(crate) fn uvc(size: Size, fourcc: FourCc) -> Node {
+    let rates = List::of(&[FrameRate::USUAL]);
+    let mut camera = load("uvc");
+    camera.model = leak(Uvc(vec![FrameMode {
+        fourcc,
+        size,
+        rates,
+    }]));
+    camera.set_format(&request(size, fourcc, None));
+    camera
+}
+
+/// A player for a `capture` node.
+pub(crate) fn player(capture: &Node, size: Size, fourcc: FourCc) -> Node {
+    let mut settings = Player.initial_settings(Standards::NONE).unwrap();
+    Player.follow_input(&mut settings, &capture.settings);
+    Player.set_format(&mut settings, &request(size, fourcc, None));
+    Node {
+        model: &Player,
+        settings,
+    }
+}
+
+pub(crate) fn request(size: Size, fourcc: FourCc, field: Option<Field>) -> FormatRequest {
+    FormatRequest {
+        field,
+        ..FormatRequest::new(size, format(fourcc))
+    }
+}
+
+/// The node that a request leads to from `start`.
+pub(crate) fn solve(start: &Geometry<'static>, request: &FormatRequest) -> Node {
+    let model = leak(Spec::new(*start.limits().table));
+    let mut settings = model.initial_settings(Standards::PAL).unwrap();
+    settings.adopt(start);
+    model.set_format(&mut settings, request);
+    Node { model, settings }
 }
 
 /// A mode with just this crop and image.
-pub(crate) fn mode(start: &Geometry, crop: Rect, size: Size, fourcc: FourCc, field: Field) -> Mode {
+pub(crate) fn mode(
+    start: &Geometry<'static>,
+    crop: Rect,
+    size: Size,
+    fourcc: FourCc,
+    field: Field,
+) -> Node {
     let mode = solve(
         &start.set_crop(crop, Rounding::Nearest),
         &request(size, fourcc, Some(field)),
     );
-    let it = mode.chip().settings();
+    let it = mode.settings;
     assert_eq!((it.crop, it.image, it.field), (crop, size, field));
     mode
 }
 
 /// The present crop at 1:1.
-pub(crate) fn full_mode(start: &Geometry, fourcc: FourCc, field: Field) -> Mode {
+pub(crate) fn full_mode(start: &Geometry<'static>, fourcc: FourCc, field: Field) -> Node {
     let crop = start.crop();
     mode(
         start,
@@ -92,11 +163,7 @@ pub(crate) fn full_mode(start: &Geometry, fourcc: FourCc, field: Field) -> Mode 
     )
 }
 
-pub(crate) fn stride(mode: &Mode) -> usize {
-    mode.layout().memory_planes(Parity::Top).next().unwrap().0 as usize
-}
-
-pub(crate) fn scene(mode: Mode, pattern: Pattern) -> Scene {
+pub(crate) fn scene(mode: Node, pattern: Pattern) -> Scene {
     Scene {
         plan: mode.plan().unwrap(),
         pattern,
@@ -115,7 +182,7 @@ pub(crate) struct Clip {
 }
 
 impl Clip {
-    pub(crate) fn new(mode: &Mode, frame: &[u8]) -> Self {
+    pub(crate) fn new(mode: &Node, frame: &[u8]) -> Self {
         assert_eq!(frame.len(), mode.layout().frame_size());
         Self {
             plan: mode.plan().unwrap(),
@@ -149,7 +216,7 @@ pub(crate) fn render_clip(scene: &Scene, sequence: u32, clip: Option<&mut Clip>)
 }
 
 /// The same, perhaps with a frame that is `inserted` as the analogue output does it.
-pub(crate) fn render(scene: &Scene, sequence: u32, inserted: Option<(&Mode, &[u8])>) -> Vec<u8> {
+pub(crate) fn render(scene: &Scene, sequence: u32, inserted: Option<(&Node, &[u8])>) -> Vec<u8> {
     render_clip(
         scene,
         sequence,

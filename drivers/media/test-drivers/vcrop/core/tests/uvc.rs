@@ -4,14 +4,14 @@
 
 use crate::arbitrary::cases;
 use crate::support::*;
-use vcrop_core::format::*;
 use vcrop_core::geometry::*;
+use vcrop_core::model::*;
 use vcrop_core::picture::*;
 use vcrop_core::text::Text;
 
 #[test]
-fn an_offer_is_printed_in_its_shortest_form() {
-    let offer = Offer::parse("mjpg\t4096X32  1000.000, 29.970 7.50 0.1 120.101").unwrap();
+fn a_mode_is_printed_in_its_shortest_form() {
+    let offer = FrameMode::parse("mjpg\t4096X32  1000.000, 29.970 7.50 0.1 120.101").unwrap();
     let mut text = String::new();
     offer.print(&mut text).unwrap();
     assert_eq!(text, "MJPG 4096x32 1000 29.97 7.5 0.1 120.101");
@@ -26,7 +26,7 @@ fn an_offer_is_printed_in_its_shortest_form() {
         "YUYV 640x480 29.9700",
         "YUYV 640x480 -5",
     ] {
-        assert_eq!(Offer::parse(wrong), None, "{wrong}");
+        assert_eq!(FrameMode::parse(wrong), None, "{wrong}");
     }
 }
 
@@ -39,7 +39,7 @@ fn the_nearest_rate_is_the_one_that_uvcvideo_grants() {
         ("30 15 10 5", 13, 15),
         ("5 10 15 30", 25, 30),
     ] {
-        let offer = Offer::parse(&format!("YUYV 64x48 {rates}")).unwrap();
+        let offer = FrameMode::parse(&format!("YUYV 64x48 {rates}")).unwrap();
         let rate = offer.nearest_rate(10_000_000 / wanted);
         assert_eq!(rate.millihertz(), 1000 * granted, "{wanted} of {rates}");
     }
@@ -49,12 +49,9 @@ fn the_nearest_rate_is_the_one_that_uvcvideo_grants() {
 fn a_picture_of_any_mode_arrives_unchanged() {
     cases(60, |random| {
         let size = Size::new(random.even(32, 700), random.even(32, 500));
-        let wanted = request(size, random.pick(&[YUYV, GREY, *b"NV12", RGB24]), None);
-        let mut camera = load("uvc");
-        camera.set_format(&wanted);
-        let chip = Chip::player(&camera.chip().settings()).unwrap();
-        let mut player = Mode::new(&PLAYER, &chip, PixelFormat::YUYV);
-        player.set_format(&wanted);
+        let fourcc = random.pick(&[YUYV, GREY, *b"NV12", RGB24]);
+        let camera = uvc(size, fourcc);
+        let player = player(&camera, size, fourcc);
 
         let frame = random.bytes(player.layout().frame_size());
         let scene = scene(camera, Pattern::TestCard);
@@ -67,8 +64,11 @@ fn a_picture_of_any_mode_arrives_unchanged() {
 
 #[test]
 fn the_zoom_takes_the_middle() {
-    let wide = load("uvc").plan().unwrap();
-    let crops = [100, 200, 400].map(|it| wide.magnified(it).view().crop.to_string());
+    let mut camera = load("uvc");
+    let crops = [100, 200, 400].map(|zoom| {
+        camera.set_lens([zoom, 0, 0]);
+        camera.settings.crop.to_string()
+    });
     assert_eq!(
         crops,
         ["240,0 1440x1080", "600,270 720x540", "780,404 360x272"]

@@ -1,19 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Settings as text.
+//! The values of configfs attributes, as text.
 
 mod names;
 
 use core::fmt::{self, Write};
 
-use crate::geometry::{Factors, List, Rate, Ratio, Rect, Size};
+use crate::geometry::{Factors, List, Ratio, Rect, Size};
+use crate::model::FrameRate;
 
 pub use names::STANDARDS;
 
 /// The value in what was written, without what shells and editors put around it.
 pub fn trim(bytes: &[u8]) -> Option<&str> {
     let text = core::str::from_utf8(bytes).ok()?;
-    Some(text.trim_matches(|it: char| it.is_whitespace() || it == '\0' || it == '\u{feff}'))
+    Some(text.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{feff}'))
 }
 
 /// The number of bytes that `print` writes.
@@ -35,7 +36,7 @@ pub fn printed_len(print: impl FnOnce(&mut dyn Write) -> fmt::Result) -> usize {
 
 /// A value that an attribute can hold.
 pub trait Text: Sized {
-    /// How to write one, for the log.
+    /// How to write such a value, for the log line of a refusal.
     const FORM: &'static str;
 
     fn parse(text: &str) -> Option<Self>;
@@ -112,7 +113,7 @@ impl Text for Ratio {
     }
 }
 
-impl Text for Rate {
+impl Text for FrameRate {
     const FORM: &'static str = "must be from 0.1 to 1000, with up to three decimals";
 
     fn parse(text: &str) -> Option<Self> {
@@ -165,7 +166,7 @@ fn parse_list<T: Copy, const N: usize>(
     text: &str,
     item: impl Fn(&str) -> Option<T>,
 ) -> Option<List<T, N>> {
-    let words = text.split(|it: char| it.is_whitespace() || it == ',');
+    let words = text.split(|c: char| c.is_whitespace() || c == ',');
     let mut items = words.filter(|word| !word.is_empty()).map(item).peekable();
     let empty = List::empty((*items.peek()?)?);
     items.try_fold(empty, |list, item| list.with(item?))
@@ -179,7 +180,7 @@ fn parse_set<T: Copy + PartialEq, const N: usize>(
     parse_list(text, item).filter(|list| {
         list.iter()
             .enumerate()
-            .all(|(at, it)| !list[..at].contains(it))
+            .all(|(at, item)| !list[..at].contains(item))
     })
 }
 
@@ -188,13 +189,13 @@ fn print_list<T>(
     to: &mut dyn Write,
     item: impl Fn(&T, &mut dyn Write) -> fmt::Result,
 ) -> fmt::Result {
-    items.iter().enumerate().try_for_each(|(index, it)| {
+    items.iter().enumerate().try_for_each(|(index, value)| {
         to.write_str(if index == 0 { "" } else { " " })?;
-        item(it, to)
+        item(value, to)
     })
 }
 
-/// Written as the specification does: 2:1 halves the picture.
+/// Factors are written CROP:IMAGE, as in the specification: 2:1 halves the picture.
 impl Text for Factors {
     const FORM: &'static str =
         "must be \"any\", up to 8 of CROP:IMAGE such as 1:1 2:1, or a range such as 1:1..4:1";
@@ -209,7 +210,8 @@ impl Text for Factors {
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        let factor = |it: &Ratio, to: &mut dyn Write| write!(to, "{}:{}", it.den(), it.num());
+        let factor =
+            |factor: &Ratio, to: &mut dyn Write| write!(to, "{}:{}", factor.den(), factor.num());
         match self {
             Self::Any => to.write_str("any"),
             Self::Range(low, high) => {

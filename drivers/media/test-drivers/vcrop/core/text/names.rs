@@ -1,57 +1,57 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Settings that are names, in any letter case.
+//! The values of configfs attributes that are names, in any letter case.
 
 use core::fmt::{self, Write};
 
 use super::{parse_list, parse_set, print_list, Text};
-use crate::config::Outlet;
 use crate::format::PixelFormat;
-use crate::geometry::{Field, Formats, List, Norms, Offer, Parity, Profile, Rate, Size};
+use crate::geometry::{Field, List, Parity, Size, Standards};
+use crate::model::{Formats, FrameMode, FrameRate, OutputKind, Profile};
 
 fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
     table
         .iter()
         .find(|(name, _)| name.eq_ignore_ascii_case(text))
-        .map(|it| it.1)
+        .map(|&(_, value)| value)
 }
 
 /// The names that v4l2-ctl uses. A group comes before its members.
-pub static STANDARDS: [(&str, Norms); 30] = [
-    ("pal", Norms::PAL),
-    ("pal-bg", Norms::PAL_BG),
-    ("pal-dk", Norms::PAL_DK),
-    ("pal-b", Norms(0x1)),
-    ("pal-b1", Norms(0x2)),
-    ("pal-g", Norms(0x4)),
-    ("pal-h", Norms(0x8)),
-    ("pal-i", Norms::PAL_I),
-    ("pal-d", Norms(0x20)),
-    ("pal-d1", Norms(0x40)),
-    ("pal-k", Norms(0x80)),
-    ("pal-m", Norms::PAL_M),
-    ("pal-n", Norms::PAL_N),
-    ("pal-nc", Norms::PAL_NC),
-    ("pal-60", Norms::PAL_60),
-    ("ntsc", Norms::NTSC),
-    ("ntsc-m", Norms(0x1000)),
-    ("ntsc-m-jp", Norms::NTSC_JP),
-    ("ntsc-443", Norms::NTSC_443),
-    ("ntsc-m-kr", Norms(0x8000)),
-    ("secam", Norms::SECAM),
-    ("secam-dk", Norms::SECAM_DK),
-    ("secam-b", Norms(0x1_0000)),
-    ("secam-d", Norms(0x2_0000)),
-    ("secam-g", Norms(0x4_0000)),
-    ("secam-h", Norms(0x8_0000)),
-    ("secam-k", Norms(0x10_0000)),
-    ("secam-k1", Norms(0x20_0000)),
-    ("secam-l", Norms::SECAM_L),
-    ("secam-lc", Norms::SECAM_LC),
+pub static STANDARDS: [(&str, Standards); 30] = [
+    ("pal", Standards::PAL),
+    ("pal-bg", Standards::PAL_BG),
+    ("pal-dk", Standards::PAL_DK),
+    ("pal-b", Standards(0x1)),
+    ("pal-b1", Standards(0x2)),
+    ("pal-g", Standards(0x4)),
+    ("pal-h", Standards(0x8)),
+    ("pal-i", Standards::PAL_I),
+    ("pal-d", Standards(0x20)),
+    ("pal-d1", Standards(0x40)),
+    ("pal-k", Standards(0x80)),
+    ("pal-m", Standards::PAL_M),
+    ("pal-n", Standards::PAL_N),
+    ("pal-nc", Standards::PAL_NC),
+    ("pal-60", Standards::PAL_60),
+    ("ntsc", Standards::NTSC),
+    ("ntsc-m", Standards(0x1000)),
+    ("ntsc-m-jp", Standards::NTSC_JP),
+    ("ntsc-443", Standards::NTSC_443),
+    ("ntsc-m-kr", Standards(0x8000)),
+    ("secam", Standards::SECAM),
+    ("secam-dk", Standards::SECAM_DK),
+    ("secam-b", Standards(0x1_0000)),
+    ("secam-d", Standards(0x2_0000)),
+    ("secam-g", Standards(0x4_0000)),
+    ("secam-h", Standards(0x8_0000)),
+    ("secam-k", Standards(0x10_0000)),
+    ("secam-k1", Standards(0x20_0000)),
+    ("secam-l", Standards::SECAM_L),
+    ("secam-lc", Standards::SECAM_LC),
 ];
 
-/// Several of one colour system are written as v4l2-ctl prints them: `pal-b/g`.
-impl Text for Norms {
+/// Several standards of one colour system are written as v4l2-ctl prints them: `pal-b/g`.
+impl Text for Standards {
     const FORM: &'static str =
         "must be pal, pal-n, pal-nc, secam, ntsc, pal-m, pal-60, or a form of one such as ntsc-m";
 
@@ -66,13 +66,13 @@ impl Text for Norms {
             let found = STANDARDS
                 .iter()
                 .find(|(name, _)| name.split_once('-').is_some_and(is_named));
-            found.map(|(_, it)| Self(set.0 | it.0))
+            found.map(|(_, named)| Self(set.0 | named.0))
         })?;
         (!set.meets(Self::LINES_525) || set.without(Self::LINES_525) == Self::NONE).then_some(set)
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        // What a card loads in may span colour systems, and is then named after its usual one.
+        // The set that usbtv loads in spans colour systems, and is named after the usual one.
         let mut rest = if *self == Self::LINES_525 {
             Self::NTSC
         } else {
@@ -104,7 +104,7 @@ impl Text for &'static Profile {
     fn parse(text: &str) -> Option<Self> {
         let named = Profile::ALL
             .iter()
-            .find(|it| it.name.eq_ignore_ascii_case(text));
+            .find(|profile| profile.name.eq_ignore_ascii_case(text));
         named.or_else(|| Profile::ALL.get(text.parse::<usize>().ok()?))
     }
 
@@ -113,7 +113,7 @@ impl Text for &'static Profile {
     }
 }
 
-impl Text for Outlet {
+impl Text for OutputKind {
     const FORM: &'static str = "must be 0, 1 or player";
 
     fn parse(text: &str) -> Option<Self> {
@@ -154,19 +154,15 @@ impl Text for List<Field, 9> {
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
         print_list(self, to, |field, to| {
-            to.write_str(
-                FIELDS
-                    .iter()
-                    .find(|it| it.1 == *field)
-                    .map_or("", |it| it.0),
-            )
+            let found = FIELDS.iter().find(|(_, named)| named == field);
+            to.write_str(found.map_or("", |(name, _)| name))
         })
     }
 }
 
 fn pixel_format(word: &str) -> Option<PixelFormat> {
     let code = <[u8; 4]>::try_from(word.as_bytes()).ok()?;
-    PixelFormat::from_fourcc(code.map(|it| it.to_ascii_uppercase()))
+    PixelFormat::from_fourcc(code.map(|byte| byte.to_ascii_uppercase()))
 }
 
 impl Text for Formats {
@@ -174,7 +170,7 @@ impl Text for Formats {
         "must be the codes of some uncompressed pixel formats, such as YUYV NV12";
 
     fn parse(text: &str) -> Option<Self> {
-        let raw = |word: &str| pixel_format(word).filter(|it| !it.is_compressed());
+        let raw = |word: &str| pixel_format(word).filter(|format| !format.is_compressed());
         parse_set(text, |word| raw(word).map(PixelFormat::fourcc))
     }
 
@@ -183,7 +179,7 @@ impl Text for Formats {
     }
 }
 
-impl Text for Offer {
+impl Text for FrameMode {
     const FORM: &'static str = "must be such as \"YUYV 640x480 30; MJPG 1280x720 30 7.5\": each a pixel format, sides from 32 to 4096, and up to 32 rates from 0.1 to 1000";
 
     fn parse(text: &str) -> Option<Self> {
@@ -191,13 +187,13 @@ impl Text for Offer {
         let (size, rates) = rest.trim_start().split_once(char::is_whitespace)?;
         Some(Self {
             fourcc: pixel_format(code)?.fourcc(),
-            size: Size::parse(size).filter(|&it| Self::is_size(it))?,
-            rates: parse_list(rates, Rate::parse)?,
+            size: Size::parse(size).filter(|&size| Self::is_size(size))?,
+            rates: parse_list(rates, FrameRate::parse)?,
         })
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
         write!(to, "{} {} ", self.fourcc.escape_ascii(), self.size)?;
-        print_list(&self.rates, to, Rate::print)
+        print_list(&self.rates, to, FrameRate::print)
     }
 }

@@ -9,7 +9,7 @@ use core::ops::Range;
 
 use super::Scene;
 use crate::format::{Area, Plane};
-use crate::geometry::View;
+use crate::geometry::Signal;
 use crate::memory::{Bytes, Memory};
 use pattern::Painting;
 
@@ -18,15 +18,15 @@ pub(super) use output::{Landing, Verbatim};
 pub use pattern::Pattern;
 
 /// A YUYV picture of the whole signal, and a record of what is in it.
-pub(super) struct Signal<M: Memory> {
+pub(super) struct SignalPicture<M: Memory> {
     bytes: Bytes<M>,
     all: Area,
     painting: Option<Painting>,
 }
 
-impl<M: Memory> Signal<M> {
-    pub(super) fn new(view: &View) -> Result<Self, M::Error> {
-        let all = Area::all(view.window.extent().size());
+impl<M: Memory> SignalPicture<M> {
+    pub(super) fn new(signal: &Signal) -> Result<Self, M::Error> {
+        let all = Area::all(signal.extent().size());
         Ok(Self {
             bytes: Bytes::new(all.bytes().len() * all.bottom)?,
             all,
@@ -40,7 +40,7 @@ impl<M: Memory> Signal<M> {
 
     /// Brings the picture up to date, and returns the lines that have changed.
     pub(super) fn update(&mut self, scene: &Scene, sequence: u32) -> Range<usize> {
-        let painting = Painting::new(scene.pattern, &scene.plan.view, sequence);
+        let painting = Painting::new(scene.pattern, &scene.plan, sequence);
         let difference = self
             .painting
             .replace(painting)

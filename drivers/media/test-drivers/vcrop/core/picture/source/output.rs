@@ -7,12 +7,12 @@
 
 use core::ops::Range;
 
-use crate::format::{Area, Layout, Plane};
+use crate::format::{Area, Layout, Plan, Plane};
 use crate::geometry::{Field, Parity, MAX_SIZE};
 use crate::memory::{Bytes, Memory};
 use crate::picture::scale::{Filter, Map, Scaler};
 use crate::picture::unpack::unpack;
-use crate::picture::{Colour, Plan};
+use crate::picture::Colour;
 use crate::swar::{blend, Word, BLEND_BITS};
 
 /// The working memory for drawing the frames of one stream.
@@ -154,12 +154,11 @@ pub(in crate::picture) struct Verbatim {
 
 impl OutputFrame<'_> {
     pub(in crate::picture) fn hides_pattern(&self) -> bool {
-        let view = &self.plan.view;
-        self.replaces_pattern || view.crop.contains(view.window.default_crop)
+        self.replaces_pattern || self.plan.covers_picture()
     }
     /// Where the frame lies in one `part` of the image that is captured with `plan`.
     pub(in crate::picture) fn landing(&self, plan: &Plan, part: Option<Parity>) -> Landing {
-        let (layout, place, crop) = (&self.plan.layout, self.plan.crop(), plan.crop());
+        let (layout, place, crop) = (self.plan.layout(), self.plan.crop(), plan.crop());
         let (size, target) = (Area::all(layout.full_frame_size()), plan.compose(part));
         let across = Filter::new([size, place, crop, target].map(Area::columns));
         let whole = |lines| Filter::new([size.rows(), place.rows(), crop.rows(), lines]);
@@ -168,7 +167,10 @@ impl OutputFrame<'_> {
             None => (None, whole(target.rows())),
             // A field is every other line of the frame that could have been captured.
             Some(field) if layout.field() == Field::Progressive => {
-                let (lines, step) = (plan.compose(None), plan.view.field.lines_per_row() as usize);
+                let (lines, step) = (
+                    plan.compose(None),
+                    plan.layout().field().lines_per_row() as usize,
+                );
                 (
                     None,
                     whole(step * lines.top..step * lines.bottom).every_other(field as usize),
@@ -205,19 +207,19 @@ impl OutputFrame<'_> {
     /// What can be copied as it is, if the frame lands 1:1 in an image of its own format. A copy keeps
     /// the precision that the way through YUYV would lose.
     pub(in crate::picture) fn verbatim(&self, plan: &Plan) -> Option<Verbatim> {
-        let layout = &self.plan.layout;
+        let layout = self.plan.layout();
         let mut found = Verbatim {
             parts: [None; 2],
             fills_image: true,
         };
         // A progressive frame and an interlaced one have the same lines.
-        let parts = match (layout.field(), plan.layout.field()) {
+        let parts = match (layout.field(), plan.layout().field()) {
             _ if self.colour != Colour::NATIVE => return None,
-            _ if !layout.format().has_rows_like(plan.layout.format()) => return None,
+            _ if !layout.format().has_rows_like(plan.layout().format()) => return None,
             (Field::Progressive, other) | (other, Field::Progressive) => {
                 other.is_whole_frame().then_some(&[None][..])?
             }
-            _ => plan.layout.parts(),
+            _ => plan.layout().parts(),
         };
         for (&part, slot) in parts.iter().zip(&mut found.parts) {
             let Landing {
@@ -229,7 +231,7 @@ impl OutputFrame<'_> {
             let from = (across.is_identity() && down.is_identity() && !to.is_empty())
                 .then(|| Area::new(across.inputs_of(to.columns()), down.inputs_of(to.rows())))?;
             // The two may pair different pixels, and then neither has the other's chroma.
-            let all = Area::all(plan.layout.part_size(part));
+            let all = Area::all(plan.layout().part_size(part));
             let is_aligned = layout.format().planes().iter().all(|shape| {
                 [from, to]
                     .iter()
@@ -246,7 +248,7 @@ impl OutputFrame<'_> {
     pub(in crate::picture) fn copy(&self, found: &Verbatim, layout: &Layout, frame: &mut [u8]) {
         for &[(source, from), (part, to)] in found.parts.iter().flatten() {
             for (index, shape) in layout.format().planes().iter().enumerate() {
-                let input = self.plan.layout.plane(self.bytes, source, index);
+                let input = self.plan.layout().plane(self.bytes, source, index);
                 let mut output = layout.plane(&mut *frame, part, index);
                 let bytes = |area: Area| shape.span(area.left)..shape.span(area.right);
                 let end = to.bottom.div_ceil(shape.rows).min(layout.rows(part, index));

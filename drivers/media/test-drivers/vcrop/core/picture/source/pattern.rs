@@ -4,9 +4,9 @@
 
 use core::ops::Range;
 
-use crate::format::{blacken, Yuv, BLACK};
+use crate::format::{blacken, Plan, Yuv, BLACK};
 use crate::format::{Area, Plane};
-use crate::geometry::{Field, Parity, Ratio, View};
+use crate::geometry::{Field, Parity, Ratio};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pattern {
@@ -51,16 +51,16 @@ pub(super) struct Painting {
 }
 
 impl Painting {
-    pub(super) fn new(pattern: Pattern, view: &View, sequence: u32) -> Self {
-        let mut active = Area::of(view.window.default_crop, view.window.extent());
+    pub(super) fn new(pattern: Pattern, plan: &Plan, sequence: u32) -> Self {
+        let mut active = Area::of(plan.signal().default_crop, plan.signal().extent());
         active.right = active.right.next_multiple_of(2);
         let stops = (active.columns().len() - MARKER_WIDTH) / MARKER_SPEED + 1;
         let left = |time| (time % stops as u64) as usize * MARKER_SPEED;
         Self {
             pattern,
             active,
-            pixel_aspect: view.window.pixel_aspect,
-            markers: (pattern == Pattern::TestCard).then(|| field_times(view, sequence).map(left)),
+            pixel_aspect: plan.signal().pixel_aspect,
+            markers: (pattern == Pattern::TestCard).then(|| field_times(plan, sequence).map(left)),
         }
     }
 
@@ -156,12 +156,12 @@ impl Painting {
 }
 
 /// When the top and the bottom field of a frame are sampled, in field periods.
-fn field_times(view: &View, sequence: u32) -> [u64; 2] {
+fn field_times(plan: &Plan, sequence: u32) -> [u64; 2] {
     let start = 2 * u64::from(sequence);
-    let Some(older) = view.older_field else {
+    let Some(older) = plan.signal().older_field else {
         return [start; 2];
     };
-    Parity::BOTH.map(|parity| match view.field {
+    Parity::BOTH.map(|parity| match plan.layout().field() {
         Field::Progressive => start,
         _ if parity != older => start + 1,
         // A buffer that starts on the newer field of a frame ends in the next frame.

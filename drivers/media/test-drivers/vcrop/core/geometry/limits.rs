@@ -7,8 +7,7 @@ use super::ratio::lcm;
 use super::rect::Axis;
 use super::steps::Steps;
 use super::{
-    Factors, Field, FourCc, Geometry, List, Parity, Ratio, Rect, Rounding, Sampling, Scan, Size,
-    Standard,
+    Factors, Field, Geometry, LineSystem, List, Rounding, Scan, Signal, Size, Subsampling,
 };
 
 /// The largest width or height of anything, and the largest offset of the bounds.
@@ -28,7 +27,16 @@ pub struct SizeRange {
 }
 
 impl SizeRange {
-    pub(super) const fn only(size: Size) -> Self {
+    /// From 16 by 16 to `max`.
+    pub(crate) const fn up_to(max: Size, step: u32) -> Self {
+        Self {
+            min: Size::new(MIN_SIZE, MIN_SIZE),
+            max,
+            step: Size::new(step, step),
+        }
+    }
+
+    pub(crate) const fn only(size: Size) -> Self {
         Self {
             min: size,
             max: size,
@@ -37,69 +45,39 @@ impl SizeRange {
     }
 }
 
-/// Pixel formats, in the order in which they enumerate.
-pub type Formats = List<FourCc, 32>;
-
-/// Discrete image sizes.
-type Sizes = List<Size, 16>;
-
-/// Field orders. Each stands in for any that is missing, or has no image, before those after it.
-type Fields = List<Field, 9>;
-
-/// The limits that depend on the standard.
+/// What cropping and scaling hardware can do. Each field is an attribute in configfs, and may hold any
+/// value until [`LimitTable::check`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Window {
-    pub bounds: Rect,
-    /// Also the active picture. What lies around it is blanking.
-    pub default_crop: Rect,
-    pub pixel_aspect: Ratio,
-}
-
-impl Window {
-    /// What a picture of the signal covers: the bounds, and the default crop, which on a real card
-    /// may stick out. It has whole pairs of pixels, counted from the corner of the default crop.
-    pub fn extent(&self) -> Rect {
-        let [x, y] = Axis::BOTH.map(|axis| {
-            let (bounds, default) = (self.bounds.along(axis), self.default_crop.along(axis));
-            let start = default.start - ((default.start - bounds.start).max(0) + 1) / 2 * 2;
-            let len = (bounds.end().max(default.end()) - i64::from(start)) as u32;
-            (start, len.next_multiple_of(2))
-        });
-        Rect::new(x.0, y.0, x.1, y.1)
-    }
-}
-
-/// What a capture chip can do. Any values will do until [`Hardware::check`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Hardware {
-    /// For 625 lines, then for 525.
-    pub windows: [Window; 2],
-    /// If not, the crop is always the default one.
+pub struct LimitTable {
+    /// Indexed by [`LineSystem`].
+    pub signals: [Signal; 2],
+    /// If false, the crop is always the default one.
     pub can_crop: bool,
     pub crop: SizeRange,
     /// Crop offsets are multiples of this, counted from the corner of the bounds.
     pub offset_step: Size,
     pub image: SizeRange,
-    /// Unless it is empty, this takes the place of `image`.
-    pub image_sizes: Sizes,
-    /// Horizontal, then vertical.
+    /// Discrete image sizes. If there are any, they take the place of `image`.
+    pub image_sizes: List<Size, 16>,
+    /// The horizontal and the vertical scaler.
     pub factors: [Factors; 2],
-    pub formats: Formats,
-    pub fields: Fields,
+    /// The field orders. A request for any other gets the first that has an image.
+    pub fields: List<Field, 9>,
     /// Whether the crop can be scaled into a part of the image.
     pub can_compose: bool,
 }
 
-/// Why a table is refused.
+/// Why a device cannot be made from its configuration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Fault {
+pub struct InvalidLimits {
     /// The limit to change, by its name in configfs.
     pub limit: &'static str,
+    /// What is wrong with its value, for the log.
     pub rule: &'static str,
 }
 
-fn require(holds: bool, limit: &'static str, rule: &'static str) -> Result<(), Fault> {
-    holds.then_some(()).ok_or(Fault { limit, rule })
+fn require(holds: bool, limit: &'static str, rule: &'static str) -> Result<(), InvalidLimits> {
+    holds.then_some(()).ok_or(InvalidLimits { limit, rule })
 }
 
 fn even_within(size: Size, min: u32, max: u32) -> bool {
@@ -113,21 +91,21 @@ const DEFAULT_CROP: [&str; 2] = ["default_crop_625", "default_crop_525"];
 const PIXEL_ASPECT: [&str; 2] = ["pixel_aspect_625", "pixel_aspect_525"];
 const FACTORS: [&str; 2] = ["horizontal_factors", "vertical_factors"];
 
-impl Hardware {
+impl LimitTable {
     /// Checks that each limit, taken alone, is in its range.
-    pub fn check_ranges(&self) -> Result<(), Fault> {
+    pub fn check_ranges(&self) -> Result<(), InvalidLimits> {
         const SIZES: &str = "sizes must be even, from 16 to 4096";
 
-        for (index, window) in self.windows.iter().enumerate() {
+        for (index, signal) in self.signals.iter().enumerate() {
             for (rect, name, max_offset, rule) in [
                 (
-                    window.bounds,
+                    signal.bounds,
                     BOUNDS[index],
                     MAX_SIZE,
                     "offsets must be even, from -4096 to 4096",
                 ),
                 (
-                    window.default_crop,
+                    signal.default_crop,
                     DEFAULT_CROP[index],
                     2 * MAX_SIZE,
                     "offsets must be even, and within the bounds",
@@ -137,7 +115,7 @@ impl Hardware {
                 require(even_within(offset, 0, max_offset), name, rule)?;
                 require(even_within(rect.size(), MIN_SIZE, MAX_SIZE), name, SIZES)?;
             }
-            let (num, den) = (window.pixel_aspect.num(), window.pixel_aspect.den());
+            let (num, den) = (signal.pixel_aspect.num(), signal.pixel_aspect.den());
             require(
                 num.max(den) <= MAX_ASPECT_TERM && num.max(den) <= MAX_ASPECT * num.min(den),
                 PIXEL_ASPECT[index],
@@ -168,7 +146,7 @@ impl Hardware {
         require(
             self.image_sizes
                 .iter()
-                .all(|it| is_size(it.width) && is_size(it.height)),
+                .all(|size| is_size(size.width) && is_size(size.height)),
             "image_sizes",
             "sizes must be from 16 to 4096",
         )?;
@@ -183,23 +161,27 @@ impl Hardware {
     }
 
     /// Checks that the limits are in range and agree with each other.
-    pub fn check(&self) -> Result<(), Fault> {
+    pub fn check(&self) -> Result<(), InvalidLimits> {
         self.check_ranges()?;
-        [Standard::Lines625, Standard::Lines525]
+        LineSystem::BOTH
             .into_iter()
-            .try_for_each(|standard| self.check_in(standard))
+            .try_for_each(|system| self.check_in(system))
     }
 
-    /// Whether a pixel format has some legal image in both standards.
-    pub fn has_image_for(&self, sampling: Sampling) -> bool {
-        [Standard::Lines625, Standard::Lines525]
+    /// Whether a pixel format has some legal image in both line systems.
+    pub fn has_image_for(&self, subsampling: Subsampling) -> bool {
+        LineSystem::BOTH
             .into_iter()
-            .all(|standard| self.limits(standard).has_image_for(sampling))
+            .all(|system| self.limits(system).has_image_for(subsampling))
     }
 
-    /// The limits in force in `standard`.
-    #[inline(never)]
-    pub fn limits(&self, standard: Standard) -> Limits {
+    /// The limits in force in a line `system`.
+    pub fn limits(&self, system: LineSystem) -> Limits<'_> {
+        self.limits_for(self.signals[system as usize])
+    }
+
+    /// The limits with another `signal` in place of the table's own.
+    pub(crate) fn limits_for(&self, signal: Signal) -> Limits<'_> {
         let sizes = self.image_sizes.iter().map(|&size| SizeRange::only(size));
         let around_sizes = sizes.reduce(|a, b| SizeRange {
             min: Size::new(a.min.width.min(b.min.width), a.min.height.min(b.min.height)),
@@ -207,28 +189,20 @@ impl Hardware {
             ..a
         });
         Limits {
-            window: self.windows[standard as usize],
-            older_field: Some(standard.older_field()),
-            can_crop: self.can_crop,
-            can_compose: self.can_compose,
-            crop: self.crop,
-            offset_step: self.offset_step,
+            table: self,
+            signal,
             image: around_sizes.unwrap_or(self.image),
-            image_sizes: self.image_sizes,
-            factors: self.factors,
-            fields: self.fields,
         }
     }
 
-    /// The limits must have passed [`Self::check_ranges`].
-    #[inline(never)]
-    fn check_in(&self, standard: Standard) -> Result<(), Fault> {
-        let (limits, name) = (&self.limits(standard), DEFAULT_CROP[standard as usize]);
-        let window = limits.window;
+    /// Checks that the limits agree in one line `system`. They must have passed [`Self::check_ranges`].
+    fn check_in(&self, system: LineSystem) -> Result<(), InvalidLimits> {
+        let (limits, name) = (&self.limits(system), DEFAULT_CROP[system as usize]);
+        let signal = limits.signal;
 
         for axis in Axis::BOTH {
             for (range, [min, step]) in [
-                (limits.crop, ["crop_min", "crop_step"]),
+                (self.crop, ["crop_min", "crop_step"]),
                 (limits.image, ["image_min", "image_step"]),
             ] {
                 let (low, high) = (range.min.along(axis), range.max.along(axis));
@@ -240,11 +214,11 @@ impl Hardware {
                 )?;
             }
 
-            let (bounds, default) = (window.bounds.along(axis), window.default_crop.along(axis));
+            let (bounds, default) = (signal.bounds.along(axis), signal.default_crop.along(axis));
             require(bounds.contains(default), name, "is not inside the bounds")?;
             let rules = AxisRules::new(limits, axis, Scan::PLAIN, limits.image);
             let Some(rules) = rules.filter(|rules| rules.allows(default)) else {
-                return Err(Fault {
+                return Err(InvalidLimits {
                     limit: name,
                     rule: "breaks crop_min, crop_max, crop_step or offset_step",
                 });
@@ -256,7 +230,7 @@ impl Hardware {
             )?;
         }
         require(
-            limits.has_image_for(Sampling::FREE),
+            limits.has_image_for(Subsampling::FREE),
             name,
             "gives no legal image size at any of the factors",
         )
@@ -265,51 +239,39 @@ impl Hardware {
 
 /// The limits in force for one signal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Limits {
-    pub window: Window,
-    /// `None` for a progressive signal.
-    pub older_field: Option<Parity>,
-    pub can_crop: bool,
-    pub can_compose: bool,
-    pub(super) crop: SizeRange,
-    pub(super) offset_step: Size,
-    /// Covers `image_sizes`, if there are any.
+pub struct Limits<'a> {
+    pub table: &'a LimitTable,
+    pub signal: Signal,
+    /// The table's range of image sizes, or the least range that covers its list of them.
     pub(super) image: SizeRange,
-    pub(super) image_sizes: Sizes,
-    pub(super) factors: [Factors; 2],
-    pub(super) fields: Fields,
 }
 
-impl Limits {
-    #[inline(never)]
-    fn has_image_for(&self, sampling: Sampling) -> bool {
+impl Limits<'_> {
+    fn has_image_for(&self, subsampling: Subsampling) -> bool {
         let Some(start) = &Geometry::new(self) else {
             return false;
         };
         let scan = Scan {
-            sampling,
+            subsampling,
             ..start.scan()
         };
         let new = &start.set_image(start.image(), scan, Rounding::Nearest);
-        new.scan().sampling == sampling
+        new.scan().subsampling == subsampling
     }
 
     /// Each size of the list, or else the whole range.
     pub(super) fn images(&self) -> impl Iterator<Item = SizeRange> + '_ {
-        let range = self.image_sizes.is_empty().then_some(self.image);
-        self.image_sizes
-            .iter()
-            .map(|&size| SizeRange::only(size))
-            .chain(range)
+        let sizes = &self.table.image_sizes;
+        let range = sizes.is_empty().then_some(self.image);
+        sizes.iter().map(|&size| SizeRange::only(size)).chain(range)
     }
 
-    /// The limits with the sizes of a compose rectangle in an `image` for those of the image.
-    #[inline(never)]
+    /// The limits on a compose rectangle in an `image`, which the solver then takes for the image.
     pub(super) fn composing_in(&self, image: Size) -> Self {
         let step = self.image.step;
         Self {
             image: SizeRange {
-                min: if self.image_sizes.is_empty() {
+                min: if self.table.image_sizes.is_empty() {
                     self.image.min
                 } else {
                     Size::new(MIN_SIZE, MIN_SIZE)

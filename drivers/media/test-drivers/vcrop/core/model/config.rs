@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! What a device is made from: the module parameters, or a directory in configfs.
+
+use super::{Model, Profile, Spec};
+use crate::geometry::Standards;
+
+/// The kind of a device's output node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum OutputKind {
+    None,
+    /// The specification's analogue output, into the first input's signal.
+    Analogue,
+    /// The [`Player`](super::Player).
+    Player,
+}
+
+impl OutputKind {
+    /// The kinds, in the order of the `output` module parameter.
+    pub const ALL: [Self; 3] = [Self::None, Self::Analogue, Self::Player];
+}
+
+/// What a [`Device`](super::Device) is made from. Any values will do until then.
+#[derive(Clone, Copy)]
+pub struct Config {
+    pub profile: &'static Profile,
+    /// The profile's table of limits, as the user has changed it.
+    pub spec: Option<Spec>,
+    /// The TV standards at load. `None` leaves them to the profile.
+    pub standards: Option<Standards>,
+    pub output: OutputKind,
+    pub is_multiplanar: bool,
+}
+
+impl Config {
+    pub const fn new(profile: &'static Profile) -> Self {
+        Self {
+            profile,
+            spec: profile.spec.copied(),
+            standards: None,
+            output: OutputKind::None,
+            is_multiplanar: false,
+        }
+    }
+
+    pub(super) fn model(&self) -> &dyn Model {
+        self.spec.as_ref().map_or(self.profile.model, |spec| spec)
+    }
+
+    /// The TV standards at load, which are none on a camera.
+    pub fn initial_standards(&self) -> Standards {
+        self.standards
+            .unwrap_or(self.model().features().default_standards)
+    }
+}

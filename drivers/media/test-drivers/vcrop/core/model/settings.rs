@@ -1,0 +1,132 @@
+// SPDX-License-Identifier: GPL-2.0
+
+//! All that requests can change on one input, or on the output.
+
+use super::player::Placement;
+use crate::format::{Layout, PixelFormat, Plan};
+use crate::geometry::{Field, Geometry, Ratio, Rect, Signal, Size, Solution, Standards};
+
+/// The time from frame to frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Interval {
+    Seconds(Ratio),
+    /// In the 100 ns of UVC. User space is told what `v4l2_simplify_fraction()` makes of it.
+    Ticks(u32),
+}
+
+/// The values of the zoom, pan and tilt controls.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Lens {
+    /// The magnification, in percent.
+    pub zoom: i32,
+    /// The turn to the right, in seconds of arc.
+    pub pan: i32,
+    /// The turn upwards, in seconds of arc.
+    pub tilt: i32,
+}
+
+impl Lens {
+    pub const WIDE: Self = Self {
+        zoom: 100,
+        pan: 0,
+        tilt: 0,
+    };
+    pub const MAX_ZOOM: i32 = 400;
+    /// The pan or tilt that takes the crop to an edge of the sensor.
+    pub const MAX_TURN: i32 = 36000;
+}
+
+/// The state of one input, or of the output. Only a [`Model`](super::Model) changes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Settings {
+    /// What `VIDIOC_G_STD` gives. Empty if the signal has no TV standard.
+    pub standards: Standards,
+    pub signal: Signal,
+    /// The rectangle of the signal that is captured, or that the output fills.
+    pub crop: Rect,
+    /// The width and height of the format.
+    pub image: Size,
+    /// The part of the image that the crop is scaled into, if that is not all of it.
+    pub compose: Option<Rect>,
+    pub field: Field,
+    pub format: PixelFormat,
+    pub lens: Lens,
+    /// The frame interval, where no TV standard dictates it.
+    pub(super) interval: Option<Interval>,
+    /// The `bytesperline` of each plane as it was asked for, on a device that pads rows.
+    pub(super) strides: [u32; 3],
+    /// Whether the last row of an odd height has no chroma in 4:2:0, as real cards' drivers have it.
+    pub(super) has_partial_planes: bool,
+    /// The state of the solver, in a model that uses it.
+    pub(super) solution: Option<Solution>,
+    /// Where the player puts its frames.
+    pub(super) placement: Option<Placement>,
+}
+
+impl Settings {
+    /// An `image` of the default crop, with both fields if the `signal` has fields.
+    pub(super) fn new(
+        standards: Standards,
+        signal: Signal,
+        image: Size,
+        format: PixelFormat,
+    ) -> Self {
+        Self {
+            standards,
+            signal,
+            crop: signal.default_crop,
+            image,
+            compose: None,
+            field: signal
+                .older_field
+                .map_or(Field::Progressive, |_| Field::Interlaced),
+            format,
+            lens: Lens::WIDE,
+            interval: signal
+                .older_field
+                .is_none()
+                .then_some(Interval::Seconds(super::DEFAULT_INTERVAL)),
+            strides: [0; 3],
+            has_partial_planes: false,
+            solution: None,
+            placement: None,
+        }
+    }
+
+    /// Takes an answer of the solver. Padding lasts only as long as the width.
+    pub fn adopt(&mut self, geometry: &Geometry<'_>) {
+        let image = geometry.image();
+        if image.width != self.image.width {
+            self.strides = [0; 3];
+        }
+        self.signal = geometry.limits().signal;
+        (self.crop, self.image, self.field) = (geometry.crop(), image, geometry.scan().field);
+        self.compose = Some(geometry.compose()).filter(|compose| compose.size() != image);
+        self.solution = Some(geometry.solution());
+    }
+
+    /// The layout of the buffers, as user space is told it.
+    pub fn layout(&self) -> Layout {
+        Layout::new(
+            self.format,
+            self.image,
+            self.field,
+            self.strides,
+            !self.has_partial_planes,
+        )
+    }
+
+    /// `None` if no picture can be made with these settings.
+    pub fn plan(&self) -> Option<Plan> {
+        let (layout, image) = (self.layout(), Rect::at_origin(self.image));
+        // Nothing reads the planes of a card, so they may lack chroma.
+        let is_legal = layout.has_all_chroma() || self.has_partial_planes;
+        Plan::new(
+            self.signal,
+            self.crop,
+            self.compose.unwrap_or(image),
+            layout,
+        )
+        .filter(|_| is_legal)
+    }
+}
