@@ -59,18 +59,13 @@ impl Plugged {
         let name = CString::try_from_fmt(fmt!("vcrop.{}", id))?;
         let text = name.to_str().map_err(|_| EINVAL)?;
         let card = label.unwrap_or(text);
-        let (features, has_output) = (
-            state.device.features(NodeKind::Capture),
-            state.device.has_output(),
-        );
+        let features = state.device.features(NodeKind::Capture);
+        let has_output = state.device.has_output();
         let controls = controls::describe(features)?;
 
         let parent = faux::Registration::new(&name, None)?;
-        let driver = Vcrop::new(
-            CString::try_from(&*name)?,
-            features.inputs.len() as u32,
-            journal,
-        );
+        let inputs = features.inputs.len() as u32;
+        let driver = Vcrop::new(CString::try_from(&*name)?, inputs, journal);
         let mut nodes = Registration::new(module, v4l2::faux_device(&parent), card, driver, state)?;
 
         let mut subdevs = None;

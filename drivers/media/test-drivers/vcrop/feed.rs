@@ -8,11 +8,11 @@
 use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::prelude::*;
 use kernel::sync::{new_mutex, Arc, Mutex};
-
-use crate::memory::Kernel;
 use vcrop_core::format::Layout;
 use vcrop_core::memory::Bytes;
 use vcrop_core::picture::Inserter;
+
+use crate::memory::Kernel;
 
 pub(crate) const SLOTS: usize = 3;
 

@@ -13,34 +13,23 @@ use crate::shared::State;
 
 /// `VIDIOC_ENUM_FMT`
 pub(crate) fn nth(state: &State, node: NodeKind, index: u32) -> Option<FourCc> {
-    Some(FourCc(
-        state.device.formats(node).nth(index as usize)?.fourcc(),
-    ))
+    let format = state.device.formats(node).nth(index as usize)?;
+    Some(FourCc(format.fourcc()))
 }
 
 /// `VIDIOC_ENUM_FRAMESIZES`
 pub(crate) fn sizes(state: &State, node: NodeKind, fourcc: FourCc, index: u32) -> Option<Sizes> {
     let (model, settings) = (state.device.model(node), state.device.settings(node));
     let format = state.device.find_format(node, fourcc.0)?;
-    Some(
-        model
-            .frame_size(settings, format, index as usize)?
-            .convert(),
-    )
+    let sizes = model.frame_size(settings, format, index as usize)?;
+    Some(sizes.convert())
 }
 
 /// Translates the argument of `VIDIOC_S_FMT` or `VIDIOC_TRY_FMT`.
 pub(crate) fn request(state: &State, node: NodeKind, wanted: &Format) -> Result<FormatRequest> {
-    let PixFormat {
-        size,
-        fourcc,
-        field,
-        ..
-    } = wanted.pix;
-    let mut request = state
-        .device
-        .format_request(node, size.convert(), fourcc.0)
-        .map_err(Convert::convert)?;
+    let (size, field) = (wanted.pix.size.convert(), wanted.pix.field);
+    let request = state.device.format_request(node, size, wanted.pix.fourcc.0);
+    let mut request = request.map_err(Convert::convert)?;
     request.field = Field::ALL.into_iter().find(|own| own.convert() == field);
     for (stride, plane) in request.strides.iter_mut().zip(wanted.planes()) {
         *stride = plane.bytes_per_line;
@@ -59,16 +48,12 @@ pub(crate) fn describe(
     declared: Option<Colorimetry>,
 ) -> Format {
     let layout = settings.layout();
-    let mut planes = layout
-        .memory_planes(Parity::Top)
-        .map(|(stride, bytes)| Plane {
-            bytes_per_line: if settings.format.is_compressed() {
-                0
-            } else {
-                stride
-            },
-            size_image: bytes.len() as u32,
-        });
+    let has_rows = !settings.format.is_compressed();
+    let planes = layout.memory_planes(Parity::Top);
+    let mut planes = planes.map(|(stride, bytes)| Plane {
+        bytes_per_line: if has_rows { stride } else { 0 },
+        size_image: bytes.len() as u32,
+    });
     let first = planes.next().unwrap_or_default();
     let mut format = Format::from(PixFormat {
         size: settings.image.convert(),

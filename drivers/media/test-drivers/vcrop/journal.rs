@@ -150,12 +150,8 @@ impl Journal {
         let (ring, room) = (&mut *self.ring.lock(), page.len());
         let mut text = Formatter::new(page);
         while ring.position < ring.made && text.bytes_written() + MAX_LINE < room {
-            writeln!(
-                text,
-                "{} {}",
-                ring.position,
-                ring.entries[ring.position % ring.size]
-            )?;
+            let entry = &ring.entries[ring.position % ring.size];
+            writeln!(text, "{} {entry}", ring.position)?;
             ring.position += 1;
         }
         Ok(text.bytes_written())
@@ -165,12 +161,8 @@ impl Journal {
 impl fmt::Display for Entry {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (layout, name) = (&self.layout, self.process.name().escape_ascii());
-        write!(
-            f,
-            "{} {}\t{name}\t",
-            self.process.id(),
-            self.deed.map_or(0, |(file, _)| file)
-        )?;
+        let file = self.deed.map_or(0, |(file, _)| file);
+        write!(f, "{} {file}\t{name}\t", self.process.id())?;
         if let Some(error) = self.refusal {
             write!(f, "refused {} ", -error.to_errno())?;
         }
@@ -178,12 +170,10 @@ impl fmt::Display for Entry {
             Some(Deed::Open) => f.write_str("open"),
             Some(Deed::Close) => f.write_str("close"),
             Some(Deed::GetFormat) => f.write_str("G_FMT"),
-            Some(Deed::SetFormat(format)) => write!(
-                f,
-                "S_FMT {} {}",
-                format.size.convert(),
-                format.fourcc.0.escape_ascii()
-            ),
+            Some(Deed::SetFormat(format)) => {
+                let fourcc = format.fourcc.0.escape_ascii();
+                write!(f, "S_FMT {} {fourcc}", format.size.convert())
+            }
             Some(Deed::GetSelection(Target::Crop)) => f.write_str("G_CROP"),
             Some(Deed::SetSelection(request)) if request.target == Target::Crop => {
                 write!(f, "S_CROP {}", request.rect.convert())

@@ -8,11 +8,11 @@ use v4l2::ctrl;
 use v4l2::format::{Format, FourCc, Fraction};
 use v4l2::vb2::{self, Stream};
 use v4l2::video::{self, Ioctls};
+use vcrop_core::model::NodeKind;
 
 use crate::convert::Convert;
 use crate::relay::{FrameInfo, Relay};
 use crate::shared::{Locked, Vcrop};
-use vcrop_core::model::NodeKind;
 
 const UVCH: FourCc = FourCc(*b"UVCH");
 

@@ -13,7 +13,7 @@ const TIMEOUT: Msecs = 500;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct FrameInfo {
     pub(crate) sequence: u32,
-    /// In nanoseconds of `CLOCK_MONOTONIC`.
+    /// The timestamp, in nanoseconds of `CLOCK_MONOTONIC`.
     pub(crate) time: u64,
     /// Whether the frame has `V4L2_BUF_FLAG_ERROR`.
     pub(crate) is_error: bool,

@@ -35,8 +35,8 @@ pub(crate) fn get(state: &State, node: NodeKind, target: selection::Target) -> R
 pub(crate) fn set(state: &mut Locked<'_>, node: NodeKind, request: &Request) -> Result<Rect> {
     let target = translate(node, request.target)?;
     let (rect, fit) = (request.rect.convert(), request.constraint.convert());
-    shared::change(state, |device, queues| {
-        device.set_selection(queues, node, target, rect, fit)
+    shared::change(state, |device| {
+        device.set_selection(node, target, rect, fit)
     })?;
     get(state, node, request.target)
 }
@@ -44,11 +44,9 @@ pub(crate) fn set(state: &mut Locked<'_>, node: NodeKind, request: &Request) -> 
 /// Prints the settings of a node, for `VIDIOC_LOG_STATUS`.
 pub(crate) fn log(state: &Locked<'_>, node: NodeKind) {
     let (model, settings) = (state.device.model(node), state.device.settings(node));
-    let (bounds, default, image) = (
-        model.bounds(settings),
-        model.default_crop(settings),
-        settings.image,
-    );
+    let bounds = model.bounds(settings);
+    let default = model.default_crop(settings);
+    let image = settings.image;
     let say = |line: core::fmt::Arguments<'_>| pr_info!("{}: {}\n", &*state.driver().name, line);
 
     if model.features().is_paced {

@@ -8,7 +8,7 @@ use kernel::sync::{new_mutex, Arc, Mutex};
 use v4l2::format::{Colorimetry, PixFormat};
 use v4l2::{vb2, RateLimit};
 use vcrop_core::model::controls::Values;
-use vcrop_core::model::{Device, NodeKind, QueueState, Queues, Refusal, Routing};
+use vcrop_core::model::{self, Device, NodeKind, QueueState, Routing};
 use vcrop_core::picture::Colour;
 
 use crate::colorimetry;
@@ -84,25 +84,23 @@ impl v4l2::Driver for Vcrop {
 /// The [`State`], with the proof that its lock is held.
 pub(crate) type Locked<'a> = v4l2::Locked<'a, Vcrop>;
 
-/// How the buffer queues are in use, which decides what is `EBUSY`.
-pub(crate) fn queues(state: &Locked<'_>) -> Queues {
-    fn queue<D: vb2::Direction>(state: &Locked<'_>) -> QueueState {
-        QueueState {
-            has_buffers: state.has_buffers::<D>(),
-            is_streaming: state.is_streaming::<D>(),
-        }
+/// How the buffer queue of a node is in use.
+pub(crate) fn queue<D: vb2::Direction>(state: &Locked<'_>) -> QueueState {
+    QueueState {
+        has_buffers: state.has_buffers::<D>(),
+        is_streaming: state.is_streaming::<D>(),
     }
-    [queue::<vb2::Capture>(state), queue::<vb2::Output>(state)]
 }
 
 /// Makes a `request` of the device. A capture stream follows the result from its next frame on.
 pub(crate) fn change(
     state: &mut Locked<'_>,
-    request: impl FnOnce(&mut Device<Kernel>, Queues) -> Result<(), Refusal>,
+    request: impl FnOnce(&mut Device<Kernel>) -> model::Result,
 ) -> Result {
-    let queues = queues(state);
-    request(&mut state.device, queues).map_err(Convert::convert)?;
-    if queues[NodeKind::Capture as usize].is_streaming {
+    let capture = queue::<vb2::Capture>(state);
+    state.device.queues = [capture, queue::<vb2::Output>(state)];
+    request(&mut state.device).map_err(Convert::convert)?;
+    if capture.is_streaming {
         publish(state);
     }
     Ok(())
@@ -110,14 +108,10 @@ pub(crate) fn change(
 
 /// Shows the present settings to the capture thread.
 pub(crate) fn publish(state: &Locked<'_>) {
-    let (features, output) = (
-        state.device.features(NodeKind::Output),
-        state.device.settings(NodeKind::Output),
-    );
-    let colour = colorimetry::colour(
-        output,
-        colorimetry::reported(features, output, state.declared),
-    );
+    let features = state.device.features(NodeKind::Output);
+    let output = state.device.settings(NodeKind::Output);
+    let reported = colorimetry::reported(features, output, state.declared);
+    let colour = colorimetry::colour(output, reported);
     let routing = Some(state.device.routing());
     let published = &mut *state.driver().published.lock();
     (published.routing, published.output_colour) = (routing, colour);

@@ -22,10 +22,10 @@ mod shared;
 mod subdev;
 
 use kernel::prelude::*;
-
-use device::Plugged;
 use vcrop_core::geometry::Standards;
 use vcrop_core::model::{Config, OutputKind, Profile};
+
+use device::Plugged;
 
 /// Stands for a parameter that was not given.
 const UNSET: i64 = i64::MIN;

@@ -64,13 +64,10 @@ impl video::Operations for Capture {
     fn notice(state: &mut Locked<'_>, file: &mut File, deed: Deed) {
         if let Deed::Open | Deed::SelectConnector(_) = deed {
             // Reconnecting leaves the image alone, so nothing can refuse it.
-            let _ = shared::change(state, |device, queues| {
-                device.change(
-                    queues,
-                    NODE,
-                    BusyRule::StreamWouldBreak,
-                    |model, settings| model.reconnect(settings),
-                )
+            let _ = shared::change(state, |device| {
+                device.change(NODE, BusyRule::StreamWouldBreak, |model, settings| {
+                    model.reconnect(settings)
+                })
             });
         }
         match deed {
@@ -101,8 +98,8 @@ impl video::Operations for Capture {
 
     fn set_full_format(state: &mut Locked<'_>, file: &mut File, wanted: &Format) -> Result {
         let request = formats::request(state, NODE, wanted)?;
-        shared::change(state, |device, queues| {
-            device.set_format(queues, NODE, &mut file.sizes, &request)
+        shared::change(state, |device| {
+            device.set_format(NODE, &mut file.sizes, &request)
         })
     }
 
@@ -123,16 +120,15 @@ impl video::Operations for Capture {
     }
 
     fn check_connector_choice(state: &Locked<'_>) -> Result {
+        let queue = shared::queue::<v4l2::vb2::Capture>(state);
         state
             .device
-            .check_any_input(shared::queues(state))
+            .check_any_input(queue)
             .map_err(Convert::convert)
     }
 
     fn select_connector(state: &mut Locked<'_>, index: u32) -> Result {
-        shared::change(state, |device, queues| {
-            device.set_input(queues, index as usize)
-        })
+        shared::change(state, |device| device.set_input(index as usize))
     }
 
     fn standard(state: &Locked<'_>) -> Standards {
@@ -140,8 +136,8 @@ impl video::Operations for Capture {
     }
 
     fn set_standard(state: &mut Locked<'_>, file: &mut File, wanted: Standards) -> Result {
-        shared::change(state, |device, queues| {
-            device.set_standards(queues, NODE, &file.sizes, wanted.convert())
+        shared::change(state, |device| {
+            device.set_standards(NODE, &file.sizes, wanted.convert())
         })
     }
 
@@ -169,9 +165,7 @@ impl video::Operations for Capture {
     }
 
     fn set_interval(state: &mut Locked<'_>, wanted: Fraction) -> Result {
-        shared::change(state, |device, queues| {
-            device.set_interval(queues, NODE, &wanted.convert())
-        })
+        shared::change(state, |device| device.set_interval(NODE, &wanted.convert()))
     }
 
     fn selection(state: &Locked<'_>, target: Target) -> Result<Rect> {
@@ -183,10 +177,8 @@ impl video::Operations for Capture {
     }
 
     fn has_fixed_selection(state: &Locked<'_>) -> bool {
-        state
-            .device
-            .features(NODE)
-            .lacks(MissingIoctl::SetSelection)
+        let features = state.device.features(NODE);
+        features.lacks(MissingIoctl::SetSelection)
     }
 
     fn crop_aspect(state: &Locked<'_>, _: &File) -> Fraction {
@@ -200,12 +192,8 @@ impl video::Operations for Capture {
     }
 
     fn set_control(driver: &Vcrop, events: &Events<'_>, id: ctrl::Id, value: i32) -> Result {
-        driver
-            .published
-            .lock()
-            .controls
-            .set(id.0, value)
-            .ok_or(ENOSPC)?;
+        let stored = driver.published.lock().controls.set(id.0, value);
+        stored.ok_or(ENOSPC)?;
         if id.0 == LOSE_SIGNAL.id {
             (0..driver.inputs).for_each(|input| events.source_change(input));
         }
@@ -218,15 +206,11 @@ impl video::Operations for Capture {
     }
 
     fn set_state_control(state: &mut Locked<'_>, id: ctrl::Id, value: i32) -> Result {
-        let (mut lens, rule) = (
-            state.device.settings(NODE).lens,
-            state.device.features(NODE).busy.crop,
-        );
+        let mut lens = state.device.settings(NODE).lens;
+        let rule = state.device.features(NODE).busy.crop;
         *lens.value_mut(id.0).ok_or(EINVAL)? = value;
-        shared::change(state, |device, queues| {
-            device.change(queues, NODE, rule, |model, settings| {
-                model.set_lens(settings, lens)
-            })
+        shared::change(state, |device| {
+            device.change(NODE, rule, |model, settings| model.set_lens(settings, lens))
         })?;
         shared::note_change(state);
         Ok(())

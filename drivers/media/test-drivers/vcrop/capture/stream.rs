@@ -87,6 +87,8 @@ impl vb2::Operations for Capture {
         }
     }
 }
+
+/// Allocates before it builds the renderer, which spares the stack two copies of it.
 fn new_renderer(plan: &Plan) -> Result<KBox<Renderer<Kernel>>> {
     let room = KBox::new_uninit(GFP_KERNEL_ACCOUNT)?;
     Renderer::new(plan).map(|renderer| room.write(renderer))
@@ -151,10 +153,8 @@ impl Streamer {
         sequence: u32,
         deliver: impl FnOnce(&[u8]) -> Result,
     ) -> Result {
-        let (routing, values) = (
-            published.routing.as_ref().ok_or(EINVAL)?,
-            &published.controls,
-        );
+        let routing = published.routing.as_ref().ok_or(EINVAL)?;
+        let values = &published.controls;
         let scene = Scene {
             plan: routing.capture_plan(values.lens()).ok_or(EINVAL)?,
             pattern: controls::pattern(values),
@@ -181,12 +181,10 @@ impl Streamer {
             bytes,
             serial,
         };
-        let inserter = &mut feed.inserter.lock();
-        deliver(
-            self.renderer
-                .render(&scene, sequence, Some((frame, inserter)))
-                .ok_or(EINVAL)?,
-        )
+        let mut inserter = feed.inserter.lock();
+        let output = Some((frame, &mut *inserter));
+        let rendered = self.renderer.render(&scene, sequence, output);
+        deliver(rendered.ok_or(EINVAL)?)
     }
 }
 
@@ -199,15 +197,13 @@ fn fill(
     field: Parity,
     frame: &[u8],
 ) -> Result {
-    layout
-        .memory_planes(field)
-        .enumerate()
-        .try_for_each(|(plane, (_, bytes))| {
-            if buffer.payload(plane) != bytes.len() {
-                return Err(EINVAL);
-            }
-            buffer.write_plane(plane, 0, &frame[bytes])
-        })
+    for (plane, (_, bytes)) in layout.memory_planes(field).enumerate() {
+        if buffer.payload(plane) != bytes.len() {
+            return Err(EINVAL);
+        }
+        buffer.write_plane(plane, 0, &frame[bytes])?;
+    }
+    Ok(())
 }
 
 /// Copies a JPEG `frame`, perhaps without its Huffman tables.

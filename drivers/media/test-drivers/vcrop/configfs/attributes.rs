@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The files in a device's directory. Their numbers are those of the list in `make_group`.
+//! The files in a device's directory.
 
 use core::fmt::{self, Write};
 
-use kernel::configfs::AttributeOperations;
+use kernel::configfs::{AttributeOperations, Group, ItemType};
+use kernel::configfs_attrs;
 use kernel::page::PAGE_SIZE;
 use kernel::prelude::*;
 use kernel::str::Formatter;
@@ -17,6 +18,8 @@ use super::{Entry, EntryState, Setup};
 use crate::device::{self, Plugged};
 use crate::journal::{Journal, MAX_ENTRIES};
 
+v4l2::use_this_module!();
+
 /// Prints the value of an attribute.
 type Print = fn(&EntryState, &mut dyn Write) -> fmt::Result;
 
@@ -27,12 +30,8 @@ impl Entry {
 
     fn report(&self, invalid: InvalidLimits) -> Error {
         if self.messages.allows() {
-            pr_err!(
-                "{}: {}: {}\n",
-                self.name.as_str(),
-                invalid.limit,
-                invalid.rule
-            );
+            let InvalidLimits { limit, rule } = invalid;
+            pr_err!("{}: {}: {}\n", self.name.as_str(), limit, rule);
         }
         EINVAL
     }
@@ -64,12 +63,9 @@ impl Entry {
     /// Changes the limit `name` in the table.
     fn change_limit(&self, name: &'static str, change: impl FnOnce(&mut Spec) -> Result) -> Result {
         self.change(|setup| {
-            let Some(spec) = &mut setup.config.spec else {
-                return Err(self.refuse(
-                    name,
-                    "cannot be set: this profile has rules of its own, and no table",
-                ));
-            };
+            let rule = "cannot be set: this profile has rules of its own, and no table";
+            let spec = setup.config.spec.as_mut();
+            let spec = spec.ok_or_else(|| self.refuse(name, rule))?;
             change(spec)?;
             spec.limits
                 .check_ranges()
@@ -114,8 +110,8 @@ impl Entry {
 
     fn set_profile(&self, page: &[u8]) -> Result {
         let state = &mut *self.unplugged()?;
-        let (config, profile): (_, &Profile) =
-            (&mut state.setup.config, self.parse("profile", page)?);
+        let profile: &Profile = self.parse("profile", page)?;
+        let config = &mut state.setup.config;
         (config.profile, config.spec) = (profile, profile.spec.copied());
         state.frame_modes.clear();
         Ok(())
@@ -180,13 +176,12 @@ impl EntryState {
         } else {
             &self.frame_modes
         };
-        frame_modes
-            .iter()
-            .enumerate()
-            .try_for_each(|(index, mode)| {
-                to.write_str(if index == 0 { "" } else { "; " })?;
-                mode.print(to)
-            })
+        text::print_list(frame_modes, "; ", to, FrameMode::print)
+    }
+
+    fn print_journal_position(&self, to: &mut dyn Write) -> fmt::Result {
+        let journal = self.journal.as_ref();
+        journal.map_or(0, |journal| journal.position()).print(to)
     }
 
     fn print_node(&self, number: fn(&Plugged) -> Option<u16>, to: &mut dyn Write) -> fmt::Result {
@@ -197,7 +192,7 @@ impl EntryState {
 
 /// Defines an attribute from a function that prints it and, if it is writable, one that stores it.
 macro_rules! attribute {
-    ($id:literal: $print:expr $(, $store:expr)?) => {
+    ($id:literal $name:ident: $print:expr $(, $store:expr)?) => {
         #[vtable]
         impl AttributeOperations<$id> for Entry {
             type Data = Entry;
@@ -221,78 +216,90 @@ macro_rules! attribute {
     };
 }
 
-attribute! { 0: |state, to| state.plugged.is_some().print(to), Entry::set_live }
-attribute! { 1: |state, to| state.print_node(|plugged| Some(plugged.capture_node), to) }
-attribute! { 2: |state, to| state.print_node(|plugged| plugged.output_node, to) }
-attribute! { 33: |state, to| state.print_node(|plugged| plugged.metadata_node, to) }
-attribute! { 34: EntryState::print_modes, Entry::set_modes }
-attribute! { 3: |state, to| state.setup.config.profile.print(to), Entry::set_profile }
-attribute! { 4: |state, to| state.setup.config.initial_standards().print(to), Entry::set_standard }
-attribute! { 5: |state, to| state.setup.journal_size.print(to), Entry::set_journal_size }
-attribute! { 30: |state, to| state.journal.as_ref().map_or(0, |journal| journal.position()).print(to), Entry::set_journal_position }
-
-#[vtable]
-impl AttributeOperations<6> for Entry {
-    type Data = Entry;
-
-    fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
-        entry
-            .state
-            .lock()
-            .journal
-            .as_ref()
-            .map_or(Ok(0), |journal| journal.read(page))
-    }
-}
-
-/// Defines an attribute for each of some places in [`Setup`].
-macro_rules! settings {
-    ($($id:literal $name:literal: ($($place:tt)+),)*) => {$(
-        attribute! { $id: |state, to| state.setup.$($place)+.print(to), |entry, page| {
-            entry.change(|setup| entry.parse($name, page).map(|value| setup.$($place)+ = value))
+/// Defines an attribute for a field of [`Setup`].
+macro_rules! setup_field {
+    ($id:literal $name:ident: $($place:tt)+) => {
+        attribute! { $id $name: |state, to| state.setup.$($place)+.print(to), |entry, page| {
+            let parse = || entry.parse(stringify!($name), page);
+            entry.change(|setup| parse().map(|value| setup.$($place)+ = value))
         } }
-    )*};
+    };
 }
 
-settings! {
-    7 "label": (label),
-    8 "output": (config.output),
-    9 "multiplanar": (config.is_multiplanar),
-    31 "journal_complete": (is_journal_complete),
-    32 "first_node": (first_node),
-}
-
-/// Defines an attribute for each of some places in [`Spec`]. On a profile that has no table, they are empty.
-macro_rules! limits {
-    ($($id:literal $name:literal: ($($place:tt)+),)*) => {$(
-        attribute! { $id: |state, to| match &state.setup.config.spec {
+/// Defines an attribute for a field of [`Spec`]. On a profile that has no table, it is empty.
+macro_rules! limit {
+    ($id:literal $name:ident: $($place:tt)+) => {
+        attribute! { $id $name: |state, to| match &state.setup.config.spec {
             Some(spec) => spec.$($place)+.print(to),
             None => Ok(()),
         }, |entry, page| {
-            entry.change_limit($name, |spec| entry.parse($name, page).map(|value| spec.$($place)+ = value))
+            let parse = || entry.parse(stringify!($name), page);
+            entry.change_limit(stringify!($name), |spec| parse().map(|value| spec.$($place)+ = value))
         } }
-    )*};
+    };
 }
 
-limits! {
-    10 "bounds_625": (limits.signals[0].bounds),
-    11 "bounds_525": (limits.signals[1].bounds),
-    12 "default_crop_625": (limits.signals[0].default_crop),
-    13 "default_crop_525": (limits.signals[1].default_crop),
-    14 "pixel_aspect_625": (limits.signals[0].pixel_aspect),
-    15 "pixel_aspect_525": (limits.signals[1].pixel_aspect),
-    16 "can_crop": (limits.can_crop),
-    17 "can_compose": (limits.can_compose),
-    18 "crop_min": (limits.crop.min),
-    19 "crop_max": (limits.crop.max),
-    20 "crop_step": (limits.crop.step),
-    21 "offset_step": (limits.offset_step),
-    22 "image_min": (limits.image.min),
-    23 "image_max": (limits.image.max),
-    24 "image_step": (limits.image.step),
-    25 "image_sizes": (limits.image_sizes),
-    26 "horizontal_factors": (limits.factors[0]),
-    27 "vertical_factors": (limits.factors[1]),
-    28 "formats": (formats),
-    29 "fields": (limits.fields),
+/// Defines the attribute that gives the journal's lines, which is no single value.
+macro_rules! journal {
+    ($id:literal $name:ident:) => {
+        #[vtable]
+        impl AttributeOperations<$id> for Entry {
+            type Data = Entry;
+
+            fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
+                let journal = &entry.state.lock().journal;
+                journal.as_ref().map_or(Ok(0), |journal| journal.read(page))
+            }
+        }
+    };
+}
+
+/// Defines each attribute with one of the macros above, and a directory that has them all.
+macro_rules! directory {
+    ($($id:tt $name:ident: $define:ident($($argument:tt)*),)*) => {
+        $($define! { $id $name: $($argument)* })*
+
+        pub(super) fn item_type() -> &'static ItemType<Group<Entry>, Entry> {
+            configfs_attrs! { container: Group<Entry>, data: Entry, attributes: [$($name: $id,)*], }
+        }
+    };
+}
+
+// The numbers only tell the attributes apart.
+directory! {
+    0 live: attribute(|state, to| state.plugged.is_some().print(to), Entry::set_live),
+    1 capture_node: attribute(|state, to| state.print_node(|nodes| Some(nodes.capture_node), to)),
+    2 output_node: attribute(|state, to| state.print_node(|nodes| nodes.output_node, to)),
+    3 profile: attribute(|state, to| state.setup.config.profile.print(to), Entry::set_profile),
+    4 standard: attribute(|state, to| state.setup.config.initial_standards().print(to), Entry::set_standard),
+    5 journal_size: attribute(|state, to| state.setup.journal_size.print(to), Entry::set_journal_size),
+    6 journal: journal(),
+    7 label: setup_field(label),
+    8 output: setup_field(config.output),
+    9 multiplanar: setup_field(config.is_multiplanar),
+    10 bounds_625: limit(limits.signals[0].bounds),
+    11 bounds_525: limit(limits.signals[1].bounds),
+    12 default_crop_625: limit(limits.signals[0].default_crop),
+    13 default_crop_525: limit(limits.signals[1].default_crop),
+    14 pixel_aspect_625: limit(limits.signals[0].pixel_aspect),
+    15 pixel_aspect_525: limit(limits.signals[1].pixel_aspect),
+    16 can_crop: limit(limits.can_crop),
+    17 can_compose: limit(limits.can_compose),
+    18 crop_min: limit(limits.crop.min),
+    19 crop_max: limit(limits.crop.max),
+    20 crop_step: limit(limits.crop.step),
+    21 offset_step: limit(limits.offset_step),
+    22 image_min: limit(limits.image.min),
+    23 image_max: limit(limits.image.max),
+    24 image_step: limit(limits.image.step),
+    25 image_sizes: limit(limits.image_sizes),
+    26 horizontal_factors: limit(limits.factors[0]),
+    27 vertical_factors: limit(limits.factors[1]),
+    28 formats: limit(formats),
+    29 fields: limit(limits.fields),
+    30 journal_position: attribute(EntryState::print_journal_position, Entry::set_journal_position),
+    31 journal_complete: setup_field(is_journal_complete),
+    32 first_node: setup_field(first_node),
+    33 metadata_node: attribute(|state, to| state.print_node(|nodes| nodes.metadata_node, to)),
+    34 modes: attribute(EntryState::print_modes, Entry::set_modes),
 }

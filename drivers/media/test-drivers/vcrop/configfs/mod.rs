@@ -8,11 +8,11 @@ use kernel::configfs::{self, Group, Subsystem};
 use kernel::sync::{new_mutex, Arc, Mutex};
 use kernel::{configfs_attrs, prelude::*};
 use v4l2::RateLimit;
+use vcrop_core::model::{Config, FrameMode, Profile};
+use vcrop_core::text::Label;
 
 use crate::device::Plugged;
 use crate::journal::Journal;
-use vcrop_core::model::{Config, FrameMode, Profile};
-use vcrop_core::text::Label;
 
 v4l2::use_this_module!();
 
@@ -50,48 +50,6 @@ impl configfs::GroupOperations for Directory {
     type Child = Entry;
 
     fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<Entry>, Error>> {
-        let item_type = configfs_attrs! {
-            container: Group<Entry>,
-            data: Entry,
-            attributes: [
-                live: 0,
-                capture_node: 1,
-                output_node: 2,
-                profile: 3,
-                standard: 4,
-                journal_size: 5,
-                journal: 6,
-                label: 7,
-                output: 8,
-                multiplanar: 9,
-                bounds_625: 10,
-                bounds_525: 11,
-                default_crop_625: 12,
-                default_crop_525: 13,
-                pixel_aspect_625: 14,
-                pixel_aspect_525: 15,
-                can_crop: 16,
-                can_compose: 17,
-                crop_min: 18,
-                crop_max: 19,
-                crop_step: 20,
-                offset_step: 21,
-                image_min: 22,
-                image_max: 23,
-                image_step: 24,
-                image_sizes: 25,
-                horizontal_factors: 26,
-                vertical_factors: 27,
-                formats: 28,
-                fields: 29,
-                journal_position: 30,
-                journal_complete: 31,
-                first_node: 32,
-                metadata_node: 33,
-                modes: 34,
-            ],
-        };
-
         let mut next_id = self.next_id.lock();
         let (module, id) = (self.module, *next_id);
         *next_id += 1;
@@ -105,7 +63,7 @@ impl configfs::GroupOperations for Directory {
             messages <- RateLimit::new(MESSAGES),
             state <- new_mutex!(EntryState { setup, frame_modes: KVVec::new(), plugged: None, journal: None }),
         });
-        Ok(Group::new(name.try_into()?, item_type, entry))
+        Ok(Group::new(name.try_into()?, attributes::item_type(), entry))
     }
 }
 

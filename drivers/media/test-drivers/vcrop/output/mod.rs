@@ -76,8 +76,8 @@ impl video::Operations for Output {
             Deed::SetStandard(_) => shared::note_change(state),
             Deed::Close if file.has_streamed && file.was_granted.is_some() => {
                 // If another file has buffers by now, the format is that file's, and stays.
-                let forgotten = shared::change(state, |device, queues| {
-                    device.change(queues, NODE, BusyRule::Buffers, |model, settings| {
+                let forgotten = shared::change(state, |device| {
+                    device.change(NODE, BusyRule::Buffers, |model, settings| {
                         model.forget_writer(settings)
                     })
                 });
@@ -107,29 +107,22 @@ impl video::Operations for Output {
     }
 
     fn try_full_format(state: &Locked<'_>, wanted: &Format) -> Result<Format> {
-        let new = &state
-            .device
-            .try_format(NODE, &formats::request(state, NODE, wanted)?);
-        Ok(formats::describe(
-            state,
-            NODE,
-            new,
-            declaration(state, wanted, new),
-        ))
+        let request = formats::request(state, NODE, wanted)?;
+        let new = state.device.try_format(NODE, &request);
+        let declared = declaration(state, wanted, &new);
+        Ok(formats::describe(state, NODE, &new, declared))
     }
 
     fn set_full_format(state: &mut Locked<'_>, file: &mut File, wanted: &Format) -> Result {
         let request = formats::request(state, NODE, wanted)?;
         let declared = declaration(state, wanted, &state.device.try_format(NODE, &request));
-        shared::change(state, |device, queues| {
-            device.set_format(queues, NODE, &mut file.sizes, &request)
+        shared::change(state, |device| {
+            device.set_format(NODE, &mut file.sizes, &request)
         })?;
         declare(state, declared);
 
-        let (asked, granted) = (
-            wanted.pix,
-            <Self as v4l2::vb2::Operations>::full_format(state).pix,
-        );
+        let asked = wanted.pix;
+        let granted = <Self as v4l2::vb2::Operations>::full_format(state).pix;
         let is_granted = (asked.size, asked.fourcc) == (granted.size, granted.fourcc);
         state.adjusted = (!is_granted).then_some(asked);
         // Without a size, the stride is all that tells how the writer lays its frames out.
@@ -140,12 +133,8 @@ impl video::Operations for Output {
     }
 
     fn connector(state: &Locked<'_>, index: u32) -> Option<Connector> {
-        let output = state
-            .device
-            .features(NODE)
-            .inputs
-            .first()
-            .filter(|_| index == 0)?;
+        let outputs = state.device.features(NODE).inputs;
+        let output = outputs.first().filter(|_| index == 0)?;
         let mut connector = Connector::new(output.name);
         connector.standards = output.standards.convert();
         Some(connector)
@@ -156,8 +145,8 @@ impl video::Operations for Output {
     }
 
     fn set_standard(state: &mut Locked<'_>, file: &mut File, wanted: Standards) -> Result {
-        shared::change(state, |device, queues| {
-            device.set_standards(queues, NODE, &file.sizes, wanted.convert())
+        shared::change(state, |device| {
+            device.set_standards(NODE, &file.sizes, wanted.convert())
         })
     }
 
@@ -167,17 +156,13 @@ impl video::Operations for Output {
 
     /// GStreamer reads this longest interval as a rate of zero, which is that of a still picture.
     fn interval_range(state: &Locked<'_>) -> Option<[Fraction; 2]> {
-        let any = [
-            Fraction::new(1, i32::MAX as u32),
-            Fraction::new(u32::MAX, 1),
-        ];
-        (!state.device.features(NODE).is_paced).then_some(any)
+        let shortest = Fraction::new(1, i32::MAX as u32);
+        let longest = Fraction::new(u32::MAX, 1);
+        (!state.device.features(NODE).is_paced).then_some([shortest, longest])
     }
 
     fn set_interval(state: &mut Locked<'_>, wanted: Fraction) -> Result {
-        shared::change(state, |device, queues| {
-            device.set_interval(queues, NODE, &wanted.convert())
-        })
+        shared::change(state, |device| device.set_interval(NODE, &wanted.convert()))
     }
 
     fn selection(state: &Locked<'_>, target: Target) -> Result<Rect> {

@@ -7,13 +7,13 @@ use kernel::sync::Arc;
 use v4l2::ctrl;
 use v4l2::format::{self, Format, Fraction};
 use v4l2::vb2::{self, Buffer, Clock, Stream};
+use vcrop_core::geometry::{Field, Parity};
 
 use super::{Output, NODE};
 use crate::convert::Convert;
 use crate::feed::{Feed, SLOTS};
 use crate::formats;
 use crate::shared::{Locked, Vcrop};
-use vcrop_core::geometry::{Field, Parity};
 
 /// The state of the thread, from `VIDIOC_STREAMON` to `VIDIOC_STREAMOFF`.
 pub(crate) struct Streamer {

@@ -32,8 +32,5 @@ fn bus_format(signal: &Signal, size: Size, field: Field) -> BusFormat {
 /// The format on the link from the sensor to the scaler: all of the bounds.
 fn signal_format(state: &State) -> BusFormat {
     let signal = &state.device.settings(NodeKind::Capture).signal;
-    let field = signal
-        .older_field
-        .map_or(Field::Progressive, |_| Field::Interlaced);
-    bus_format(signal, signal.bounds.size(), field)
+    bus_format(signal, signal.bounds.size(), signal.field())
 }

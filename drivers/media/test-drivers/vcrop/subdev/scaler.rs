@@ -127,13 +127,11 @@ impl subdev::Operations for Scaler {
             return Ok(answer);
         }
 
-        let (mut new, rule) = (
-            *state.device.settings(NODE),
-            state.device.features(NODE).busy.crop,
-        );
+        let mut new = *state.device.settings(NODE);
+        let rule = state.device.features(NODE).busy.crop;
         new.adopt(&geometry);
-        shared::change(state, |device, queues| {
-            device.change(queues, NODE, rule, |_, settings| *settings = new)
+        shared::change(state, |device| {
+            device.change(NODE, rule, |_, settings| *settings = new)
         })?;
         shared::note_change(state);
         Ok(answer)

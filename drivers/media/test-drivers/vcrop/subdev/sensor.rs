@@ -6,10 +6,10 @@ use kernel::prelude::*;
 use v4l2::media::{Flow, Function};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::subdev::{self, BusFormat, Which};
+use vcrop_core::model::NodeKind;
 
 use crate::convert::Convert;
 use crate::shared::{Locked, Vcrop};
-use vcrop_core::model::NodeKind;
 
 pub(crate) struct Sensor;
 

@@ -62,9 +62,7 @@ pub(super) fn from_rgb(first: [Word; 3], second: [Word; 3]) -> Word {
         );
         (twice >> (BITS + 1)) & BYTE_IN_32
     };
-    let (cb, cr) = (
-        chroma([-9_714, -19_070, 28_784]),
-        chroma([28_784, -24_103, -4_681]),
-    );
+    let cb = chroma([-9_714, -19_070, 28_784]);
+    let cr = chroma([28_784, -24_103, -4_681]);
     luma(first) | (cb << 8) | (luma(second) << 16) | (cr << 24)
 }

@@ -131,10 +131,8 @@ impl Layout {
     /// bytes, and the height of 4:2:0 to an even number.
     pub fn word_aligned_size(&self) -> usize {
         let pair = 1 + usize::from(self.format.subsampling().pairs_rows);
-        let (width, height) = (
-            self.size.width as usize,
-            (self.size.height as usize).next_multiple_of(pair),
-        );
+        let width = self.size.width as usize;
+        let height = (self.size.height as usize).next_multiple_of(pair);
         let planes = self.format.planes().iter();
         planes
             .map(|shape| shape.span(width).next_multiple_of(4) * height / shape.rows)

@@ -59,10 +59,8 @@ impl Plan {
     pub(crate) fn is_unscaled(&self) -> bool {
         let crop = self.crop();
         self.layout.parts().iter().all(|&part| {
-            let (image, lines) = (
-                self.layout.part_size(part),
-                Area::all(crop.size()).in_field(part),
-            );
+            let image = self.layout.part_size(part);
+            let lines = Area::all(crop.size()).in_field(part);
             crop.left % 2 == 0 && lines.size() == image && self.compose(part) == Area::all(image)
         })
     }

@@ -42,9 +42,7 @@ impl Device {
         let has_output = self.device.has_output();
         let _ = match input.byte() % 8 {
             0 => return self.stream(input),
-            1 => self
-                .device
-                .set_input(Queues::default(), usize::from(input.byte() % 5)),
+            1 => self.device.set_input(usize::from(input.byte() % 5)),
             2..5 if has_output => self.request(input, NodeKind::Output),
             _ => self.request(input, CAPTURE),
         };
@@ -57,10 +55,8 @@ impl Device {
     fn stream(&mut self, input: &mut Input<'_>) {
         let is_small =
             |plan: &Plan| plan.layout().size().width * plan.layout().size().height <= MAX_PIXELS;
-        let (routing, zoom) = (
-            self.device.routing(),
-            100 + i32::from(input.byte()) * 300 / 255,
-        );
+        let routing = self.device.routing();
+        let zoom = 100 + i32::from(input.byte()) * 300 / 255;
         let plan = routing.capture_plan(Lens { zoom, ..Lens::WIDE });
         let Some(plan) = plan.filter(|plan| is_small(plan) && self.frames < 4) else {
             return;
@@ -123,8 +119,8 @@ impl Device {
         }
     }
 
-    fn request(&mut self, input: &mut Input<'_>, node: NodeKind) -> Result<(), Refusal> {
-        let (device, idle, rule) = (&mut self.device, Queues::default(), BusyRule::Buffers);
+    fn request(&mut self, input: &mut Input<'_>, node: NodeKind) -> Result {
+        let (device, rule) = (&mut self.device, BusyRule::Buffers);
         let fit = input.pick(&[
             None,
             Some(Fit::Around),
@@ -133,21 +129,21 @@ impl Device {
         ]);
         match input.byte() % 11 {
             0..3 => self.set_format(input, node),
-            3..5 => device.set_selection(idle, node, Target::Crop, input.rect(), fit),
-            5 => device.set_selection(idle, node, Target::Compose, input.rect(), fit),
+            3..5 => device.set_selection(node, Target::Crop, input.rect(), fit),
+            5 => device.set_selection(node, Target::Compose, input.rect(), fit),
             6 if device.settings(node).standards != Standards::NONE => {
                 let bits = u64::from(input.number()) << (input.byte() % 24);
                 match Standards(bits & device.features(node).inputs[0].standards.0) {
                     Standards::NONE => Ok(()),
-                    wanted => device.set_standards(idle, node, &self.sizes, wanted),
+                    wanted => device.set_standards(node, &self.sizes, wanted),
                 }
             }
-            7 => device.change(idle, node, rule, |model, settings| {
+            7 => device.change(node, rule, |model, settings| {
                 let [zoom, pan, tilt] = [0; 3].map(|_| input.number() as i32);
                 model.set_lens(settings, Lens { zoom, pan, tilt });
                 model.reconnect(settings);
             }),
-            8 => device.change(idle, node, rule, |model, settings| {
+            8 => device.change(node, rule, |model, settings| {
                 let rounding = input.pick(&[Rounding::Nearest, Rounding::Up, Rounding::Down]);
                 if let Some(old) = model.geometry(settings) {
                     settings.adopt(&match input.byte() % 3 {
@@ -161,7 +157,6 @@ impl Device {
             9 => {
                 let [numerator, denominator, ticks] = [0; 3].map(|_| input.number());
                 device.set_interval(
-                    idle,
                     node,
                     &IntervalRequest {
                         numerator,
@@ -181,7 +176,7 @@ impl Device {
     }
 
     /// Except on a twin, asking for the answer gives the answer.
-    fn set_format(&mut self, input: &mut Input<'_>, node: NodeKind) -> Result<(), Refusal> {
+    fn set_format(&mut self, input: &mut Input<'_>, node: NodeKind) -> Result {
         let (device, is_output) = (&mut self.device, usize::from(node == NodeKind::Output));
         let mut request = FormatRequest {
             size: match input.byte() % 4 {
@@ -217,6 +212,6 @@ impl Device {
             self.is_twin || device.try_format(node, &answer).layout() == layout,
             "{request:?}"
         );
-        device.set_format(Queues::default(), node, &mut self.sizes, &request)
+        device.set_format(node, &mut self.sizes, &request)
     }
 }

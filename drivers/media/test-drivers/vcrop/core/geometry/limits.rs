@@ -7,7 +7,7 @@ use super::ratio::lcm;
 use super::rect::Axis;
 use super::steps::Steps;
 use super::{
-    Factors, Field, Geometry, LineSystem, List, Rounding, Scan, Signal, Size, Subsampling,
+    Factors, Field, Geometry, LineSystem, List, Rect, Rounding, Scan, Signal, Size, Subsampling,
 };
 
 /// The largest width or height of anything, and the largest offset of the bounds.
@@ -76,7 +76,12 @@ pub struct InvalidLimits {
     pub rule: &'static str,
 }
 
-fn require(holds: bool, limit: &'static str, rule: &'static str) -> Result<(), InvalidLimits> {
+/// Blames a `limit` for breaking a `rule`, unless that `holds`.
+pub(crate) fn require(
+    holds: bool,
+    limit: &'static str,
+    rule: &'static str,
+) -> Result<(), InvalidLimits> {
     holds.then_some(()).ok_or(InvalidLimits { limit, rule })
 }
 
@@ -97,24 +102,15 @@ impl LimitTable {
         const SIZES: &str = "sizes must be even, from 16 to 4096";
 
         for (index, signal) in self.signals.iter().enumerate() {
-            for (rect, name, max_offset, rule) in [
-                (
-                    signal.bounds,
-                    BOUNDS[index],
-                    MAX_SIZE,
-                    "offsets must be even, from -4096 to 4096",
-                ),
-                (
-                    signal.default_crop,
-                    DEFAULT_CROP[index],
-                    2 * MAX_SIZE,
-                    "offsets must be even, and within the bounds",
-                ),
-            ] {
+            let check = |rect: Rect, name, max_offset, rule| {
                 let offset = Size::new(rect.left.unsigned_abs(), rect.top.unsigned_abs());
                 require(even_within(offset, 0, max_offset), name, rule)?;
-                require(even_within(rect.size(), MIN_SIZE, MAX_SIZE), name, SIZES)?;
-            }
+                require(even_within(rect.size(), MIN_SIZE, MAX_SIZE), name, SIZES)
+            };
+            let rule = "offsets must be even, from -4096 to 4096";
+            check(signal.bounds, BOUNDS[index], MAX_SIZE, rule)?;
+            let rule = "offsets must be even, and within the bounds";
+            check(signal.default_crop, DEFAULT_CROP[index], 2 * MAX_SIZE, rule)?;
             let (num, den) = (signal.pixel_aspect.num(), signal.pixel_aspect.den());
             require(
                 num.max(den) <= MAX_ASPECT_TERM && num.max(den) <= MAX_ASPECT * num.min(den),
@@ -136,26 +132,16 @@ impl LimitTable {
             (self.image.step, "image_step"),
         ] {
             let is_step = |len: u32| len == 1 || (len % 2 == 0 && (2..=MAX_STEP).contains(&len));
-            require(
-                is_step(step.width) && is_step(step.height),
-                name,
-                "steps must be 1, or even and up to 256",
-            )?;
+            let are_steps = is_step(step.width) && is_step(step.height);
+            require(are_steps, name, "steps must be 1, or even and up to 256")?;
         }
         let is_size = |len| (MIN_SIZE..=MAX_SIZE).contains(&len);
-        require(
-            self.image_sizes
-                .iter()
-                .all(|size| is_size(size.width) && is_size(size.height)),
-            "image_sizes",
-            "sizes must be from 16 to 4096",
-        )?;
+        let mut sizes = self.image_sizes.iter();
+        let are_sizes = sizes.all(|size| is_size(size.width) && is_size(size.height));
+        require(are_sizes, "image_sizes", "sizes must be from 16 to 4096")?;
         for (factors, name) in self.factors.iter().zip(FACTORS) {
-            require(
-                factors.largest_term() <= MAX_FACTOR_TERM,
-                name,
-                "terms must be from 1 to 16",
-            )?;
+            let is_simple = factors.largest_term() <= MAX_FACTOR_TERM;
+            require(is_simple, name, "terms must be from 1 to 16")?;
         }
         Ok(())
     }
@@ -217,14 +203,10 @@ impl LimitTable {
             let (bounds, default) = (signal.bounds.along(axis), signal.default_crop.along(axis));
             require(bounds.contains(default), name, "is not inside the bounds")?;
             let rules = AxisRules::new(limits, axis, Scan::PLAIN, limits.image);
-            let Some(rules) = rules.filter(|rules| rules.allows(default)) else {
-                return Err(InvalidLimits {
-                    limit: name,
-                    rule: "breaks crop_min, crop_max, crop_step or offset_step",
-                });
-            };
+            let rule = "breaks crop_min, crop_max, crop_step or offset_step";
+            require(rules.is_some_and(|rules| rules.allows(default)), name, rule)?;
             require(
-                rules.uses_every_factor(),
+                rules.is_some_and(|rules| rules.uses_every_factor()),
                 FACTORS[axis as usize],
                 "has a factor that joins no legal crop size to a legal image size",
             )?;

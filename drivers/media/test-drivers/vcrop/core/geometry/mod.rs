@@ -20,6 +20,7 @@ mod steps;
 pub use axis::Fit;
 pub use factors::Factors;
 pub use field::{Field, Parity, Scan, Subsampling};
+pub(crate) use limits::require;
 pub use limits::{InvalidLimits, LimitTable, Limits, SizeRange, MAX_SIZE};
 pub use list::List;
 pub(crate) use ratio::gcd;

@@ -190,10 +190,8 @@ impl<'a> Geometry<'a> {
     ///
     /// Returns `None` if that would break the constraint of `fit`.
     pub fn set_compose(&self, request: Rect, fit: Option<Fit>) -> Option<Self> {
-        let (size, rounding) = (
-            self.image(),
-            fit.map_or(Rounding::Nearest, Fit::size_rounding),
-        );
+        let size = self.image();
+        let rounding = fit.map_or(Rounding::Nearest, Fit::size_rounding);
         let [x, y] = Axis::BOTH.map(|axis| {
             let (span, step) = (request.along(axis), compose_step(self.scan(), axis));
             let Some(fit @ (Fit::Around | Fit::Inside)) = fit else {
@@ -210,15 +208,9 @@ impl<'a> Geometry<'a> {
         let new = if x.len >= size.width && y.len >= size.height {
             self.solve_size(&self.limits, size, self.scan(), None, rounding)
         } else {
-            let corner = [x.start, y.start];
+            let (corner, part) = ([x.start, y.start], Size::new(x.len, y.len));
             let canvas = Some(Canvas { size, corner });
-            self.solve_size(
-                &self.limits,
-                Size::new(x.len, y.len),
-                self.scan(),
-                canvas,
-                rounding,
-            )
+            self.solve_size(&self.limits, part, self.scan(), canvas, rounding)
         };
         let new = new.unwrap_or(self.solution);
         let is_kept = fit.is_none_or(|fit| fit.is_kept(request, new.compose()));
@@ -248,12 +240,8 @@ impl<'a> Geometry<'a> {
         };
         let cost = |new: Axes| {
             let (factor, crop, image) = self.crop_cost(crop, new);
-            (
-                crop,
-                keep_image && new.scaled() != self.solution.axes.scaled(),
-                factor,
-                image,
-            )
+            let loses_image = keep_image && new.scaled() != self.solution.axes.scaled();
+            (crop, loses_image, factor, image)
         };
         // Composing goes on only if the image is legal under the new limits too.
         let is_legal = |canvas: &Canvas| {

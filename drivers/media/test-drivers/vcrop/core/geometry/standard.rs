@@ -2,7 +2,7 @@
 
 //! Analogue TV standards, and the video signal that a device crops from.
 
-use super::{Axis, Parity, Ratio, Rect};
+use super::{Axis, Field, Parity, Ratio, Rect};
 
 /// A set of standards, with the bits of a `v4l2_std_id`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -119,6 +119,12 @@ impl Signal {
             pixel_aspect: Ratio::ONE,
             older_field: None,
         }
+    }
+
+    /// The field order of a buffer that holds a whole frame as it is sent.
+    pub fn field(&self) -> Field {
+        self.older_field
+            .map_or(Field::Progressive, |_| Field::Interlaced)
     }
 
     /// `None` for a progressive signal, which has no TV standard.

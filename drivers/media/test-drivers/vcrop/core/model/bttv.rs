@@ -6,7 +6,8 @@
 
 use super::analogue::{self, field_for, MIN_IMAGE};
 use super::{
-    BusyPolicy, BusyRule, Features, FormatRequest, Input, MissingIoctl, Model, Refusal, Settings,
+    BusyPolicy, BusyRule, Features, FormatRequest, Input, MissingIoctl, Model, Refusal, Result,
+    Settings,
 };
 use crate::geometry::{Field, Fit, Parity, Ratio, Rect, Signal, Size, Standards};
 
@@ -127,12 +128,7 @@ impl Model for Bttv {
     }
 
     /// A new signal resets the crop, and leaves the format as it is, even if that is now too large.
-    fn set_standards(
-        &self,
-        settings: &mut Settings,
-        wanted: Standards,
-        _: bool,
-    ) -> Result<(), Refusal> {
+    fn set_standards(&self, settings: &mut Settings, wanted: Standards, _: bool) -> Result {
         let signal = signal_of(wanted).ok_or(Refusal::Unsupported)?;
         if signal != settings.signal {
             analogue::set_signal(settings, wanted, signal);
@@ -142,17 +138,10 @@ impl Model for Bttv {
     }
 
     /// The corner counts for more than the size, and the image only ever shrinks.
-    fn set_crop(
-        &self,
-        settings: &mut Settings,
-        request: Rect,
-        _: Option<Fit>,
-    ) -> Result<(), Refusal> {
+    fn set_crop(&self, settings: &mut Settings, request: Rect, _: Option<Fit>) -> Result {
         let bounds = settings.signal.bounds;
-        let (right, bottom) = (
-            bounds.left + bounds.width as i32,
-            bounds.top + bounds.height as i32,
-        );
+        let right = bounds.left + bounds.width as i32;
+        let bottom = bounds.top + bounds.height as i32;
         let last_left = (right - MIN_IMAGE.width as i32).min(MAX_LEFT);
         let left = request.left.max(bounds.left).min(last_left);
         let top = request

@@ -25,28 +25,15 @@ pub const AUTO_WHITE_BALANCE: Control = boolean(USER + 12, true);
 pub const GAIN: Control = integer(USER + 19, 0, 255, 0);
 pub const POWER_LINE_FREQUENCY: Control = menu(USER + 24, &[c"Disabled", c"50 Hz", c"60 Hz"], 2);
 pub const WHITE_BALANCE_TEMPERATURE: Control = integer(USER + 26, 2000, 6500, 4000).manual_at(0);
-pub const AUTO_EXPOSURE: Control = menu(
-    CAMERA + 1,
-    &[c"", c"Manual Mode", c"", c"Aperture Priority Mode"],
-    3,
-);
-/// In 100 µs. At the default, the picture is as bright as the automatic exposure makes it.
+pub const AUTO_EXPOSURE: Control = menu(CAMERA + 1, EXPOSURE_MODES, 3);
+/// The exposure time, in 100 µs. At the default, the picture is as bright as the automatic exposure makes it.
 pub const EXPOSURE: Control = integer(CAMERA + 2, 3, 2047, 250).manual_at(MANUAL_EXPOSURE);
 pub const PAN: Control = integer(CAMERA + 8, -Lens::MAX_TURN, Lens::MAX_TURN, 0);
 pub const TILT: Control = integer(CAMERA + 9, -Lens::MAX_TURN, Lens::MAX_TURN, 0);
 pub const FOCUS: Control = stepped(CAMERA + 10, [0, 250], 5, 0).manual_at(0);
 pub const AUTO_FOCUS: Control = boolean(CAMERA + 12, true);
-pub const ZOOM: Control = integer(
-    CAMERA + 13,
-    Lens::WIDE.zoom,
-    Lens::MAX_ZOOM,
-    Lens::WIDE.zoom,
-);
-pub const TEST_PATTERN: Control = menu(
-    IMAGE_PROC + 3,
-    &[c"Test Card", c"Colour Bars", c"Coordinates"],
-    0,
-);
+pub const ZOOM: Control = integer(CAMERA + 13, 100, Lens::MAX_ZOOM, 100);
+pub const TEST_PATTERN: Control = menu(IMAGE_PROC + 3, PATTERNS, 0);
 
 // A fault that fires once is a switch that the driver turns off again. A button could not be read back
 // or disarmed, so a tool that tries every control would leave a fault behind.
@@ -60,6 +47,8 @@ pub const STREAMON_ERROR: Control = menu(VCROP + 6, ERRORS, 0).named(c"STREAMON 
 
 /// `V4L2_EXPOSURE_MANUAL`
 pub const MANUAL_EXPOSURE: u8 = 1;
+const EXPOSURE_MODES: &[&CStr] = &[c"", c"Manual Mode", c"", c"Aperture Priority Mode"];
+const PATTERNS: &[&CStr] = &[c"Test Card", c"Colour Bars", c"Coordinates"];
 const ERRORS: &[&CStr] = &[
     c"EIO",
     c"ENOSPC",
@@ -81,16 +70,11 @@ pub(super) const TESTING: &[Control] = &[
     LOSE_SIGNAL,
 ];
 
-/// The type of a control, with its range.
+/// The type of a control, with its range. A menu item with an empty name cannot be chosen.
 #[derive(Clone, Copy)]
 pub enum Kind {
-    Integer {
-        min: i32,
-        max: i32,
-        step: u16,
-    },
+    Integer { min: i32, max: i32, step: u16 },
     Boolean,
-    /// An item with an empty name cannot be chosen.
     Menu(&'static [&'static CStr]),
 }
 
@@ -165,14 +149,11 @@ impl Control {
 impl Lens {
     /// The value that the control with this `id` stands for.
     pub fn value_mut(&mut self, id: u32) -> Option<&mut i32> {
-        let values = [
-            (ZOOM.id, &mut self.zoom),
-            (PAN.id, &mut self.pan),
-            (TILT.id, &mut self.tilt),
-        ];
-        values
-            .into_iter()
-            .find_map(|(own, value)| (own == id).then_some(value))
+        match id {
+            _ if id == ZOOM.id => Some(&mut self.zoom),
+            _ if id == PAN.id => Some(&mut self.pan),
+            _ => (id == TILT.id).then_some(&mut self.tilt),
+        }
     }
 }
 

@@ -7,11 +7,12 @@
 
 use super::{
     BusyRule, Config, Features, FormatRequest, FrameMode, Interval, IntervalRequest, Lens, Model,
-    OutputKind, Player, QueueState, Refusal, Settings, Uvc, DEFAULT_INTERVAL,
+    OutputKind, Player, QueueState, Refusal, Result, Settings, Uvc, DEFAULT_INTERVAL,
 };
 use crate::format::{FourCc, PixelFormat, Plan};
-use crate::geometry::{Fit, InvalidLimits, Rect, Size, Standards};
+use crate::geometry::{require, Fit, InvalidLimits, Rect, Size, Standards};
 use crate::memory::{Boxed, Memory};
+use NodeKind::{Capture, Output};
 
 /// One of the two video nodes that have settings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,9 +20,6 @@ pub enum NodeKind {
     Capture,
     Output,
 }
-
-/// Indexed by [`NodeKind`].
-pub type Queues = [QueueState; 2];
 
 /// A selection target, as the capture node calls it. The output node calls the first three `COMPOSE`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +71,9 @@ pub struct Device<M: Memory> {
     settings: M::Array<Settings>,
     /// The index of the selected input.
     input: usize,
+    /// How the buffer queues are in use, indexed by [`NodeKind`]. This decides what is `EBUSY`, so the
+    /// owner of the queues brings it up to date before each request.
+    pub queues: [QueueState; 2],
 }
 
 impl<M: Memory> Device<M> {
@@ -88,6 +89,7 @@ impl<M: Memory> Device<M> {
             camera: None,
             settings: Default::default(),
             input: 0,
+            queues: Default::default(),
         };
         if let Some(&first) = frame_modes.first() {
             let camera = this.camera.insert(Uvc(M::array(first, frame_modes.len())?));
@@ -96,7 +98,7 @@ impl<M: Memory> Device<M> {
         if let Some(spec) = &config.spec {
             spec.check().map_err(&refuse)?;
         }
-        let inputs = this.features(NodeKind::Capture).inputs;
+        let inputs = this.features(Capture).inputs;
         let count =
             inputs.last().map_or(0, |last| last.settings + 1) + usize::from(this.has_output());
         this.settings = M::array(this.initial_input(0).map_err(&refuse)?, count)?;
@@ -106,17 +108,13 @@ impl<M: Memory> Device<M> {
 
     /// The settings at load of the input at `index`.
     fn initial_input(&self, index: usize) -> Result<Settings, InvalidLimits> {
-        let model = self.model(NodeKind::Capture);
+        let model = self.model(Capture);
         let offered = model.features().inputs[index].standards;
         let standards = Standards(self.config.initial_standards().0 & offered.0);
         let is_offered = standards != Standards::NONE || offered == Standards::NONE;
-        let mut settings = model
-            .initial_settings(standards)
-            .filter(|_| is_offered)
-            .ok_or(InvalidLimits {
-                limit: "standard",
-                rule: "is not one of this card's",
-            })?;
+        let settings = model.initial_settings(standards).filter(|_| is_offered);
+        let (limit, rule) = ("standard", "is not one of this card's");
+        let mut settings = settings.ok_or(InvalidLimits { limit, rule })?;
         // Fit the image to the pixel format and to the standard.
         let mut request = FormatRequest::new(settings.image, settings.format);
         request.field = Some(settings.field);
@@ -127,27 +125,22 @@ impl<M: Memory> Device<M> {
     /// Completes the settings. All have started as those of the first input, which suits the analogue
     /// output.
     fn load(&mut self) -> Result<(), InvalidLimits> {
-        let features = self.features(NodeKind::Capture);
+        let features = self.features(Capture);
         for (index, input) in features.inputs.iter().enumerate() {
             self.settings[input.settings] = self.initial_input(index)?;
         }
-        let output = self.index(NodeKind::Output);
-        match (self.config.output, Player.initial_settings(Standards::NONE)) {
-            (OutputKind::Player, Some(settings)) => self.store(output, &settings),
-            (OutputKind::Analogue, _) if !features.has_analogue_output => {
-                return Err(InvalidLimits {
-                    limit: "output",
-                    rule: "this profile has no analogue output, only the player (2)",
-                })
-            }
-            _ => {}
+        if self.config.output == OutputKind::Player {
+            self.store(self.index(Output), &Player::unconnected());
         }
-        Ok(())
+        let is_possible =
+            self.config.output != OutputKind::Analogue || features.has_analogue_output;
+        let rule = "this profile has no analogue output, only the player (2)";
+        require(is_possible, "output", rule)
     }
 
     pub fn model(&self, node: NodeKind) -> &dyn Model {
         match (node, self.config.output, &self.camera) {
-            (NodeKind::Output, OutputKind::Player, _) => &Player,
+            (Output, OutputKind::Player, _) => &Player,
             (_, _, Some(camera)) => camera,
             (_, _, None) => self.config.model(),
         }
@@ -177,20 +170,18 @@ impl<M: Memory> Device<M> {
 
     fn index(&self, node: NodeKind) -> usize {
         match node {
-            NodeKind::Capture => self.features(node).inputs[self.input].settings,
-            NodeKind::Output => self.settings.len() - 1,
+            Capture => self.features(node).inputs[self.input].settings,
+            Output => self.settings.len() - 1,
         }
     }
 
     pub fn routing(&self) -> Routing {
-        let feeds_first_input = self.features(NodeKind::Output).feeds_first_input;
+        let feeds_first_input = self.features(Output).feeds_first_input;
         let is_shown = self.has_output() && (self.input == 0 || !feeds_first_input);
         Routing {
             model: self.config.profile.model,
-            capture: *self.settings(NodeKind::Capture),
-            output: is_shown
-                .then(|| self.settings(NodeKind::Output).plan())
-                .flatten(),
+            capture: *self.settings(Capture),
+            output: self.settings(Output).plan().filter(|_| is_shown),
             replaces_pattern: !feeds_first_input,
         }
     }
@@ -198,12 +189,11 @@ impl<M: Memory> Device<M> {
     /// Makes a `request` of a node's model, and stores the result unless `rule` says `EBUSY`.
     pub fn change(
         &mut self,
-        queues: Queues,
         node: NodeKind,
         rule: BusyRule,
         request: impl FnOnce(&dyn Model, &mut Settings),
-    ) -> Result<(), Refusal> {
-        self.try_change(queues, node, rule, |model, settings| {
+    ) -> Result {
+        self.try_change(node, rule, |model, settings| {
             request(model, settings);
             Ok(())
         })
@@ -212,15 +202,14 @@ impl<M: Memory> Device<M> {
     /// Like [`Self::change`], for a `request` that the model may refuse.
     fn try_change(
         &mut self,
-        queues: Queues,
         node: NodeKind,
         rule: BusyRule,
-        request: impl FnOnce(&dyn Model, &mut Settings) -> Result<(), Refusal>,
-    ) -> Result<(), Refusal> {
+        request: impl FnOnce(&dyn Model, &mut Settings) -> Result,
+    ) -> Result {
         let index = self.index(node);
         let mut new = self.settings[index];
         request(self.model(node), &mut new)?;
-        rule.check(&self.settings[index], &new, queues[node as usize])?;
+        rule.check(&self.settings[index], &new, self.queues[node as usize])?;
         self.store(index, &new);
         Ok(())
     }
@@ -229,23 +218,22 @@ impl<M: Memory> Device<M> {
     fn store(&mut self, index: usize, settings: &Settings) {
         self.settings[index] = *settings;
         if self.has_output() {
-            let mut output = *self.settings(NodeKind::Output);
-            self.model(NodeKind::Output)
-                .follow_input(&mut output, self.settings(NodeKind::Capture));
-            let index = self.index(NodeKind::Output);
+            let (index, input) = (self.index(Output), self.settings(Capture));
+            let mut output = self.settings[index];
+            self.model(Output).follow_input(&mut output, input);
             self.settings[index] = output;
         }
     }
 
     /// Checks that a node has a selection `target`.
-    fn check_target(&self, node: NodeKind, target: Target) -> Result<(), Refusal> {
+    fn check_target(&self, node: NodeKind, target: Target) -> Result {
         let has_target = |model: &dyn Model, settings| match target {
             Target::Crop | Target::CropDefault | Target::CropBounds => model.can_crop(settings),
             Target::Compose | Target::ComposeBounds => model.can_compose(settings),
         };
         if has_target(self.model(node), self.settings(node)) {
             Ok(())
-        } else if has_target(self.model(NodeKind::Capture), &self.settings[0]) {
+        } else if has_target(self.model(Capture), &self.settings[0]) {
             // The first input can do whatever any input can.
             Err(Refusal::NotOnThisInput)
         } else if let Target::CropDefault | Target::CropBounds = target {
@@ -257,7 +245,7 @@ impl<M: Memory> Device<M> {
     }
 
     /// `VIDIOC_G_SELECTION`, `VIDIOC_G_CROP` and `VIDIOC_CROPCAP`
-    pub fn selection(&self, node: NodeKind, target: Target) -> Result<Rect, Refusal> {
+    pub fn selection(&self, node: NodeKind, target: Target) -> Result<Rect> {
         self.check_target(node, target)?;
         let (model, settings) = (self.model(node), self.settings(node));
         let image = Rect::at_origin(settings.image);
@@ -273,20 +261,17 @@ impl<M: Memory> Device<M> {
     /// `VIDIOC_S_SELECTION` and `VIDIOC_S_CROP`
     pub fn set_selection(
         &mut self,
-        queues: Queues,
         node: NodeKind,
         target: Target,
         rect: Rect,
         fit: Option<Fit>,
-    ) -> Result<(), Refusal> {
+    ) -> Result {
         self.check_target(node, target)?;
         let rule = self.features(node).busy.crop;
-        self.try_change(queues, node, rule, |model, settings| match target {
+        self.try_change(node, rule, |model, settings| match target {
             Target::Crop => model.set_crop(settings, rect, fit),
             Target::Compose => model.set_compose(settings, rect, fit),
-            Target::CropDefault | Target::CropBounds | Target::ComposeBounds => {
-                Err(Refusal::Unsupported)
-            }
+            _ => Err(Refusal::Unsupported),
         })
     }
 
@@ -314,7 +299,7 @@ impl<M: Memory> Device<M> {
         node: NodeKind,
         size: Size,
         fourcc: FourCc,
-    ) -> Result<FormatRequest, Refusal> {
+    ) -> Result<FormatRequest> {
         let known = self.find_format(node, fourcc);
         let may_substitute = !self.features(node).refuses_unknown_formats;
         let format = known.or_else(|| self.formats(node).next().filter(|_| may_substitute));
@@ -333,13 +318,12 @@ impl<M: Memory> Device<M> {
     /// `VIDIOC_S_FMT`, by the open `file` that remembers these sizes.
     pub fn set_format(
         &mut self,
-        queues: Queues,
         node: NodeKind,
         file: &mut ChosenSizes,
         request: &FormatRequest,
-    ) -> Result<(), Refusal> {
+    ) -> Result {
         let rule = self.features(node).busy.format;
-        self.change(queues, node, rule, |model, settings| {
+        self.change(node, rule, |model, settings| {
             model.set_format(settings, request)
         })?;
         file.0[self.index(node)] = Some(self.settings(node).image);
@@ -350,11 +334,10 @@ impl<M: Memory> Device<M> {
     /// input change together.
     pub fn set_standards(
         &mut self,
-        queues: Queues,
         node: NodeKind,
         file: &ChosenSizes,
         wanted: Standards,
-    ) -> Result<(), Refusal> {
+    ) -> Result {
         let answer = |node: NodeKind, index: usize| {
             let (model, old) = (self.model(node), &self.settings[index]);
             // ffmpeg sets the format before the standard, and never reads the format again.
@@ -362,23 +345,16 @@ impl<M: Memory> Device<M> {
             model.set_standards(&mut new, wanted, keep_image)?;
             // An input that is not selected has no buffers.
             if index == self.index(node) {
-                model
-                    .features()
-                    .busy
-                    .standards
-                    .check(old, &new, queues[node as usize])?;
+                let rule = model.features().busy.standards;
+                rule.check(old, &new, self.queues[node as usize])?;
             }
             Ok(new)
         };
-        let input = if node == NodeKind::Capture {
-            self.index(node)
-        } else {
-            0
-        };
-        let new_input = answer(NodeKind::Capture, input)?;
-        if input == 0 && self.has_output() && self.features(NodeKind::Output).feeds_first_input {
-            let output = self.index(NodeKind::Output);
-            self.settings[output] = answer(NodeKind::Output, output)?;
+        let input = if node == Capture { self.index(node) } else { 0 };
+        let new_input = answer(Capture, input)?;
+        if input == 0 && self.has_output() && self.features(Output).feeds_first_input {
+            let output = self.index(Output);
+            self.settings[output] = answer(Output, output)?;
         }
         self.store(input, &new_input);
         Ok(())
@@ -387,52 +363,35 @@ impl<M: Memory> Device<M> {
     /// `VIDIOC_G_PARM`. An output that has no interval of its own has that of the selected input.
     pub fn interval(&self, node: NodeKind) -> Interval {
         let settings = self.settings(node);
-        let of_standard = settings
-            .signal
-            .line_system()
-            .map(|system| Interval::Seconds(system.interval()));
-        let interval = settings
-            .interval
-            .or(of_standard)
-            .or(self.settings(NodeKind::Capture).interval);
-        interval.unwrap_or(Interval::Seconds(DEFAULT_INTERVAL))
+        match (settings.interval, settings.signal.line_system()) {
+            (Some(own), _) => own,
+            (None, Some(system)) => Interval::Seconds(system.interval()),
+            (None, None) if node == Output => self.interval(Capture),
+            (None, None) => Interval::Seconds(DEFAULT_INTERVAL),
+        }
     }
 
     /// `VIDIOC_S_PARM`
-    pub fn set_interval(
-        &mut self,
-        queues: Queues,
-        node: NodeKind,
-        request: &IntervalRequest,
-    ) -> Result<(), Refusal> {
+    pub fn set_interval(&mut self, node: NodeKind, request: &IntervalRequest) -> Result {
         let rule = self.features(node).busy.interval;
-        self.change(queues, node, rule, |model, settings| {
+        self.change(node, rule, |model, settings| {
             model.set_interval(settings, request)
         })
     }
 
     /// Checks whether `VIDIOC_S_INPUT` is allowed at all, even for the selected input.
-    pub fn check_any_input(&self, queues: Queues) -> Result<(), Refusal> {
-        let (node, settings) = (NodeKind::Capture, self.settings(NodeKind::Capture));
-        self.features(node)
-            .busy
-            .any_input
-            .check(settings, settings, queues[node as usize])
+    pub fn check_any_input(&self, queue: QueueState) -> Result {
+        let settings = self.settings(Capture);
+        let rule = self.features(Capture).busy.any_input;
+        rule.check(settings, settings, queue)
     }
 
     /// `VIDIOC_S_INPUT`, for an input that is not selected.
-    pub fn set_input(&mut self, queues: Queues, input: usize) -> Result<(), Refusal> {
-        let (node, features) = (NodeKind::Capture, self.features(NodeKind::Capture));
-        let index = features
-            .inputs
-            .get(input)
-            .ok_or(Refusal::Unsupported)?
-            .settings;
-        let new = self.settings[index];
-        features
-            .busy
-            .input
-            .check(self.settings(node), &new, queues[node as usize])?;
+    pub fn set_input(&mut self, input: usize) -> Result {
+        let Features { inputs, busy, .. } = self.features(Capture);
+        let index = inputs.get(input).ok_or(Refusal::Unsupported)?.settings;
+        let (old, new) = (self.settings(Capture), self.settings[index]);
+        busy.input.check(old, &new, self.queues[Capture as usize])?;
         self.input = input;
         self.store(index, &new);
         Ok(())

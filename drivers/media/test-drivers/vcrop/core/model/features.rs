@@ -3,9 +3,9 @@
 //! The facts about a kind of device that no request changes.
 
 use super::controls::{self, Control};
-use super::{Refusal, Settings};
+use super::{Refusal, Result, Settings};
 use crate::format::FourCc;
-use crate::geometry::{Ratio, Standards};
+use crate::geometry::Standards;
 
 /// An input of the capture node, or the output of the output node.
 #[derive(Debug)]
@@ -19,10 +19,14 @@ pub struct Input {
 impl Input {
     /// An input of a device whose inputs all share their settings.
     pub(super) const fn shared(name: &'static str, standards: Standards) -> Self {
+        Self::new(name, standards, 0)
+    }
+
+    pub(super) const fn new(name: &'static str, standards: Standards, settings: usize) -> Self {
         Self {
             name,
             standards,
-            settings: 0,
+            settings,
         }
     }
 }
@@ -37,28 +41,23 @@ pub struct QueueState {
 /// When a request gives `EBUSY`. Under any rule, it does if a running stream could not continue.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BusyRule {
-    /// Only if a running stream could not continue.
+    /// `EBUSY` only if a running stream could not continue.
     StreamWouldBreak,
-    /// While streaming, if the frame interval would change.
+    /// `EBUSY` while streaming, if the frame interval would change.
     NewInterval,
-    /// While streaming.
+    /// `EBUSY` while streaming.
     Streaming,
-    /// With buffers allocated, if their layout would change.
+    /// `EBUSY` with buffers allocated, if their layout would change.
     NewLayout,
-    /// With buffers allocated, if any setting would change.
+    /// `EBUSY` with buffers allocated, if any setting would change.
     AnyChange,
-    /// With buffers allocated.
+    /// `EBUSY` with buffers allocated.
     Buffers,
 }
 
 impl BusyRule {
     /// Checks whether a node may go from the `old` settings to the `new`.
-    pub(super) fn check(
-        self,
-        old: &Settings,
-        new: &Settings,
-        queue: QueueState,
-    ) -> Result<(), Refusal> {
+    pub(super) fn check(self, old: &Settings, new: &Settings, queue: QueueState) -> Result {
         let is_busy = match self {
             Self::StreamWouldBreak => false,
             Self::NewInterval => queue.is_streaming && old.interval != new.interval,
@@ -143,8 +142,8 @@ pub struct Features {
     /// Whether an unknown pixel format gives `EINVAL`, and not the first format.
     pub refuses_unknown_formats: bool,
     pub colorimetry: Colorimetry,
-    /// The frame intervals of an input that has no TV standard.
-    pub intervals: &'static [Ratio],
+    /// The frames a second that an input with no TV standard offers, among which must be 30.
+    pub frame_rates: &'static [u32],
     /// The controls of the capture node, in groups.
     pub controls: &'static [&'static [Control]],
     pub missing_ioctls: &'static [MissingIoctl],
@@ -174,7 +173,7 @@ impl Features {
         has_split_formats: true,
         refuses_unknown_formats: false,
         colorimetry: Colorimetry::OfSignal,
-        intervals: &[],
+        frame_rates: &[],
         controls: &[controls::PICTURE, controls::TESTING],
         missing_ioctls: &[],
         busy: BusyPolicy {

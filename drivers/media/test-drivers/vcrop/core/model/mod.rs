@@ -25,7 +25,7 @@ use crate::format::{FourCc, PixelFormat};
 use crate::geometry::{Field, Fit, Geometry, List, Ratio, Rect, Size, SizeRange, Standards};
 
 pub use config::{Config, OutputKind};
-pub use device::{ChosenSizes, Device, NodeKind, Queues, Routing, Target};
+pub use device::{ChosenSizes, Device, NodeKind, Routing, Target};
 pub use features::{BusyPolicy, BusyRule, Colorimetry, Features, Input, MissingIoctl, QueueState};
 pub use player::Player;
 pub use profiles::Profile;
@@ -53,6 +53,9 @@ pub enum Refusal {
     /// `EBUSY`: the change does not suit the buffers or the stream.
     Busy,
 }
+
+/// The outcome of a request.
+pub type Result<T = (), E = Refusal> = core::result::Result<T, E>;
 
 /// What `VIDIOC_S_FMT` asks for. Any values will do.
 #[derive(Clone, Copy, Debug)]
@@ -136,7 +139,7 @@ pub trait Model {
     fn set_format(&self, settings: &mut Settings, request: &FormatRequest);
 
     /// `VIDIOC_REQBUFS`: the most buffers that there may be, if each has `size` bytes.
-    fn max_buffers(&self, _: &Settings, _size: usize) -> Result<usize, Refusal> {
+    fn max_buffers(&self, _: &Settings, _size: usize) -> Result<usize> {
         Ok(usize::MAX)
     }
 
@@ -144,12 +147,7 @@ pub trait Model {
 
     /// `VIDIOC_S_STD`, with some of the input's standards. `keep_image` says that the caller has
     /// chosen the present image size itself.
-    fn set_standards(
-        &self,
-        _: &mut Settings,
-        _: Standards,
-        _keep_image: bool,
-    ) -> Result<(), Refusal> {
+    fn set_standards(&self, _: &mut Settings, _: Standards, _keep_image: bool) -> Result {
         Err(Refusal::Unsupported)
     }
 
@@ -162,25 +160,28 @@ pub trait Model {
         index: usize,
     ) -> Option<Interval> {
         let interval = match settings.signal.line_system() {
-            Some(system) => (index == 0).then_some(system.interval()),
-            None => self.features().intervals.get(index).copied(),
+            Some(system) => (index == 0).then_some(system.interval())?,
+            None => Ratio::new(1, *self.features().frame_rates.get(index)?),
         };
-        interval.map(Interval::Seconds)
+        Some(Interval::Seconds(interval))
     }
 
     /// `VIDIOC_S_PARM`. A TV standard dictates its interval. Any other input takes the nearest of its
     /// intervals, or the default for a request with a zero in it.
     fn set_interval(&self, settings: &mut Settings, request: &IntervalRequest) {
-        if settings.signal.line_system().is_some() {
-            return;
-        }
-        let nanoseconds = |num: u32, den: u32| u64::from(num) * 1_000_000_000 / u64::from(den);
-        let nearest = request.fraction().and_then(|wanted| {
-            let wanted = nanoseconds(wanted.num(), wanted.den());
-            let intervals = self.features().intervals.iter().copied();
-            intervals.min_by_key(|own| nanoseconds(own.num(), own.den()).abs_diff(wanted))
-        });
-        settings.interval = Some(Interval::Seconds(nearest.unwrap_or(DEFAULT_INTERVAL)));
+        let nanoseconds =
+            |time: Ratio| u64::from(time.num()) * 1_000_000_000 / u64::from(time.den());
+        let intervals = self
+            .features()
+            .frame_rates
+            .iter()
+            .map(|&rate| Ratio::new(1, rate));
+        let wanted = nanoseconds(request.fraction().unwrap_or(DEFAULT_INTERVAL));
+        let nearest = intervals.min_by_key(|&own| nanoseconds(own).abs_diff(wanted));
+        let is_free = settings.signal.line_system().is_none();
+        settings.interval = nearest
+            .filter(|&own| is_free && own != DEFAULT_INTERVAL)
+            .map(Interval::Seconds);
     }
 
     // Rectangles
@@ -200,7 +201,7 @@ pub trait Model {
     }
 
     /// `VIDIOC_S_CROP`, or `VIDIOC_S_SELECTION` with its constraint flags.
-    fn set_crop(&self, _: &mut Settings, _: Rect, _: Option<Fit>) -> Result<(), Refusal> {
+    fn set_crop(&self, _: &mut Settings, _: Rect, _: Option<Fit>) -> Result {
         Err(Refusal::Unsupported)
     }
 
@@ -209,7 +210,7 @@ pub trait Model {
     }
 
     /// `VIDIOC_S_SELECTION` for the compose rectangle of the capture node.
-    fn set_compose(&self, _: &mut Settings, _: Rect, _: Option<Fit>) -> Result<(), Refusal> {
+    fn set_compose(&self, _: &mut Settings, _: Rect, _: Option<Fit>) -> Result {
         Err(Refusal::Unsupported)
     }
 

@@ -9,7 +9,7 @@
 use super::spec::SCALER;
 use super::{
     BusyPolicy, BusyRule, Colorimetry, Features, FormatRequest, Input, Interval, IntervalRequest,
-    MissingIoctl, Model, Refusal, Settings,
+    MissingIoctl, Model, Refusal, Result, Settings,
 };
 use crate::format::{Layout, PixelFormat};
 use crate::geometry::{
@@ -76,14 +76,17 @@ fn signal_of(input: &Settings) -> Signal {
 }
 
 fn geometry(settings: &Settings) -> Option<Geometry<'static>> {
-    Some(
-        settings
-            .solution?
-            .within(&LIMITS.limits_for(settings.signal)),
-    )
+    let limits = LIMITS.limits_for(settings.signal);
+    Some(settings.solution?.within(&limits))
 }
 
 impl Player {
+    /// Settings that only stand in until [`Self::follow_input`] gives the player a signal.
+    pub(super) fn unconnected() -> Settings {
+        let (signal, image) = (SCALER.signals[0], Size::new(0, 0));
+        Settings::new(Standards::NONE, signal, image, PixelFormat::YUYV)
+    }
+
     /// Adopts the image of `geometry`, and puts it into the chosen or else the default rectangle.
     fn place(&self, settings: &mut Settings, geometry: &Geometry<'_>) {
         settings.adopt(geometry);
@@ -94,19 +97,15 @@ impl Player {
 
     /// Takes a `request` at its word. The size never gives way to the pixel format.
     fn set_nearest_format(&self, settings: &mut Settings, request: &FormatRequest) {
-        for field in [
-            request.field.unwrap_or(Field::Progressive),
-            Field::Progressive,
-        ] {
+        let wanted = request.field.unwrap_or(Field::Progressive);
+        for field in [wanted, Field::Progressive] {
             let scan = Scan {
                 field,
                 subsampling: Subsampling::FREE,
             };
             if let Some(old) = geometry(settings) {
-                self.place(
-                    settings,
-                    &old.set_image(request.size, scan, Rounding::Nearest),
-                );
+                let new = old.set_image(request.size, scan, Rounding::Nearest);
+                self.place(settings, &new);
             }
             (settings.format, settings.strides) = (request.format, request.strides);
             // If the granted height does not suit two fields, the field order gives way.
@@ -121,7 +120,7 @@ impl Player {
 ///
 /// GStreamer compares only the first plane's stride. If it gets the one that it asked for, it writes
 /// the other planes where it would have put them itself. With a multiple of 8, those places are V4L2's.
-/// It also rounds the luma plane up to whole pairs of rows, whatever it is told.
+/// GStreamer also rounds the luma plane up to whole pairs of rows, whatever it is told.
 fn may_misplace_planes(request: &FormatRequest, layout: &Layout) -> bool {
     [0, layout.word_aligned_size()].contains(&request.announced_size)
         && request.strides[0] == layout.size().width.next_multiple_of(4)
@@ -135,14 +134,8 @@ impl Model for Player {
         &FEATURES
     }
 
-    /// The player has no signal until [`Self::follow_input`] gives it one.
-    fn initial_settings(&self, standards: Standards) -> Option<Settings> {
-        Some(Settings::new(
-            standards,
-            SCALER.signals[0],
-            Size::new(0, 0),
-            PixelFormat::YUYV,
-        ))
+    fn initial_settings(&self, _: Standards) -> Option<Settings> {
+        Some(Self::unconnected())
     }
 
     fn follow_input(&self, settings: &mut Settings, input: &Settings) {
@@ -173,10 +166,8 @@ impl Model for Player {
         } else if may_misplace_planes(request, &layout) {
             let mut aligned = *request;
             let pair = 1 + u32::from(request.format.subsampling().pairs_rows);
-            aligned.size = Size::new(
-                layout.size().width,
-                layout.size().height.next_multiple_of(pair),
-            );
+            aligned.size = settings.image;
+            aligned.size.height = aligned.size.height.next_multiple_of(pair);
             aligned.strides = [(request.strides[0] + 1).next_multiple_of(8); 3];
             self.set_nearest_format(settings, &aligned);
         }
@@ -202,16 +193,9 @@ impl Model for Player {
         }
     }
 
-    fn set_crop(
-        &self,
-        settings: &mut Settings,
-        request: Rect,
-        fit: Option<Fit>,
-    ) -> Result<(), Refusal> {
-        let (old, default) = (
-            geometry(settings).ok_or(Refusal::Unsupported)?,
-            self.default_crop(settings),
-        );
+    fn set_crop(&self, settings: &mut Settings, request: Rect, fit: Option<Fit>) -> Result {
+        let old = geometry(settings).ok_or(Refusal::Unsupported)?;
+        let default = self.default_crop(settings);
         let new = match fit {
             Some(fit) => old.fit_crop(request, fit).ok_or(Refusal::NoFit)?,
             None => old.zoom(request, Rounding::Nearest),
@@ -241,10 +225,8 @@ impl Model for Player {
     /// The next writer may take the format over unread, so the field order, the padding and the
     /// interval of one clip must not outlast it.
     fn forget_writer(&self, settings: &mut Settings) {
-        self.set_nearest_format(
-            settings,
-            &FormatRequest::new(settings.image, settings.format),
-        );
+        let plain = FormatRequest::new(settings.image, settings.format);
+        self.set_nearest_format(settings, &plain);
         settings.interval = None;
     }
 }

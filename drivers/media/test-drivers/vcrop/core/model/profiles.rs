@@ -3,7 +3,7 @@
 //! The table of built-in devices.
 
 use super::spec::SCALER;
-use super::{bttv, saa7134, tw68, usbtv, uvc, webcam, FrameMode, Model, Spec};
+use super::{uvc, FrameMode, Model, Spec};
 use crate::geometry::{Factors, LimitTable, List, Ratio, Rect, Signal, SizeRange};
 
 /// A built-in device: a value of the `profile` module parameter.
@@ -24,11 +24,11 @@ impl Profile {
         Self::spec("halving", &Spec::new(HALVING)),
         Self::spec("unscaled", &Spec::new(UNSCALED)),
         Self::spec("uncropped", &Spec::new(UNCROPPED)),
-        Self::new("bttv", &bttv::Bttv),
-        Self::new("saa7134", &saa7134::Saa7134),
-        Self::new("tw68", &tw68::Tw68),
-        Self::new("usbtv", &usbtv::Usbtv),
-        Self::new("webcam", &webcam::Webcam),
+        Self::new("bttv", &super::bttv::Bttv),
+        Self::new("saa7134", &super::saa7134::Saa7134),
+        Self::new("tw68", &super::tw68::Tw68),
+        Self::new("usbtv", &super::usbtv::Usbtv),
+        Self::new("webcam", &super::webcam::Webcam),
         Self {
             frame_modes: uvc::MODES,
             ..Self::new("uvc", &uvc::Uvc(uvc::MODES))

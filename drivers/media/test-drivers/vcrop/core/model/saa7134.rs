@@ -6,7 +6,7 @@
 //! other, and whether they go together only comes out when buffers are allocated.
 
 use super::analogue::{self, field_for, MIN_IMAGE};
-use super::{Features, FormatRequest, Input, MissingIoctl, Model, Refusal, Settings};
+use super::{Features, FormatRequest, Input, MissingIoctl, Model, Refusal, Result, Settings};
 use crate::geometry::{Field, Fit, LineSystem, Rect, Signal, Size, Standards};
 
 const FEATURES: Features = Features {
@@ -104,23 +104,13 @@ impl Model for Saa7134 {
         );
     }
 
-    fn set_standards(
-        &self,
-        settings: &mut Settings,
-        wanted: Standards,
-        _: bool,
-    ) -> Result<(), Refusal> {
+    fn set_standards(&self, settings: &mut Settings, wanted: Standards, _: bool) -> Result {
         let standards = wanted.look_up(&STANDARDS).ok_or(Refusal::Unsupported)?;
         analogue::set_signal(settings, standards, signal(standards.line_system()));
         Ok(())
     }
 
-    fn set_crop(
-        &self,
-        settings: &mut Settings,
-        request: Rect,
-        _: Option<Fit>,
-    ) -> Result<(), Refusal> {
+    fn set_crop(&self, settings: &mut Settings, request: Rect, _: Option<Fit>) -> Result {
         let bounds = settings.signal.bounds;
         let inside = request.relative_to(bounds);
         let left = (inside.left.max(0) as u32).min(bounds.width);
@@ -132,7 +122,7 @@ impl Model for Saa7134 {
     }
 
     /// The chip's page table has 1024 entries, and a buffer takes two more than it fills.
-    fn max_buffers(&self, settings: &Settings, size: usize) -> Result<usize, Refusal> {
+    fn max_buffers(&self, settings: &Settings, size: usize) -> Result<usize> {
         let (crop, bounds, image) = (settings.crop, settings.signal.bounds, settings.image);
         let is_possible = (MIN_IMAGE.width..=bounds.width).contains(&image.width)
             && (MIN_IMAGE.height..=bounds.height).contains(&image.height)

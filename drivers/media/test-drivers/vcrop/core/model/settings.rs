@@ -10,7 +10,7 @@ use crate::geometry::{Field, Geometry, Ratio, Rect, Signal, Size, Solution, Stan
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Interval {
     Seconds(Ratio),
-    /// In the 100 ns of UVC. User space is told what `v4l2_simplify_fraction()` makes of it.
+    /// An interval in the 100 ns of UVC. User space is told what `v4l2_simplify_fraction()` makes of it.
     Ticks(u32),
 }
 
@@ -51,7 +51,7 @@ pub struct Settings {
     pub field: Field,
     pub format: PixelFormat,
     pub lens: Lens,
-    /// The frame interval, where no TV standard dictates it.
+    /// The frame interval, unless it is that of the TV standard, or the default.
     pub(super) interval: Option<Interval>,
     /// The `bytesperline` of each plane as it was asked for, on a device that pads rows.
     pub(super) strides: [u32; 3],
@@ -77,15 +77,10 @@ impl Settings {
             crop: signal.default_crop,
             image,
             compose: None,
-            field: signal
-                .older_field
-                .map_or(Field::Progressive, |_| Field::Interlaced),
+            field: signal.field(),
             format,
             lens: Lens::WIDE,
-            interval: signal
-                .older_field
-                .is_none()
-                .then_some(Interval::Seconds(super::DEFAULT_INTERVAL)),
+            interval: None,
             strides: [0; 3],
             has_partial_planes: false,
             solution: None,
@@ -107,13 +102,8 @@ impl Settings {
 
     /// The layout of the buffers, as user space is told it.
     pub fn layout(&self) -> Layout {
-        Layout::new(
-            self.format,
-            self.image,
-            self.field,
-            self.strides,
-            !self.has_partial_planes,
-        )
+        let rounds_up = !self.has_partial_planes;
+        Layout::new(self.format, self.image, self.field, self.strides, rounds_up)
     }
 
     /// `None` if no picture can be made with these settings.
@@ -121,12 +111,7 @@ impl Settings {
         let (layout, image) = (self.layout(), Rect::at_origin(self.image));
         // Nothing reads the planes of a card, so they may lack chroma.
         let is_legal = layout.has_all_chroma() || self.has_partial_planes;
-        Plan::new(
-            self.signal,
-            self.crop,
-            self.compose.unwrap_or(image),
-            layout,
-        )
-        .filter(|_| is_legal)
+        let compose = self.compose.unwrap_or(image);
+        Plan::new(self.signal, self.crop, compose, layout).filter(|_| is_legal)
     }
 }

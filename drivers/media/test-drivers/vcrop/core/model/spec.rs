@@ -4,39 +4,25 @@
 //!
 //! The model serves the analogue output too, whose compose rectangle follows the rules of the crop.
 
-use super::{Features, FormatRequest, Formats, Input, Model, Refusal, Settings};
+use super::{Features, FormatRequest, Formats, Input, Model, Refusal, Result, Settings};
 use crate::format::PixelFormat;
 use crate::geometry::{
-    Factors, Field, Fit, Geometry, InvalidLimits, LimitTable, LineSystem, List, Ratio, Rect,
-    Rounding, Scan, Signal, Size, SizeRange, Standards, MAX_SIZE,
+    require, Factors, Field, Fit, Geometry, InvalidLimits, LimitTable, LineSystem, List, Ratio,
+    Rect, Rounding, Scan, Signal, Size, SizeRange, Standards, MAX_SIZE,
 };
 
 const FEATURES: Features = Features {
     inputs: &[
-        Input::shared("Composite", Standards::ALL),
-        Input {
-            name: "S-Video",
-            standards: Standards::ALL,
-            settings: 1,
-        },
-        Input {
-            name: "Camera",
-            standards: Standards::NONE,
-            settings: 2,
-        },
+        Input::new("Composite", Standards::ALL, 0),
+        Input::new("S-Video", Standards::ALL, 1),
+        Input::new("Camera", Standards::NONE, 2),
     ],
     default_standards: Standards::PAL,
     formats: &[
         *b"YUYV", *b"UYVY", *b"NV12", *b"NV16", *b"YU12", *b"GREY", *b"RGBP", *b"RGB3", *b"BGR3",
         *b"XR24",
     ],
-    intervals: &[
-        Ratio::new(1, 30),
-        Ratio::new(1, 25),
-        Ratio::new(1, 15),
-        Ratio::new(1, 10),
-        Ratio::new(1, 5),
-    ],
+    frame_rates: &[30, 25, 15, 10, 5],
     has_subdevices: true,
     has_analogue_output: true,
     ..Features::DEFAULT
@@ -85,16 +71,9 @@ impl Spec {
     pub(super) fn check(&self) -> Result<(), InvalidLimits> {
         self.limits.check()?;
         let has_image = |format: PixelFormat| self.limits.has_image_for(format.subsampling());
-        let mut formats = self
-            .formats
-            .iter()
-            .map(|&code| PixelFormat::from_fourcc(code));
-        let are_usable =
-            !self.formats.is_empty() && formats.all(|format| format.is_some_and(has_image));
-        are_usable.then_some(()).ok_or(InvalidLimits {
-            limit: "formats",
-            rule: "has one that no legal image size suits",
-        })
+        let is_usable = |&code| PixelFormat::from_fourcc(code).is_some_and(has_image);
+        let rule = "has one that no legal image size suits";
+        require(self.formats.iter().all(is_usable), "formats", rule)
     }
 
     fn table(&self, is_camera: bool) -> &LimitTable {
@@ -110,7 +89,7 @@ impl Spec {
         &'a self,
         settings: &mut Settings,
         request: impl FnOnce(&Geometry<'a>) -> Option<Geometry<'a>>,
-    ) -> Result<(), Refusal> {
+    ) -> Result {
         let old = self.geometry(settings).ok_or(Refusal::Unsupported)?;
         settings.adopt(&request(&old).ok_or(Refusal::NoFit)?);
         Ok(())
@@ -147,13 +126,10 @@ impl Model for Spec {
     }
 
     fn initial_settings(&self, standards: Standards) -> Option<Settings> {
-        let limits = self
-            .table(standards == Standards::NONE)
-            .limits(standards.line_system());
-        let (start, format) = (
-            Geometry::new(&limits)?,
-            PixelFormat::from_fourcc(*self.formats.first()?)?,
-        );
+        let table = self.table(standards == Standards::NONE);
+        let limits = table.limits(standards.line_system());
+        let start = Geometry::new(&limits)?;
+        let format = PixelFormat::from_fourcc(*self.formats.first()?)?;
         let mut settings = Settings::new(standards, limits.signal, start.image(), format);
         settings.adopt(&start);
         Some(settings)
@@ -197,7 +173,7 @@ impl Model for Spec {
         settings: &mut Settings,
         wanted: Standards,
         keep_image: bool,
-    ) -> Result<(), Refusal> {
+    ) -> Result {
         // A set with standards of both line systems leaves the choice to the driver.
         let (old, lines_625) = (settings.standards, wanted.without(Standards::LINES_525));
         settings.standards = match (lines_625, wanted.without(lines_625)) {
@@ -214,12 +190,7 @@ impl Model for Spec {
         self.table(is_camera(settings)).can_crop
     }
 
-    fn set_crop(
-        &self,
-        settings: &mut Settings,
-        request: Rect,
-        fit: Option<Fit>,
-    ) -> Result<(), Refusal> {
+    fn set_crop(&self, settings: &mut Settings, request: Rect, fit: Option<Fit>) -> Result {
         self.solve(settings, |old| match fit {
             Some(fit) => old.fit_crop(request, fit),
             None => Some(old.set_crop(request, Rounding::Nearest)),
@@ -230,12 +201,7 @@ impl Model for Spec {
         self.table(is_camera(settings)).can_compose
     }
 
-    fn set_compose(
-        &self,
-        settings: &mut Settings,
-        request: Rect,
-        fit: Option<Fit>,
-    ) -> Result<(), Refusal> {
+    fn set_compose(&self, settings: &mut Settings, request: Rect, fit: Option<Fit>) -> Result {
         self.solve(settings, |old| old.set_compose(request, fit))
     }
 

@@ -4,7 +4,8 @@
 
 use super::analogue::{self, field_for, MIN_IMAGE};
 use super::{
-    BusyPolicy, BusyRule, Features, FormatRequest, Input, MissingIoctl, Model, Refusal, Settings,
+    BusyPolicy, BusyRule, Features, FormatRequest, Input, MissingIoctl, Model, Refusal, Result,
+    Settings,
 };
 use crate::geometry::{Field, Size, Standards};
 
@@ -83,18 +84,13 @@ impl Model for Tw68 {
     }
 
     /// The buffers get 4 MiB, and there must be three. So a whole frame of 32-bit RGB is too large.
-    fn max_buffers(&self, _: &Settings, size: usize) -> Result<usize, Refusal> {
+    fn max_buffers(&self, _: &Settings, size: usize) -> Result<usize> {
         let count = (4usize << 20).checked_div(size.next_multiple_of(4096));
         count.filter(|&count| count >= 3).ok_or(Refusal::NoRoom)
     }
 
     /// Any other standard resets the size, even one with as many lines.
-    fn set_standards(
-        &self,
-        settings: &mut Settings,
-        wanted: Standards,
-        _: bool,
-    ) -> Result<(), Refusal> {
+    fn set_standards(&self, settings: &mut Settings, wanted: Standards, _: bool) -> Result {
         let standards = wanted.look_up(&STANDARDS).ok_or(Refusal::Unsupported)?;
         if standards != settings.standards {
             analogue::set_signal(settings, standards, standards.line_system().bt601());

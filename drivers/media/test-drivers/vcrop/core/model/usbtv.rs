@@ -4,7 +4,7 @@
 
 use super::analogue;
 use super::{
-    BusyPolicy, BusyRule, Features, FormatRequest, Input, MissingIoctl, Model, Refusal, Settings,
+    BusyPolicy, BusyRule, Features, FormatRequest, Input, MissingIoctl, Model, Result, Settings,
 };
 use crate::geometry::Standards;
 
@@ -48,12 +48,7 @@ impl Model for Usbtv {
 
     fn set_format(&self, _: &mut Settings, _: &FormatRequest) {}
 
-    fn set_standards(
-        &self,
-        settings: &mut Settings,
-        wanted: Standards,
-        _: bool,
-    ) -> Result<(), Refusal> {
+    fn set_standards(&self, settings: &mut Settings, wanted: Standards, _: bool) -> Result {
         analogue::set_signal(settings, wanted, wanted.line_system().bt601());
         settings.image = settings.crop.size();
         Ok(())

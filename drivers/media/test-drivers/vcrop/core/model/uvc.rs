@@ -204,14 +204,9 @@ impl<L: Deref<Target = [FrameMode]>> Model for Uvc<L> {
     }
 
     fn initial_settings(&self, standards: Standards) -> Option<Settings> {
-        let first = self.0.first()?;
+        let (first, signal) = (self.0.first()?, Signal::progressive(SENSOR));
         let format = PixelFormat::from_fourcc(first.fourcc)?;
-        Some(Settings::new(
-            standards,
-            Signal::progressive(SENSOR),
-            first.size,
-            format,
-        ))
+        Some(Settings::new(standards, signal, first.size, format))
     }
 
     fn formats(&self) -> Formats {
@@ -224,9 +219,8 @@ impl<L: Deref<Target = [FrameMode]>> Model for Uvc<L> {
     }
 
     fn frame_size(&self, _: &Settings, format: PixelFormat, index: usize) -> Option<SizeRange> {
-        Some(SizeRange::only(
-            self.modes_of(format.fourcc()).nth(index)?.size,
-        ))
+        let mode = self.modes_of(format.fourcc()).nth(index)?;
+        Some(SizeRange::only(mode.size))
     }
 
     /// A new format also resets the frame interval.
@@ -245,9 +239,8 @@ impl<L: Deref<Target = [FrameMode]>> Model for Uvc<L> {
         size: Size,
         index: usize,
     ) -> Option<Interval> {
-        Some(Interval::Ticks(
-            self.nearest_mode(fourcc, size)?.rates.get(index)?.ticks(),
-        ))
+        let rate = self.nearest_mode(fourcc, size)?.rates.get(index)?;
+        Some(Interval::Ticks(rate.ticks()))
     }
 
     fn set_interval(&self, settings: &mut Settings, request: &IntervalRequest) {
@@ -271,10 +264,8 @@ impl<L: Deref<Target = [FrameMode]>> Model for Uvc<L> {
 
     /// The camera shows the middle of its sensor, in the shape of the image. It cannot pan or tilt.
     fn set_lens(&self, settings: &mut Settings, lens: Lens) {
-        let (wide, zoom) = (
-            SENSOR.largest_like(settings.image, Ratio::ONE),
-            lens.zoom.max(100) as u32,
-        );
+        let wide = SENSOR.largest_like(settings.image, Ratio::ONE);
+        let zoom = lens.zoom.max(100) as u32;
         let [x, y] = [wide.width, wide.height].map(|len| (len - len * 100 / zoom) / 4 * 2);
         settings.crop =
             Rect::new(x as i32, y as i32, wide.width - 2 * x, wide.height - 2 * y).placed_in(wide);

@@ -6,19 +6,13 @@
 //! say the same, each to its own precision, and whichever was set last is exact.
 
 use super::controls::{PAN, PICTURE, TESTING, TILT, ZOOM};
-use super::{Features, FormatRequest, Lens, MissingIoctl, Model, Refusal, Settings};
+use super::{Features, FormatRequest, Lens, MissingIoctl, Model, Refusal, Result, Settings};
 use crate::format::PixelFormat;
-use crate::geometry::{gcd, Axis, Fit, Ratio, Rect, Rounding, Signal, Size, SizeRange, Standards};
+use crate::geometry::{gcd, Axis, Fit, Rect, Rounding, Signal, Size, SizeRange, Standards};
 
 const FEATURES: Features = Features {
     formats: &[*b"YUYV", *b"NV12", *b"YU12"],
-    intervals: &[
-        Ratio::new(1, 60),
-        Ratio::new(1, 30),
-        Ratio::new(1, 15),
-        Ratio::new(1, 10),
-        Ratio::new(1, 5),
-    ],
+    frame_rates: &[60, 30, 15, 10, 5],
     controls: &[
         PICTURE,
         TESTING,
@@ -126,12 +120,7 @@ impl Model for Webcam {
         Unit::of(settings.image).crop_at(Lens::WIDE)
     }
 
-    fn set_crop(
-        &self,
-        settings: &mut Settings,
-        request: Rect,
-        fit: Option<Fit>,
-    ) -> Result<(), Refusal> {
+    fn set_crop(&self, settings: &mut Settings, request: Rect, fit: Option<Fit>) -> Result {
         let unit = Unit::of(settings.image);
         let rounding = fit.map_or(Rounding::Nearest, Fit::offset_rounding);
         settings.crop = (unit.count_at(Lens::MAX_ZOOM)..=unit.count_at(Lens::WIDE.zoom))

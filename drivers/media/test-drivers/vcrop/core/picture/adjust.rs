@@ -18,10 +18,8 @@ struct Transform {
 
 impl Transform {
     fn apply(&self, picture: &mut Plane<&mut [u8]>, area: Area) {
-        let (gain, chroma) = (
-            i64::from(self.gain),
-            self.chroma.map(|row| row.map(i64::from)),
-        );
+        let gain = i64::from(self.gain);
+        let chroma = self.chroma.map(|row| row.map(i64::from));
         let lift = i64::from(self.black[1] * ONE - self.black[0] * self.gain);
         let offsets = [lift, 128 << BITS, 128 << BITS];
         let bases = [0, 1, 2].map(|channel| {

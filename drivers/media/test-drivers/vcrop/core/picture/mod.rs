@@ -219,11 +219,9 @@ impl<M: Memory> Renderer<M> {
         part: Option<Parity>,
         stale: &Stale,
     ) {
-        let (plan, layout, yuyv) = (
-            &scene.plan,
-            scene.plan.layout(),
-            scene.plan.layout().as_yuyv(),
-        );
+        let plan = &scene.plan;
+        let layout = scene.plan.layout();
+        let yuyv = scene.plan.layout().as_yuyv();
         let (pattern, crop) = self.signal.picture().field_of(plan.crop(), part);
         let (image, compose) = (Area::all(layout.part_size(part)), plan.compose(part));
         let map = Map::between(crop, compose);

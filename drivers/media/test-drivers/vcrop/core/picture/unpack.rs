@@ -14,10 +14,8 @@ pub(super) fn unpack(
     area: Area,
     picture: &mut Plane<&mut [u8]>,
 ) {
-    let (format, right) = (
-        layout.format(),
-        area.right.min(layout.size().width as usize),
-    );
+    let format = layout.format();
+    let right = area.right.min(layout.size().width as usize);
     let Some(read) = format.reader() else {
         return;
     };

@@ -182,8 +182,8 @@ impl Random {
         geometry
     }
 
-    /// A mode of any format, with a small image, in the signal of `start`.
-    pub(crate) fn mode(&mut self, start: &Geometry<'static>) -> Node {
+    /// A node of any format, with a small image, in the signal of `start`.
+    pub(crate) fn node(&mut self, start: &Geometry<'static>) -> Node {
         let cropped = start.set_crop(self.rect(start), Rounding::Nearest);
         let size = match self.below(3) {
             0 => cropped.crop().size(),
@@ -209,14 +209,14 @@ impl Random {
         sizes.extend(
             (0..self.below(5)).map(|_| Size::new(16 + self.below(25) * 4, 16 + self.below(100))),
         );
-        sizes.sort_by_key(|it| (it.height, it.width));
+        sizes.sort_by_key(|size| (size.height, size.width));
         sizes.dedup();
         let image_sizes = List::of(&sizes);
         Some(LimitTable {
             image_sizes,
             ..*hardware
         })
-        .filter(|it| it.check().is_ok())
+        .filter(|table| table.check().is_ok())
         .unwrap_or(*hardware)
     }
 

@@ -11,12 +11,12 @@ use vcrop_core::picture::*;
 
 /// The bytes of two pixels in the middle of the bar at `index`, in a packed format.
 fn bar(format: FourCc, adjustment: Adjustment, index: usize) -> Vec<u8> {
-    let mode = full_mode(&pal("scaler"), format, Field::Interlaced);
+    let node = unscaled_node(&pal("scaler"), format, Field::Interlaced);
     let scene = Scene {
         adjustment,
-        ..scene(mode, Pattern::ColourBars)
+        ..scene(node, Pattern::ColourBars)
     };
-    let pair = mode.layout().stride() as usize / 360;
+    let pair = node.layout().stride() as usize / 360;
     render(&scene, 0, None)[(45 * index + 22) * pair..][..pair].to_vec()
 }
 
@@ -58,8 +58,8 @@ fn the_bars_are_the_corners_of_the_rgb_cube() {
 #[test]
 fn yuv_formats_hold_the_samples_of_yuyv() {
     let frame = |format| {
-        let mode = full_mode(&pal("scaler"), format, Field::Interlaced);
-        render(&scene(mode, Pattern::TestCard), 7, None)
+        let node = unscaled_node(&pal("scaler"), format, Field::Interlaced);
+        render(&scene(node, Pattern::TestCard), 7, None)
     };
     let yuyv = frame(YUYV);
     let take = |first: usize, step| {
@@ -96,7 +96,7 @@ fn rgb_follows_bt601_for_any_samples() {
     cases(20, |random| {
         let (start, size) = (pal("scaler"), Size::new(18, 16));
         let [source, capture] = [YUYV, RGB24].map(|format| {
-            mode(
+            node(
                 &start,
                 Rect::at_origin(size),
                 size,
@@ -131,14 +131,14 @@ fn rgb_follows_bt601_for_any_samples() {
 #[test]
 fn padding_moves_the_rows_and_is_zero() {
     for format in load("scaler").model.formats().iter().copied() {
-        let tight = full_mode(&pal("halving"), format, Field::Interlaced);
+        let tight = unscaled_node(&pal("halving"), format, Field::Interlaced);
         let mut padded = tight;
         padded.set_format(&FormatRequest {
             strides: [2 * tight.layout().stride(); 3],
             ..request(tight.layout().size(), format, None)
         });
         let [tight_frame, padded_frame] =
-            [tight, padded].map(|mode| render(&scene(mode, Pattern::TestCard), 0, None));
+            [tight, padded].map(|node| render(&scene(node, Pattern::TestCard), 0, None));
         let mut expected = Vec::new();
         while expected.len() < padded_frame.len() {
             let in_chroma = format == *b"YU12" && expected.len() >= 1280 * 400;
@@ -175,8 +175,8 @@ fn controls_do_what_the_manual_says() {
         let luma = (luma + f64::from(adjustment.brightness) - 128.0).clamp(16.0, 235.0);
         let (sin, cos) = f64::from(adjustment.hue).to_radians().sin_cos();
         let (cb, cr) = (plain[1] - 128.0, plain[3] - 128.0);
-        let [cb, cr] = [cb * cos - cr * sin, cb * sin + cr * cos].map(|it| {
-            (it * gain * f64::from(adjustment.saturation) / 128.0 + 128.0).clamp(16.0, 240.0)
+        let [cb, cr] = [cb * cos - cr * sin, cb * sin + cr * cos].map(|turned| {
+            (turned * gain * f64::from(adjustment.saturation) / 128.0 + 128.0).clamp(16.0, 240.0)
         });
 
         for (got, exact) in bar(YUYV, adjustment, index)

@@ -7,24 +7,31 @@ use crate::support::*;
 use vcrop_core::geometry::{Rounding::Nearest, *};
 use vcrop_core::picture::Pattern;
 
-fn summary(it: &Geometry<'static>) -> String {
-    format!("{} -> {} in {}", it.crop(), it.compose(), it.image())
+fn summary(state: &Geometry<'static>) -> String {
+    format!(
+        "{} -> {} in {}",
+        state.crop(),
+        state.compose(),
+        state.image()
+    )
 }
 
 #[test]
 fn the_worked_example() {
-    let mut it = pal("scaler")
+    let mut state = pal("scaler")
         .set_compose(Rect::new(181, 145, 361, 289), None)
         .unwrap();
-    assert_eq!(summary(&it), "0,0 720x576 -> 180,144 360x288 in 720x576");
-    it = it.set_crop(Rect::new(0, 0, 360, 288), Nearest);
-    assert_eq!(summary(&it), "0,0 360x288 -> 180,144 180x144 in 720x576");
-    it = it.set_compose(Rect::new(600, 0, 540, 432), None).unwrap();
-    assert_eq!(summary(&it), "0,0 360x288 -> 180,0 540x432 in 720x576");
-    it = it.set_crop(Rect::new(0, 0, 720, 300), Nearest);
-    assert_eq!(summary(&it), "0,0 720x300 -> 0,0 720x450 in 720x576");
-    it = it.set_image(Size::new(320, 240), it.scan(), Nearest);
-    assert_eq!(summary(&it), "0,0 720x300 -> 0,0 320x240 in 320x240");
+    assert_eq!(summary(&state), "0,0 720x576 -> 180,144 360x288 in 720x576");
+    state = state.set_crop(Rect::new(0, 0, 360, 288), Nearest);
+    assert_eq!(summary(&state), "0,0 360x288 -> 180,144 180x144 in 720x576");
+    state = state
+        .set_compose(Rect::new(600, 0, 540, 432), None)
+        .unwrap();
+    assert_eq!(summary(&state), "0,0 360x288 -> 180,0 540x432 in 720x576");
+    state = state.set_crop(Rect::new(0, 0, 720, 300), Nearest);
+    assert_eq!(summary(&state), "0,0 720x300 -> 0,0 720x450 in 720x576");
+    state = state.set_image(Size::new(320, 240), state.scan(), Nearest);
+    assert_eq!(summary(&state), "0,0 720x300 -> 0,0 320x240 in 320x240");
 
     let halved = pal("halving")
         .set_compose(Rect::new(0, 0, 160, 96), None)
@@ -41,11 +48,9 @@ fn the_rectangle_stays_in_the_image_whatever_is_asked() {
         }
         let mut old = random.geometry(&hardware);
         for _ in 0..8 {
-            let (rect, fit, image) = (
-                random.rect(&old),
-                random.fit(),
-                Rect::at_origin(old.image()),
-            );
+            let rect = random.rect(&old);
+            let fit = random.fit();
+            let image = Rect::at_origin(old.image());
             let place = Rect {
                 left: random.number(image.width) as i32,
                 top: random.number(image.height) as i32,
@@ -83,7 +88,7 @@ fn flags_are_kept_with_the_nearest_even_edges() {
     let compose = |fit| {
         start
             .set_compose(request, Some(fit))
-            .map(|it| it.compose().to_string())
+            .map(|new| new.compose().to_string())
     };
     assert_eq!(compose(Fit::Around).unwrap(), "10,20 102x52");
     assert_eq!(compose(Fit::Inside).unwrap(), "12,22 98x48");
@@ -97,12 +102,10 @@ fn flags_are_kept_with_the_nearest_even_edges() {
 #[test]
 fn the_rectangle_holds_the_scaled_crop_on_black() {
     cases(100, |random| {
-        let (start, field) = (
-            pal("scaler"),
-            random.pick(&[Field::Progressive, Field::Interlaced]),
-        );
+        let start = pal("scaler");
+        let field = random.pick(&[Field::Progressive, Field::Interlaced]);
         let crop = start.set_crop(random.rect(&start), Nearest).crop();
-        let mut composed = mode(&start, crop, Size::new(96, 64), YUYV, field);
+        let mut composed = node(&start, crop, Size::new(96, 64), YUYV, field);
         let place = Rect::new(
             random.below(90) as i32,
             random.below(60) as i32,
@@ -112,8 +115,8 @@ fn the_rectangle_holds_the_scaled_crop_on_black() {
         composed.set_compose(place);
         let place = composed.settings.compose.unwrap_or(Rect::new(0, 0, 96, 64));
 
-        let [mut frame, plain] = [composed, mode(&start, crop, place.size(), YUYV, field)]
-            .map(|it| render(&scene(it, Pattern::TestCard), 3, None));
+        let [mut frame, plain] = [composed, node(&start, crop, place.size(), YUYV, field)]
+            .map(|node| render(&scene(node, Pattern::TestCard), 3, None));
         assert!(cut(&frame, 96, place) == plain);
         for row in frame
             .chunks_mut(192)
@@ -122,7 +125,7 @@ fn the_rectangle_holds_the_scaled_crop_on_black() {
         {
             row[2 * place.left as usize..][..2 * place.width as usize]
                 .chunks_mut(2)
-                .for_each(|it| it.copy_from_slice(&[16, 128]));
+                .for_each(|pixel| pixel.copy_from_slice(&[16, 128]));
         }
         assert!(frame.chunks(2).all(|pixel| pixel == [16, 128]));
     });

@@ -16,40 +16,40 @@ fn s_fmt(geometry: &Geometry<'static>, width: u32, height: u32) -> Geometry<'sta
 
 #[test]
 fn scaler() {
-    let mut it = pal("scaler");
-    assert_eq!(summary(&it), "0,0 720x576 -> 720x576");
-    it = it.set_crop(Rect::new(5, 3, 361, 289), Nearest);
-    assert_eq!(summary(&it), "4,2 360x288 -> 360x288");
-    it = it.set_crop(Rect::new(600, 500, 360, 288), Nearest);
-    assert_eq!(summary(&it), "360,288 360x288 -> 360x288");
-    it = it.set_crop(Rect::new(-9, -9, 9999, 9999), Nearest);
-    assert_eq!(summary(&it), "0,0 720x576 -> 720x576");
-    it = s_fmt(&it, 360, 288);
-    assert_eq!(summary(&it), "0,0 720x576 -> 360x288");
-    it = it.set_crop(Rect::new(100, 51, 400, 300), Nearest);
-    assert_eq!(summary(&it), "100,50 400x300 -> 200x150");
-    it = it.set_crop(Rect::new(0, 0, 720, 576), Nearest);
-    assert_eq!(summary(&it), "0,0 720x576 -> 360x288");
+    let mut state = pal("scaler");
+    assert_eq!(summary(&state), "0,0 720x576 -> 720x576");
+    state = state.set_crop(Rect::new(5, 3, 361, 289), Nearest);
+    assert_eq!(summary(&state), "4,2 360x288 -> 360x288");
+    state = state.set_crop(Rect::new(600, 500, 360, 288), Nearest);
+    assert_eq!(summary(&state), "360,288 360x288 -> 360x288");
+    state = state.set_crop(Rect::new(-9, -9, 9999, 9999), Nearest);
+    assert_eq!(summary(&state), "0,0 720x576 -> 720x576");
+    state = s_fmt(&state, 360, 288);
+    assert_eq!(summary(&state), "0,0 720x576 -> 360x288");
+    state = state.set_crop(Rect::new(100, 51, 400, 300), Nearest);
+    assert_eq!(summary(&state), "100,50 400x300 -> 200x150");
+    state = state.set_crop(Rect::new(0, 0, 720, 576), Nearest);
+    assert_eq!(summary(&state), "0,0 720x576 -> 360x288");
 
     let ntsc = leak(table("scaler")).limits(LineSystem::Lines525);
     assert_eq!(
-        summary(&it.set_signal(&ntsc, false)),
+        summary(&state.set_signal(&ntsc, false)),
         "0,0 720x480 -> 360x240"
     );
     assert_eq!(
-        summary(&it.set_signal(&ntsc, true)),
+        summary(&state.set_signal(&ntsc, true)),
         "0,0 720x480 -> 360x288"
     );
 }
 
 #[test]
 fn halving() {
-    let mut it = pal("halving");
-    assert_eq!(summary(&it), "0,0 640x400 -> 640x400");
-    it = s_fmt(&it, 300, 225);
-    assert_eq!(summary(&it), "0,0 608x224 -> 304x224");
-    it = it.set_crop(Rect::new(0, 0, 608, 456), Nearest);
-    assert_eq!(summary(&it), "0,0 608x384 -> 304x192");
+    let mut state = pal("halving");
+    assert_eq!(summary(&state), "0,0 640x400 -> 640x400");
+    state = s_fmt(&state, 300, 225);
+    assert_eq!(summary(&state), "0,0 608x224 -> 304x224");
+    state = state.set_crop(Rect::new(0, 0, 608, 456), Nearest);
+    assert_eq!(summary(&state), "0,0 608x384 -> 304x192");
 }
 
 #[test]
@@ -86,9 +86,9 @@ fn the_factor_counts_frame_lines() {
         subsampling: Subsampling::FREE,
     };
     for profile in ["scaler", "unscaled"] {
-        let it = pal(profile).set_image(Size::new(720, 288), scan, Nearest);
+        let state = pal(profile).set_image(Size::new(720, 288), scan, Nearest);
         assert_eq!(
-            (summary(&it).as_str(), it.factors()),
+            (summary(&state).as_str(), state.factors()),
             ("0,0 720x576 -> 720x288", [Ratio::ONE; 2])
         );
     }
@@ -133,9 +133,9 @@ fn strides() {
             strides: [asked; 3],
             ..request(Size::new(100, 20), *fourcc, None)
         };
-        let mode = solve(&pal("scaler"), &request);
+        let node = solve(&pal("scaler"), &request);
         assert_eq!(
-            (mode.layout().stride() as usize, mode.layout().buffer_size()),
+            (node.layout().stride() as usize, node.layout().buffer_size()),
             (granted, size)
         );
     }

@@ -21,11 +21,11 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
         let mut hardware = random.custom_hardware(160);
         hardware.can_compose = true;
         let start = first_geometry(&hardware, random.standard());
-        let mut capture = random.mode(&start);
+        let mut capture = random.node(&start);
         let mut source = if random.one_in(2) {
             capture
         } else {
-            random.mode(&start)
+            random.node(&start)
         };
         let mut scene = scene(capture, Pattern::TestCard);
         let mut renderer = Renderer::<Heap>::new(&scene.plan).unwrap();
@@ -38,9 +38,9 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
 
         for _ in 0..16 {
             let rect = random.rect(&start);
-            let zoom = |mode: &mut Node| {
-                let old = mode.model.geometry(&mode.settings).unwrap();
-                mode.settings.adopt(&old.zoom(rect, Rounding::Nearest));
+            let zoom = |node: &mut Node| {
+                let old = node.model.geometry(&node.settings).unwrap();
+                node.settings.adopt(&old.zoom(rect, Rounding::Nearest));
             };
             match random.below(13) {
                 0 => zoom(&mut capture),
@@ -69,11 +69,11 @@ fn a_frame_depends_on_the_settings_and_the_sequence_alone() {
 }
 
 #[test]
-fn a_renderer_refuses_a_mode_that_it_has_no_room_for() {
-    let mode = full_mode(&pal("scaler"), YUYV, Field::Interlaced);
-    let mut renderer = Renderer::<Heap>::new(&mode.plan().unwrap()).unwrap();
+fn a_renderer_refuses_a_plan_that_it_has_no_room_for() {
+    let node = unscaled_node(&pal("scaler"), YUYV, Field::Interlaced);
+    let mut renderer = Renderer::<Heap>::new(&node.plan().unwrap()).unwrap();
     for other in [
-        full_mode(&pal("scaler"), RGB24, Field::Interlaced),
+        unscaled_node(&pal("scaler"), RGB24, Field::Interlaced),
         load("overscan"),
     ] {
         assert!(renderer
@@ -87,22 +87,15 @@ fn an_unscaled_crop_is_that_part_of_the_full_frame() {
     cases(100, |random| {
         let start = tv(random.pick(&["scaler", "overscan"]), random.standard());
         let bounds = start.limits().signal.bounds;
-        let (pattern, field) = (
-            random.pick(&PATTERNS),
-            random.pick(&[Field::Progressive, Field::Interlaced]),
-        );
-        let (crop, sequence) = (
-            start
-                .set_crop(random.rect(&start), Rounding::Nearest)
-                .crop(),
-            random.bits(),
-        );
+        let pattern = random.pick(&PATTERNS);
+        let field = random.pick(&[Field::Progressive, Field::Interlaced]);
+        let crop = start
+            .set_crop(random.rect(&start), Rounding::Nearest)
+            .crop();
+        let sequence = random.bits();
         let capture = |crop: Rect| {
-            render(
-                &scene(mode(&start, crop, crop.size(), YUYV, field), pattern),
-                sequence,
-                None,
-            )
+            let node = node(&start, crop, crop.size(), YUYV, field);
+            render(&scene(node, pattern), sequence, None)
         };
         assert!(capture(crop) == cut(&capture(bounds), bounds.width, crop.relative_to(bounds)));
     });
@@ -112,7 +105,7 @@ fn an_unscaled_crop_is_that_part_of_the_full_frame() {
 fn coordinates_spell_the_position_and_blanking_is_black() {
     let start = pal("overscan");
     let bounds = start.limits().signal.bounds;
-    let all = mode(&start, bounds, bounds.size(), YUYV, Field::Interlaced);
+    let all = node(&start, bounds, bounds.size(), YUYV, Field::Interlaced);
     let frame = render(&scene(all, Pattern::Coordinates), 0, None);
     for (index, pair) in frame.chunks(4).enumerate() {
         let (x, y) = (index as i32 % 368 * 2 - 8, index as i32 / 368 - 32);
@@ -129,18 +122,10 @@ fn coordinates_spell_the_position_and_blanking_is_black() {
 fn the_circle_is_round_on_a_display() {
     for standard in [LineSystem::Lines625, LineSystem::Lines525] {
         let start = tv("scaler", standard);
-        let (height, aspect) = (
-            start.crop().height as usize,
-            start.limits().signal.pixel_aspect,
-        );
-        let frame = render(
-            &scene(
-                full_mode(&start, GREY, Field::Progressive),
-                Pattern::TestCard,
-            ),
-            0,
-            None,
-        );
+        let height = start.crop().height as usize;
+        let aspect = start.limits().signal.pixel_aspect;
+        let node = unscaled_node(&start, GREY, Field::Progressive);
+        let frame = render(&scene(node, Pattern::TestCard), 0, None);
         let extent = |samples: Vec<u8>| {
             let white = |&sample: &u8| sample == 235;
             (samples.iter().rposition(white).unwrap() - samples.iter().position(white).unwrap() + 1)
@@ -180,11 +165,8 @@ fn fields_are_sampled_in_the_order_that_their_name_says() {
             .zip(instants)
         {
             let start = tv("scaler", standard);
-            let frame = render(
-                &scene(full_mode(&start, GREY, field), Pattern::TestCard),
-                20,
-                None,
-            );
+            let node = unscaled_node(&start, GREY, field);
+            let frame = render(&scene(node, Pattern::TestCard), 20, None);
             let middle = start.crop().height as usize / 2;
             let rows = match field {
                 Only(_) => [middle / 2; 2],

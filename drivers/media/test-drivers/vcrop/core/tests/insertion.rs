@@ -13,9 +13,9 @@ fn equal_formats_arrive_unchanged() {
         let start = pal("scaler").set_crop(Rect::new(30, 50, 64, 48), Rounding::Nearest);
         for format in all_formats() {
             for field in Field::ALL {
-                let mode = full_mode(&start, format, field);
-                let noise = random.bytes(mode.layout().frame_size());
-                let frame = render(&scene(mode, Pattern::TestCard), 0, Some((&mode, &noise)));
+                let node = unscaled_node(&start, format, field);
+                let noise = random.bytes(node.layout().frame_size());
+                let frame = render(&scene(node, Pattern::TestCard), 0, Some((&node, &noise)));
                 assert!(frame == noise, "{format:?} {field:?}");
             }
         }
@@ -29,7 +29,7 @@ fn any_format_and_field_order_carries_the_bars() {
     let bars = render(&scene(capture, Pattern::ColourBars), 0, None);
     for format in all_formats() {
         for field in Field::ALL {
-            let source = mode(&start, start.crop(), Size::new(320, 100), format, field);
+            let source = node(&start, start.crop(), Size::new(320, 100), format, field);
             let sent = render(&scene(source, Pattern::ColourBars), 0, None);
             let frame = render(
                 &scene(capture, Pattern::Coordinates),
@@ -52,7 +52,7 @@ fn any_format_and_field_order_carries_the_bars() {
 fn the_pattern_shows_around_the_image() {
     let start = pal("scaler");
     let place = Rect::new(180, 144, 360, 288);
-    let source = mode(&start, place, Size::new(720, 576), YUYV, Field::Interlaced);
+    let source = node(&start, place, Size::new(720, 576), YUYV, Field::Interlaced);
     let capture = scene(load("scaler"), Pattern::Coordinates);
 
     let mut expected = render(&capture, 0, None);
@@ -71,10 +71,8 @@ fn the_pattern_shows_around_the_image() {
 #[test]
 fn the_part_of_a_frame_that_is_captured_arrives_unchanged() {
     cases(200, |random| {
-        let (start, field) = (
-            pal("scaler"),
-            random.pick(&[Field::Progressive, Field::Interlaced]),
-        );
+        let start = pal("scaler");
+        let field = random.pick(&[Field::Progressive, Field::Interlaced]);
         let mut rect = || {
             Rect::new(
                 random.even(0, 14) as i32,
@@ -84,11 +82,10 @@ fn the_part_of_a_frame_that_is_captured_arrives_unchanged() {
             )
         };
         let (place, crop) = (rect(), rect());
-        let [source, capture] = [place, crop].map(|it| mode(&start, it, it.size(), RGB24, field));
-        let (noise, scene) = (
-            random.bytes(source.layout().frame_size()),
-            scene(capture, Pattern::NoSignal),
-        );
+        let [source, capture] =
+            [place, crop].map(|rect| node(&start, rect, rect.size(), RGB24, field));
+        let noise = random.bytes(source.layout().frame_size());
+        let scene = scene(capture, Pattern::NoSignal);
 
         let mut expected = render(&scene, 0, None);
         for (index, pixel) in (0..).zip(expected.chunks_mut(3)) {
@@ -117,10 +114,10 @@ fn an_odd_rectangle_leaves_the_luma_beside_it() {
             16 + random.below(20),
             16 + random.below(9),
         );
-        let source = mode(&start, place, Size::new(24, 24), YUYV, Field::Interlaced);
+        let source = node(&start, place, Size::new(24, 24), YUYV, Field::Interlaced);
         let all = Rect::new(0, 0, 64, 32);
         let capture = scene(
-            mode(&start, all, all.size(), GREY, Field::Interlaced),
+            node(&start, all, all.size(), GREY, Field::Interlaced),
             Pattern::NoSignal,
         );
         for (index, luma) in (0..).zip(render(&capture, 0, Some((&source, &[200; 24 * 48])))) {

@@ -72,7 +72,7 @@ fn played(scene: &Scene, yuyv: &[u8]) -> Clip {
 fn it_shows_what_yuyv_shows() {
     for (width, height) in [(640, 480), (320, 240), (1920, 1080), (424, 241), (333, 95)] {
         let size = Size::new(width, height);
-        let [jpeg, yuyv] = [MJPG, YUYV].map(|it| render(&camera(size, it), 7, None));
+        let [jpeg, yuyv] = [MJPG, YUYV].map(|fourcc| render(&camera(size, fourcc), 7, None));
         let found = likeness(&jpeg, &yuyv, size);
         assert!(found >= 38.0, "{size}: {found} dB");
         assert!(jpeg.len() < yuyv.len() / 3 && jpeg.ends_with(&[0xff, 0xd9]));
@@ -91,7 +91,7 @@ fn its_huffman_tables_are_the_standard_ones() {
     let ours = render(&camera(Size::new(32, 32), MJPG), 0, None);
     for table in ours[HUFFMAN_TABLES][4..].chunks(29 + 179) {
         for part in [&table[..29], &table[29..]] {
-            assert!(theirs.windows(part.len()).any(|it| it == part));
+            assert!(theirs.windows(part.len()).any(|bytes| bytes == part));
         }
     }
 }
@@ -114,7 +114,7 @@ fn it_can_do_without_them() {
             .drain(HUFFMAN_TABLES)
             .as_slice()
             .starts_with(&[0xff, 0xc4]));
-        assert!(!jpeg.windows(2).any(|it| it == [0xff, 0xc4]));
+        assert!(!jpeg.windows(2).any(|bytes| bytes == [0xff, 0xc4]));
         assert!(decode(&jpeg) == whole);
     });
 }
@@ -139,8 +139,8 @@ fn the_harshest_noise_fits_its_buffer() {
 fn kept_strips_are_those_that_would_be_made() {
     for size in [Size::new(1920, 1080), Size::new(640, 480)] {
         let mut scene = camera(size, MJPG);
-        let (mut node, mut renderer) =
-            (uvc(size, MJPG), Renderer::<Heap>::new(&scene.plan).unwrap());
+        let mut node = uvc(size, MJPG);
+        let mut renderer = Renderer::<Heap>::new(&scene.plan).unwrap();
         for (sequence, zoom) in (0..).zip([100, 100, 100, 250, 250, 100]) {
             node.set_lens([zoom, 0, 0]);
             scene.plan = node.plan().unwrap();

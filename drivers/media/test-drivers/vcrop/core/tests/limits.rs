@@ -121,28 +121,37 @@ fn a_refusal_names_the_limit() {
         change(&mut hardware);
         hardware.check().unwrap_err().limit
     };
-    assert_eq!(blamed(|it| it.signals[0].bounds.width = 4098), "bounds_625");
-    assert_eq!(blamed(|it| it.signals[1].bounds.top = 1), "bounds_525");
     assert_eq!(
-        blamed(|it| it.signals[1].bounds.height = 400),
+        blamed(|table| table.signals[0].bounds.width = 4098),
+        "bounds_625"
+    );
+    assert_eq!(
+        blamed(|table| table.signals[1].bounds.top = 1),
+        "bounds_525"
+    );
+    assert_eq!(
+        blamed(|table| table.signals[1].bounds.height = 400),
         "default_crop_525"
     );
     assert_eq!(
-        blamed(|it| it.signals[0].pixel_aspect = Ratio::new(5, 1)),
+        blamed(|table| table.signals[0].pixel_aspect = Ratio::new(5, 1)),
         "pixel_aspect_625"
     );
-    assert_eq!(blamed(|it| it.crop.step.width = 32), "default_crop_625");
-    assert_eq!(blamed(|it| it.image.min.height = 2000), "image_min");
-    assert_eq!(blamed(|it| it.image.step.width = 3), "image_step");
-    assert_eq!(blamed(|it| it.offset_step.width = 0), "offset_step");
     assert_eq!(
-        blamed(|it| it.factors[1] = read(b"17:1").unwrap()),
+        blamed(|table| table.crop.step.width = 32),
+        "default_crop_625"
+    );
+    assert_eq!(blamed(|table| table.image.min.height = 2000), "image_min");
+    assert_eq!(blamed(|table| table.image.step.width = 3), "image_step");
+    assert_eq!(blamed(|table| table.offset_step.width = 0), "offset_step");
+    assert_eq!(
+        blamed(|table| table.factors[1] = read(b"17:1").unwrap()),
         "vertical_factors"
     );
     assert_eq!(
-        blamed(|it| {
-            it.image.min.width = 400;
-            it.factors[0] = read(b"1:1 2:1").unwrap();
+        blamed(|table| {
+            table.image.min.width = 400;
+            table.factors[0] = read(b"1:1 2:1").unwrap();
         }),
         "horizontal_factors"
     );

@@ -51,7 +51,7 @@ fn the_nearest_size_has_the_least_sum_of_differences() {
             *hardware
                 .image_sizes
                 .iter()
-                .min_by_key(|&&it| distance(it, to))
+                .min_by_key(|&&size| distance(size, to))
                 .unwrap()
         };
         let new = old.set_image(request, scan, Nearest);
@@ -80,7 +80,7 @@ fn a_format_enumerates_the_sizes_that_suit_it() {
         Vec::from_iter(
             start
                 .image_sizes(format(fourcc).subsampling())
-                .map(|it| it.max.to_string()),
+                .map(|sizes| sizes.max.to_string()),
         )
     };
     assert_eq!(sizes(GREY), ["1280x720", "101x100", "100x101"]);

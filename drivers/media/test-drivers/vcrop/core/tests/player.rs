@@ -8,8 +8,8 @@ use vcrop_core::geometry::*;
 use vcrop_core::model::*;
 use vcrop_core::picture::*;
 
-fn place(mode: &Node) -> String {
-    mode.settings.crop.to_string()
+fn place(node: &Node) -> String {
+    node.settings.crop.to_string()
 }
 
 #[test]
@@ -33,35 +33,35 @@ fn a_clip_keeps_its_shape_in_the_middle() {
 
 #[test]
 fn a_chosen_rectangle_lasts_until_the_default_is_chosen() {
-    let mut mode = player(&load("scaler"), Size::new(1920, 1080), YUYV);
-    mode.set_crop(Rect::new(601, 501, 101, 71), None).unwrap();
-    mode.set_format(&request(Size::new(640, 480), YUYV, None));
-    assert_eq!(place(&mode), "600,500 100x70");
+    let mut node = player(&load("scaler"), Size::new(1920, 1080), YUYV);
+    node.set_crop(Rect::new(601, 501, 101, 71), None).unwrap();
+    node.set_format(&request(Size::new(640, 480), YUYV, None));
+    assert_eq!(place(&node), "600,500 100x70");
 
-    Player.follow_input(&mut mode.settings, &load("halving").settings);
+    Player.follow_input(&mut node.settings, &load("halving").settings);
     assert_eq!(
-        (place(&mode).as_str(), mode.layout().size()),
+        (place(&node).as_str(), node.layout().size()),
         ("540,330 100x70", Size::new(640, 480))
     );
-    Player.follow_input(&mut mode.settings, &load("scaler").settings);
-    assert_eq!(place(&mode), "600,500 100x70");
+    Player.follow_input(&mut node.settings, &load("scaler").settings);
+    assert_eq!(place(&node), "600,500 100x70");
 
-    let default = Player.default_crop(&mode.settings);
-    mode.set_crop(default, None).unwrap();
-    mode.set_format(&request(Size::new(720, 576), YUYV, None));
-    assert_eq!(place(&mode), "0,0 720x576");
+    let default = Player.default_crop(&node.settings);
+    node.set_crop(default, None).unwrap();
+    node.set_format(&request(Size::new(720, 576), YUYV, None));
+    assert_eq!(place(&node), "0,0 720x576");
 }
 
 #[test]
 fn the_granted_height_decides_the_field_order() {
     for height in 0..10 {
-        let mut mode = player(&load("scaler"), Size::new(640, 480), YUYV);
-        mode.set_format(&request(
+        let mut node = player(&load("scaler"), Size::new(640, 480), YUYV);
+        node.set_format(&request(
             Size::new(640, height),
             *b"NV12",
             Some(Field::Interlaced),
         ));
-        let is_interlaced = mode.plan().unwrap().layout().field() == Field::Interlaced;
+        let is_interlaced = node.plan().unwrap().layout().field() == Field::Interlaced;
         assert_eq!(is_interlaced, height == 4 || height == 8);
     }
 }
@@ -81,11 +81,8 @@ fn a_clip_of_the_captured_size_arrives_unchanged_on_the_webcam() {
                 capture.set_format(&request(size, fourcc, None));
                 let source = player(&capture, size, fourcc);
                 let noise = random.bytes(source.layout().frame_size());
-                let frame = render(
-                    &scene(capture, Pattern::TestCard),
-                    0,
-                    Some((&source, &noise)),
-                );
+                let scene = scene(capture, Pattern::TestCard);
+                let frame = render(&scene, 0, Some((&source, &noise)));
                 assert!(frame == noise, "{size} {fourcc:?}");
             }
         }
@@ -102,11 +99,8 @@ fn a_zoom_shows_the_own_pixels_of_a_larger_clip() {
         capture.set_format(&request(Size::new(60, 48), YUYV, None));
 
         let noise = random.bytes(2160 * 1728);
-        let frame = render(
-            &scene(capture, Pattern::TestCard),
-            0,
-            Some((&source, &noise)),
-        );
+        let scene = scene(capture, Pattern::TestCard);
+        let frame = render(&scene, 0, Some((&source, &noise)));
         for (at, pixel) in frame.chunks(2).enumerate() {
             assert_eq!(pixel, [noise[(150 + at / 60) * 2160 + 300 + at % 60], 128]);
         }
@@ -114,15 +108,13 @@ fn a_zoom_shows_the_own_pixels_of_a_larger_clip() {
 }
 
 /// A frame of one colour, from a `sample` of 16 by 16 pixels in the same format.
-fn flat(mode: &Node, sample: &[u8]) -> Vec<u8> {
-    let size = mode.layout().size();
-    let (luma, all) = (
-        (size.width * size.height) as usize,
-        mode.layout().frame_size(),
-    );
+fn flat(node: &Node, sample: &[u8]) -> Vec<u8> {
+    let size = node.layout().size();
+    let luma = (size.width * size.height) as usize;
+    let all = node.layout().frame_size();
     let repeat =
         |bytes: &[u8], len: usize| bytes.iter().copied().cycle().take(len).collect::<Vec<_>>();
-    if !mode.settings.format.is_planar() {
+    if !node.settings.format.is_planar() {
         return repeat(&sample[..sample.len() / 128], all);
     }
     let (first, last) = (&sample[256..258], &sample[sample.len() - 2..]);
@@ -139,20 +131,13 @@ fn flat(mode: &Node, sample: &[u8]) -> Vec<u8> {
 fn any_size_in_any_format_shows_whole_on_black() {
     cases(400, |random| {
         let mut capture = load(random.pick(&["halving", "overscan", "bttv"]));
-        let (size, fourcc) = (
-            Size::new(2 + random.below(60), 2 + random.below(60)),
-            random.pick(Player.features().formats),
-        );
+        let size = Size::new(2 + random.below(60), 2 + random.below(60));
+        let fourcc = random.pick(Player.features().formats);
         let source = player(&capture, size, fourcc);
         assert_eq!(source.layout().size(), size);
 
-        let blue = mode(
-            &pal("scaler"),
-            Rect::new(0, 0, 16, 16),
-            Size::new(16, 16),
-            fourcc,
-            Field::Progressive,
-        );
+        let patch = pal("scaler").set_crop(Rect::new(0, 0, 16, 16), Rounding::Nearest);
+        let blue = unscaled_node(&patch, fourcc, Field::Progressive);
         let mut clip = Clip::new(
             &source,
             &flat(&source, &render(&scene(blue, Pattern::NoSignal), 0, None)),

@@ -96,10 +96,8 @@ impl Axis {
 
     /// The pairs of crop and image size at a discrete `factor`.
     pub(crate) fn pairs(&self, factor: Ratio) -> Vec<(i64, i64)> {
-        let (num, den) = (
-            i64::from(factor.num()),
-            i64::from(factor.den()) * self.lines_per_row,
-        );
+        let num = i64::from(factor.num());
+        let den = i64::from(factor.den()) * self.lines_per_row;
         let pairs = self
             .crops
             .iter()
@@ -112,8 +110,8 @@ impl Axis {
 
     /// Whether a continuous scaler joins the two sizes.
     pub(crate) fn is_in_range(&self, crop: i64, image: i64) -> bool {
-        let excess = |it: Ratio| {
-            image * self.lines_per_row * i64::from(it.den()) - crop * i64::from(it.num())
+        let excess = |factor: Ratio| {
+            image * self.lines_per_row * i64::from(factor.den()) - crop * i64::from(factor.num())
         };
         self.range
             .is_none_or(|(low, high)| excess(low) >= 0 && excess(high) <= 0)

@@ -43,7 +43,7 @@ impl Ruler {
 /// What a `capture` shows of a frame of `noise` from a `source`, over a `ground`. Both are YUYV, and
 /// progressive or interlaced.
 fn reference(source: &Node, noise: &[u8], capture: &Node, ground: &[u8]) -> Vec<u8> {
-    let [from, to] = [source, capture].map(|it| it.settings);
+    let [from, to] = [source, capture].map(|node| node.settings);
     let compose = to.compose.unwrap_or(Rect::at_origin(to.image));
     let fields = if [from.field, to.field].contains(&Field::Progressive) {
         1
@@ -51,15 +51,13 @@ fn reference(source: &Node, noise: &[u8], capture: &Node, ground: &[u8]) -> Vec<
         2
     };
     let rects = [from.crop, to.crop, compose];
-    let [place, crop, outputs] = rects.map(|it| [it.left.into(), it.width.into()]);
+    let [place, crop, outputs] = rects.map(|rect| [rect.left.into(), rect.width.into()]);
     let across = Ruler::new(from.image.width, place, crop, outputs);
-    let [place, crop, outputs] =
-        rects.map(|it| [it.top, it.height as i32].map(|it| f64::from(it) / fields as f64));
+    let [place, crop, outputs] = rects
+        .map(|rect| [rect.top, rect.height as i32].map(|lines| f64::from(lines) / fields as f64));
     let down = Ruler::new(from.image.height / fields as u32, place, crop, outputs);
-    let (width, height) = (
-        from.image.width as usize,
-        from.image.height as usize / fields,
-    );
+    let width = from.image.width as usize;
+    let height = from.image.height as usize / fields;
 
     let mut result = ground.to_vec();
     for (y, row) in result
@@ -102,7 +100,7 @@ fn assert_shows(random: &mut Random, source: &Node, capture: &Node, replaces_pat
     let allowed = match from.crop.contains(to.crop) {
         true if [from, to]
             .iter()
-            .all(|it| it.crop.size() == it.image && it.compose.is_none()) =>
+            .all(|node| node.crop.size() == node.image && node.compose.is_none()) =>
         {
             0
         }
@@ -138,28 +136,24 @@ fn signal_of(bounds: Size) -> Geometry<'static> {
 fn assert_scales(random: &mut Random, bounds: Size, crop: Rect, size: Size) {
     let field = random.pick(&[Field::Progressive, Field::Interlaced]);
     let start = signal_of(bounds);
-    let capture = mode(&start, crop, size, YUYV, field);
-    assert_shows(random, &full_mode(&start, YUYV, field), &capture, false);
+    let capture = node(&start, crop, size, YUYV, field);
+    assert_shows(random, &unscaled_node(&start, YUYV, field), &capture, false);
 }
 
 #[test]
 fn a_fed_frame_is_resampled_once_from_any_place_into_any_image() {
     cases(1500, |random| {
         let start = signal_of(Size::new(160, 120));
-        let node = |random: &mut Random| {
+        let any_node = |random: &mut Random| {
             let crop = start
                 .set_crop(random.rect(&start), Rounding::Nearest)
                 .crop();
             let size = Size::new(random.even(16, 200), random.even(16, 200));
-            mode(
-                &start,
-                crop,
-                size,
-                YUYV,
-                random.pick(&[Field::Progressive, Field::Interlaced]),
-            )
+            let field = random.pick(&[Field::Progressive, Field::Interlaced]);
+            node(&start, crop, size, YUYV, field)
         };
-        let (mut source, mut capture, is_player) = (node(random), node(random), random.one_in(2));
+        let (mut source, mut capture, is_player) =
+            (any_node(random), any_node(random), random.one_in(2));
         if is_player {
             let (place, size) = (source.settings.crop, [0; 2].map(|_| 2 + random.below(300)));
             source = player(&capture, Size::new(size[0], size[1]), YUYV);
@@ -176,24 +170,19 @@ fn a_fed_frame_is_resampled_once_from_any_place_into_any_image() {
 #[test]
 fn the_edges_of_a_fed_frame_move_smoothly_in_a_pan() {
     let start = signal_of(Size::new(160, 120));
-    let source = mode(
-        &start,
-        Rect::new(60, 50, 30, 22),
-        Size::new(44, 18),
-        GREY,
-        Field::Progressive,
-    );
+    let (place, size) = (Rect::new(60, 50, 30, 22), Size::new(44, 18));
+    let source = node(&start, place, size, GREY, Field::Progressive);
     let mut clip = Clip::new(&source, &[216; 44 * 18]);
     clip.replaces_pattern = true;
     for step in (0..40).step_by(2) {
         let crop = Rect::new(step, step / 4 * 2, 110, 90);
-        let capture = mode(&start, crop, Size::new(46, 34), GREY, Field::Progressive);
+        let capture = node(&start, crop, Size::new(46, 34), GREY, Field::Progressive);
         let frame = render_clip(&scene(capture, Pattern::TestCard), 0, Some(&mut clip));
         let sum = |weight: &dyn Fn(usize) -> f64| -> f64 {
             frame
                 .iter()
                 .enumerate()
-                .map(|(at, &it)| f64::from(it - 16) / 200.0 * weight(at))
+                .map(|(at, &luma)| f64::from(luma - 16) / 200.0 * weight(at))
                 .sum()
         };
         let (light, across, down) = (sum(&|_| 1.0), 46.0 / 110.0, 34.0 / 90.0);
@@ -250,7 +239,7 @@ fn the_usual_and_the_most_extreme_sizes() {
 fn fields_never_mix() {
     cases(200, |random| {
         let start = signal_of(Size::new(96, 96));
-        let source = full_mode(&start, YUYV, Field::Interlaced);
+        let source = unscaled_node(&start, YUYV, Field::Interlaced);
         let stripes: Vec<u8> = (0..96)
             .flat_map(|line| [[0; 192], [255; 192]][line % 2])
             .collect();
@@ -260,7 +249,7 @@ fn fields_never_mix() {
             .crop();
         let size = Size::new(random.even(16, 200), random.even(16, 200));
         let capture = scene(
-            mode(&start, crop, size, YUYV, Field::Interlaced),
+            node(&start, crop, size, YUYV, Field::Interlaced),
             Pattern::TestCard,
         );
         let frame = render(&capture, 0, Some((&source, &stripes)));
@@ -282,7 +271,7 @@ fn an_odd_crop_has_its_own_luma_and_the_mean_chroma_of_its_pixels() {
         ) = (one, one, one);
         let start = first_geometry(&hardware, LineSystem::Lines625);
         let all = Rect::new(0, 0, 64, 48);
-        let source = mode(&start, all, all.size(), YUYV, Field::Progressive);
+        let source = node(&start, all, all.size(), YUYV, Field::Progressive);
         let noise = random.bytes(source.layout().frame_size());
         let crop = Rect::new(
             random.below(20) as i32,
@@ -292,7 +281,7 @@ fn an_odd_crop_has_its_own_luma_and_the_mean_chroma_of_its_pixels() {
         );
         let field = random.pick(&[Field::Progressive, Field::Interlaced]);
         let capture = scene(
-            mode(&start, crop, crop.size(), YUYV, field),
+            node(&start, crop, crop.size(), YUYV, field),
             Pattern::TestCard,
         );
 

@@ -29,18 +29,16 @@ fn axes(
 }
 
 fn assert_image_follows(factor: Ratio, new: &Axis) {
-    let (num, den) = (
-        new.len * i64::from(factor.num()),
-        i64::from(factor.den()) * new.lines_per_row,
-    );
+    let num = new.len * i64::from(factor.num());
+    let den = i64::from(factor.den()) * new.lines_per_row;
     let images = &new.images;
     let in_range = images
         .iter()
         .copied()
-        .filter(|&it| new.is_in_range(new.len, it));
+        .filter(|&image| new.is_in_range(new.len, image));
     assert_eq!(new.image, nearest(in_range, num, den));
-    let in_limits =
-        images.iter().any(|it| it * den <= num) && images.iter().any(|it| it * den >= num);
+    let in_limits = images.iter().any(|image| image * den <= num)
+        && images.iter().any(|image| image * den >= num);
     let in_effect = Ratio::new((new.image * new.lines_per_row) as u32, new.len as u32);
     assert_eq!(new.factor, if in_limits { factor } else { in_effect });
 }
@@ -108,16 +106,14 @@ fn fit_crop_keeps_its_promise_whenever_that_is_possible() {
 fn set_image_takes_the_nearest_and_moves_the_crop_least() {
     cases(CASES, |random| {
         let (hardware, old) = any_state(random);
-        let (request, scan, rounding) = (
-            random.size(hardware.image.max),
-            random.scan(),
-            random.rounding(),
-        );
+        let request = random.size(hardware.image.max);
+        let scan = random.scan();
+        let rounding = random.rounding();
         let new = old.set_image(request, scan, rounding);
 
         if Profile::ALL[..5]
             .iter()
-            .any(|it| table(it.name) == hardware)
+            .any(|profile| table(profile.name) == hardware)
         {
             assert_eq!(new.scan(), scan);
         }
@@ -225,10 +221,8 @@ fn trying_a_format_gives_what_setting_it_keeps() {
     cases(CASES, |random| {
         let (hardware, geometry) = any_state(random);
         let start = first_geometry(&hardware, random.standard());
-        let (fourcc, field) = (
-            random.pick(&all_formats()),
-            (!random.one_in(4)).then(|| random.pick(&Field::ALL)),
-        );
+        let fourcc = random.pick(&all_formats());
+        let field = (!random.one_in(4)).then(|| random.pick(&Field::ALL));
         let wanted = FormatRequest {
             strides: [random.number(4000); 3],
             ..request(random.size(geometry.image()), fourcc, field)
@@ -250,14 +244,12 @@ fn trying_a_format_gives_what_setting_it_keeps() {
 fn enumerated_sizes_are_stateless_and_accepted() {
     cases(CASES, |random| {
         let hardware = random.hardware();
-        let (start, fourcc) = (
-            first_geometry(&hardware, random.standard()),
-            random.pick(&all_formats()),
-        );
-        let (subsampling, mut mode) = (format(fourcc).subsampling(), random.mode(&start));
+        let start = first_geometry(&hardware, random.standard());
+        let fourcc = random.pick(&all_formats());
+        let (subsampling, mut node) = (format(fourcc).subsampling(), random.node(&start));
         let sizes = start.image_sizes(subsampling).next();
         assert_eq!(
-            mode.model.frame_size(&mode.settings, format(fourcc), 0),
+            node.model.frame_size(&node.settings, format(fourcc), 0),
             sizes
         );
 
@@ -265,7 +257,7 @@ fn enumerated_sizes_are_stateless_and_accepted() {
         let has_gaps = hardware
             .factors
             .iter()
-            .any(|it| matches!(it, Factors::Range(..)));
+            .any(|factors| matches!(factors, Factors::Range(..)));
         let Some(sizes) =
             sizes.filter(|_| !has_gaps && hardware.fields.contains(&Field::Progressive))
         else {
@@ -277,7 +269,7 @@ fn enumerated_sizes_are_stateless_and_accepted() {
             any(sizes.min.width, sizes.max.width, sizes.step.width),
             any(sizes.min.height, sizes.max.height, sizes.step.height),
         );
-        mode.set_format(&request(size, fourcc, None));
-        assert_eq!(mode.layout().size(), size);
+        node.set_format(&request(size, fourcc, None));
+        assert_eq!(node.layout().size(), size);
     });
 }

@@ -22,7 +22,10 @@ pub(crate) fn format(fourcc: FourCc) -> PixelFormat {
 }
 
 pub(crate) fn profile(name: &str) -> &'static Profile {
-    Profile::ALL.iter().find(|it| it.name == name).unwrap()
+    Profile::ALL
+        .iter()
+        .find(|profile| profile.name == name)
+        .unwrap()
 }
 
 pub(crate) fn table(name: &str) -> LimitTable {
@@ -34,7 +37,7 @@ pub(crate) fn leak<T>(value: T) -> &'static T {
     Box::leak(Box::new(value))
 }
 
-/// That at load, of hardware which must pass its check.
+/// The geometry at load, of a table that must pass its check.
 pub(crate) fn first_geometry(hardware: &LimitTable, standard: LineSystem) -> Geometry<'static> {
     hardware.check().unwrap();
     Geometry::new(&leak(*hardware).limits(standard)).unwrap()
@@ -94,7 +97,7 @@ pub(crate) fn load(name: &str) -> Node {
     }
 }
 
-/// A UVC camera whose one mode is this.
+/// A UVC camera whose one mode has this size and format.
 pub(crate) fn uvc(size: Size, fourcc: FourCc) -> Node {
     let rates = List::of(&[FrameRate::USUAL]);
     let mut camera = load("uvc");
@@ -134,27 +137,27 @@ pub(crate) fn solve(start: &Geometry<'static>, request: &FormatRequest) -> Node 
     Node { model, settings }
 }
 
-/// A mode with just this crop and image.
-pub(crate) fn mode(
+/// A node with just this crop and image.
+pub(crate) fn node(
     start: &Geometry<'static>,
     crop: Rect,
     size: Size,
     fourcc: FourCc,
     field: Field,
 ) -> Node {
-    let mode = solve(
+    let node = solve(
         &start.set_crop(crop, Rounding::Nearest),
         &request(size, fourcc, Some(field)),
     );
-    let it = mode.settings;
-    assert_eq!((it.crop, it.image, it.field), (crop, size, field));
-    mode
+    let got = node.settings;
+    assert_eq!((got.crop, got.image, got.field), (crop, size, field));
+    node
 }
 
 /// The present crop at 1:1.
-pub(crate) fn full_mode(start: &Geometry<'static>, fourcc: FourCc, field: Field) -> Node {
+pub(crate) fn unscaled_node(start: &Geometry<'static>, fourcc: FourCc, field: Field) -> Node {
     let crop = start.crop();
-    mode(
+    node(
         start,
         crop,
         Size::new(crop.width, crop.height / field.lines_per_row()),
@@ -163,9 +166,9 @@ pub(crate) fn full_mode(start: &Geometry<'static>, fourcc: FourCc, field: Field)
     )
 }
 
-pub(crate) fn scene(mode: Node, pattern: Pattern) -> Scene {
+pub(crate) fn scene(node: Node, pattern: Pattern) -> Scene {
     Scene {
-        plan: mode.plan().unwrap(),
+        plan: node.plan().unwrap(),
         pattern,
         adjustment: Adjustment::NEUTRAL,
     }
@@ -182,15 +185,15 @@ pub(crate) struct Clip {
 }
 
 impl Clip {
-    pub(crate) fn new(mode: &Node, frame: &[u8]) -> Self {
-        assert_eq!(frame.len(), mode.layout().frame_size());
+    pub(crate) fn new(node: &Node, frame: &[u8]) -> Self {
+        assert_eq!(frame.len(), node.layout().frame_size());
         Self {
-            plan: mode.plan().unwrap(),
+            plan: node.plan().unwrap(),
             colour: Colour::NATIVE,
             replaces_pattern: false,
             frame: frame.to_vec(),
             serial: 0,
-            inserter: Inserter::new(&mode.layout()).unwrap(),
+            inserter: Inserter::new(&node.layout()).unwrap(),
         }
     }
 
@@ -215,13 +218,13 @@ pub(crate) fn render_clip(scene: &Scene, sequence: u32, clip: Option<&mut Clip>)
         .to_vec()
 }
 
-/// The same, perhaps with a frame that is `inserted` as the analogue output does it.
+/// Renders a frame, perhaps with a frame that is `inserted` as the analogue output does it.
 pub(crate) fn render(scene: &Scene, sequence: u32, inserted: Option<(&Node, &[u8])>) -> Vec<u8> {
     render_clip(
         scene,
         sequence,
         inserted
-            .map(|(mode, frame)| Clip::new(mode, frame))
+            .map(|(node, frame)| Clip::new(node, frame))
             .as_mut(),
     )
 }

@@ -11,11 +11,11 @@ use vcrop_core::text::Text;
 
 #[test]
 fn a_mode_is_printed_in_its_shortest_form() {
-    let offer = FrameMode::parse("mjpg\t4096X32  1000.000, 29.970 7.50 0.1 120.101").unwrap();
+    let mode = FrameMode::parse("mjpg\t4096X32  1000.000, 29.970 7.50 0.1 120.101").unwrap();
     let mut text = String::new();
-    offer.print(&mut text).unwrap();
+    mode.print(&mut text).unwrap();
     assert_eq!(text, "MJPG 4096x32 1000 29.97 7.5 0.1 120.101");
-    assert_eq!(offer.rates[1].ticks(), 333_667);
+    assert_eq!(mode.rates[1].ticks(), 333_667);
     for wrong in [
         "H264 640x480 30",
         "YUYV 640x480",
@@ -39,8 +39,8 @@ fn the_nearest_rate_is_the_one_that_uvcvideo_grants() {
         ("30 15 10 5", 13, 15),
         ("5 10 15 30", 25, 30),
     ] {
-        let offer = FrameMode::parse(&format!("YUYV 64x48 {rates}")).unwrap();
-        let rate = offer.nearest_rate(10_000_000 / wanted);
+        let mode = FrameMode::parse(&format!("YUYV 64x48 {rates}")).unwrap();
+        let rate = mode.nearest_rate(10_000_000 / wanted);
         assert_eq!(rate.millihertz(), 1000 * granted, "{wanted} of {rates}");
     }
 }

@@ -184,13 +184,15 @@ fn parse_set<T: Copy + PartialEq, const N: usize>(
     })
 }
 
-fn print_list<T>(
+/// Prints each of `items`, with a `separator` between them.
+pub fn print_list<T>(
     items: &[T],
+    separator: &str,
     to: &mut dyn Write,
     item: impl Fn(&T, &mut dyn Write) -> fmt::Result,
 ) -> fmt::Result {
     items.iter().enumerate().try_for_each(|(index, value)| {
-        to.write_str(if index == 0 { "" } else { " " })?;
+        to.write_str(if index == 0 { "" } else { separator })?;
         item(value, to)
     })
 }
@@ -219,7 +221,7 @@ impl Text for Factors {
                 to.write_str("..")?;
                 factor(low, to)
             }
-            Self::Only(list) => print_list(list, to, factor),
+            Self::Only(list) => print_list(list, " ", to, factor),
         }
     }
 }
@@ -238,7 +240,7 @@ impl Text for List<Size, 16> {
         if self.is_empty() {
             return to.write_str("any");
         }
-        print_list(self, to, Size::print)
+        print_list(self, " ", to, Size::print)
     }
 }
 

@@ -153,7 +153,7 @@ impl Text for List<Field, 9> {
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        print_list(self, to, |field, to| {
+        print_list(self, " ", to, |field, to| {
             let found = FIELDS.iter().find(|(_, named)| named == field);
             to.write_str(found.map_or("", |(name, _)| name))
         })
@@ -175,7 +175,9 @@ impl Text for Formats {
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        print_list(self, to, |code, to| write!(to, "{}", code.escape_ascii()))
+        print_list(self, " ", to, |code, to| {
+            write!(to, "{}", code.escape_ascii())
+        })
     }
 }
 
@@ -194,6 +196,6 @@ impl Text for FrameMode {
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
         write!(to, "{} {} ", self.fourcc.escape_ascii(), self.size)?;
-        print_list(&self.rates, to, FrameRate::print)
+        print_list(&self.rates, " ", to, FrameRate::print)
     }
 }

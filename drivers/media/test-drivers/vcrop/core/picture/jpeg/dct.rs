@@ -87,10 +87,8 @@ fn pass(samples: [Word; 8]) -> [Word; 8] {
     let common = times(last - first, 98);
     let (low, high) = (times(first, 334) + common, times(last, 139) + common);
     let middle = times(middle, 181);
-    let (plus, minus) = (
-        whole(differences[0]) + middle,
-        whole(differences[0]) - middle,
-    );
+    let plus = whole(differences[0]) + middle;
+    let minus = whole(differences[0]) - middle;
     [
         whole(outer + inner),
         plus + low,

@@ -60,10 +60,8 @@ impl<M: Memory> JpegEncoder<M> {
         let (all, mut blocks) = (Area::all(self.size), [0; 64]);
         for strip in rows.start / STRIP..rows.end.div_ceil(STRIP) {
             let row = |y: usize| picture.row((strip * STRIP + y).min(all.bottom - 1), all.bytes());
-            let (rows, room) = (
-                core::array::from_fn(row),
-                &mut self.strips[strip * self.share..][..self.share],
-            );
+            let rows = core::array::from_fn(row);
+            let room = &mut self.strips[strip * self.share..][..self.share];
             // Only the harshest noise loses its finest detail here. The mean of each block always fits.
             let mut tries = [64, 36, 15, 1].into_iter();
             self.lens[strip] = tries

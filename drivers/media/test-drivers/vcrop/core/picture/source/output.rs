@@ -167,10 +167,8 @@ impl OutputFrame<'_> {
             None => (None, whole(target.rows())),
             // A field is every other line of the frame that could have been captured.
             Some(field) if layout.field() == Field::Progressive => {
-                let (lines, step) = (
-                    plan.compose(None),
-                    plan.layout().field().lines_per_row() as usize,
-                );
+                let lines = plan.compose(None);
+                let step = plan.layout().field().lines_per_row() as usize;
                 (
                     None,
                     whole(step * lines.top..step * lines.bottom).every_other(field as usize),
@@ -191,10 +189,8 @@ impl OutputFrame<'_> {
                 )
             }
         };
-        let ([columns, inner], [rows, full]) = (
-            across.covered(target.columns()),
-            down.covered(target.rows()),
-        );
+        let [columns, inner] = across.covered(target.columns());
+        let [rows, full] = down.covered(target.rows());
         let pairs = inner.start.next_multiple_of(2)..inner.end / 2 * 2;
         Landing {
             source,

@@ -133,10 +133,8 @@ impl Painting {
     /// Draws a circle that is round on a display, where a pixel is not square.
     fn ring(&self, line: &mut Line<'_>, y: usize) {
         let (width, height) = (self.active.columns().len(), self.active.rows().len());
-        let (tall, wide) = (
-            self.pixel_aspect.num() as usize,
-            self.pixel_aspect.den() as usize,
-        );
+        let tall = self.pixel_aspect.num() as usize;
+        let wide = self.pixel_aspect.den() as usize;
 
         // Lengths are in half lines, to measure from the centre of a line.
         let radius = height.min(width * wide / tall) * 15 / 16;
@@ -145,10 +143,8 @@ impl Painting {
             let chord = (radius * radius).saturating_sub(rise * rise).isqrt();
             ((chord * tall + wide) / (2 * wide)).min(width / 2)
         };
-        let (outer, inner) = (
-            half_chord(radius),
-            half_chord(radius.saturating_sub(2 * RING_WIDTH)),
-        );
+        let outer = half_chord(radius);
+        let inner = half_chord(radius.saturating_sub(2 * RING_WIDTH));
         let centre = width / 2;
         line.fill(centre - outer..centre - inner, WHITE);
         line.fill(centre + inner..centre + outer, WHITE);
