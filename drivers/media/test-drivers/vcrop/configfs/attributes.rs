@@ -1,33 +1,37 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The files in a device's directory. Their numbers are those of the list in `make_group`.
+//! The files in a device's directory.
 
 use core::fmt::{self, Write};
 
-use kernel::configfs::AttributeOperations;
+use kernel::configfs::{AttributeOperations, Group, ItemType};
+use kernel::configfs_attrs;
 use kernel::page::PAGE_SIZE;
 use kernel::prelude::*;
 use kernel::str::Formatter;
 use kernel::sync::MutexGuard;
+use vcrop_core::geometry::InvalidLimits;
+use vcrop_core::model::{FrameMode, Profile, Spec};
+use vcrop_core::text::{self, Text};
 
-use super::text::{self, Text};
-use super::{Entry, Inner, Settings};
-use crate::device::Plugged;
-use crate::geometry::{Fault, Hardware, Offer, Start};
+use super::{Entry, EntryState, Setup};
+use crate::device::{self, Plugged};
 use crate::journal::{Journal, MAX_ENTRIES};
-use crate::state::State;
+
+v4l2::use_this_module!();
 
 /// Prints the value of an attribute.
-type Print = fn(&Inner, &mut dyn Write) -> fmt::Result;
+type Print = fn(&EntryState, &mut dyn Write) -> fmt::Result;
 
 impl Entry {
     fn refuse(&self, limit: &'static str, rule: &'static str) -> Error {
-        self.report(Fault { limit, rule })
+        self.report(InvalidLimits { limit, rule })
     }
 
-    fn report(&self, fault: Fault) -> Error {
+    fn report(&self, invalid: InvalidLimits) -> Error {
         if self.messages.allows() {
-            pr_err!("{}: {}: {}\n", self.name.as_str(), fault.limit, fault.rule);
+            let InvalidLimits { limit, rule } = invalid;
+            pr_err!("{}: {}: {}\n", self.name.as_str(), limit, rule);
         }
         EINVAL
     }
@@ -38,70 +42,64 @@ impl Entry {
             .ok_or_else(|| self.refuse(name, T::FORM))
     }
 
-    fn unplugged(&self) -> Result<MutexGuard<'_, Inner>> {
-        Some(self.inner.lock())
-            .filter(|it| it.plugged.is_none())
+    fn unplugged(&self) -> Result<MutexGuard<'_, EntryState>> {
+        Some(self.state.lock())
+            .filter(|state| state.plugged.is_none())
             .ok_or(EBUSY)
     }
 
-    /// Changes the settings, unless the device is live.
+    /// Changes the setup, unless the device is live.
     ///
     /// Whether the limits agree with each other is left until it goes live, so that they can be
     /// written in any order.
-    fn change(&self, change: impl FnOnce(&mut Settings) -> Result) -> Result {
-        let mut inner = self.unplugged()?;
-        let mut settings = *inner.settings;
-        change(&mut settings)?;
-        *inner.settings = settings;
+    fn change(&self, change: impl FnOnce(&mut Setup) -> Result) -> Result {
+        let mut state = self.unplugged()?;
+        let mut setup = *state.setup;
+        change(&mut setup)?;
+        *state.setup = setup;
         Ok(())
     }
 
     /// Changes the limit `name` in the table.
-    fn change_limit(
-        &self,
-        name: &'static str,
-        change: impl FnOnce(&mut Hardware) -> Result,
-    ) -> Result {
-        self.change(|settings| {
-            let Start::Table(hardware) = &mut settings.config.start else {
-                return Err(self.refuse(
-                    name,
-                    "cannot be set: this profile has rules of its own, and no table",
-                ));
-            };
-            change(hardware)?;
-            hardware
+    fn change_limit(&self, name: &'static str, change: impl FnOnce(&mut Spec) -> Result) -> Result {
+        self.change(|setup| {
+            let rule = "cannot be set: this profile has rules of its own, and no table";
+            let spec = setup.config.spec.as_mut();
+            let spec = spec.ok_or_else(|| self.refuse(name, rule))?;
+            change(spec)?;
+            spec.limits
                 .check_ranges()
-                .map_err(|fault| self.refuse(fault.limit, fault.rule))
+                .map_err(|invalid| self.report(invalid))
         })
     }
 
     /// Whether `page` is the empty line that an attribute gives where the profile has no use for it.
     /// Writing that back does nothing, so that a script can save and restore any directory.
     fn restores_nothing(&self, print: Print, page: &[u8]) -> bool {
-        text::trim(page) == Some("") && text::printed_len(|to| print(&self.inner.lock(), to)) == 0
+        text::trim(page) == Some("") && text::printed_len(|to| print(&self.state.lock(), to)) == 0
     }
 
     fn set_live(&self, page: &[u8]) -> Result {
         let live: bool = self.parse("live", page)?;
-        let Inner {
-            settings,
-            offers,
+        let EntryState {
+            setup,
+            frame_modes,
             plugged,
             journal,
-        } = &mut *self.inner.lock();
+        } = &mut *self.state.lock();
         if !live {
             *plugged = None;
         } else if plugged.is_none() {
-            let state = State::new(&settings.config, offers, |fault| self.report(fault))?;
-            let (size, is_complete) = (settings.journal_size, settings.is_journal_complete);
+            let state =
+                device::new_state(&setup.config, frame_modes, &|invalid| self.report(invalid))?;
+            let (size, is_complete) = (setup.journal_size, setup.is_journal_complete);
             let new = Journal::after(journal.as_ref(), size, is_complete)?;
-            let label = Some(settings.label.as_str());
+            let label = Some(setup.label.as_str());
             *plugged = Some(Plugged::new(
                 self.module,
                 self.id,
                 label,
-                settings.first_node,
+                setup.first_node,
                 state,
                 new.clone(),
             )?);
@@ -111,57 +109,58 @@ impl Entry {
     }
 
     fn set_profile(&self, page: &[u8]) -> Result {
-        let inner = &mut *self.unplugged()?;
-        inner.settings.profile = self.parse("profile", page)?;
-        inner.settings.config.start = inner.settings.profile.start;
-        inner.offers.clear();
+        let state = &mut *self.unplugged()?;
+        let profile: &Profile = self.parse("profile", page)?;
+        let config = &mut state.setup.config;
+        (config.profile, config.spec) = (profile, profile.spec.copied());
+        state.frame_modes.clear();
         Ok(())
     }
 
     fn set_modes(&self, page: &[u8]) -> Result {
-        let mut inner = self.unplugged()?;
-        if !inner.settings.config.board().is_uvc() {
+        let mut state = self.unplugged()?;
+        if state.setup.config.profile.frame_modes.is_empty() {
             return Err(self.refuse("modes", "cannot be set: only the profile uvc has them"));
         }
         let items = text::trim(page).unwrap_or_default().split(['\n', ';']);
         let too_long = || self.refuse("modes", "must be at most 128, in at most 3900 bytes");
         // configfs cuts a longer write to this length, whatever the size of a page, and says nothing.
-        if page.len() >= 4095 || items.clone().count() > Offer::MAX_COUNT {
+        if page.len() >= 4095 || items.clone().count() > FrameMode::MAX_COUNT {
             return Err(too_long());
         }
-        let mut offers = KVVec::<Offer>::new();
+        let mut frame_modes = KVVec::<FrameMode>::new();
         for item in items {
-            offers.push(self.parse("modes", item.as_bytes())?, GFP_KERNEL)?;
+            frame_modes.push(self.parse("modes", item.as_bytes())?, GFP_KERNEL)?;
         }
-        let lengths = offers
+        let lengths = frame_modes
             .iter()
-            .map(|offer| text::printed_len(|to| offer.print(to)));
-        if lengths.sum::<usize>() + offers.len() - 1 > Offer::MAX_TEXT {
+            .map(|mode| text::printed_len(|to| mode.print(to)));
+        if lengths.sum::<usize>() + frame_modes.len() - 1 > FrameMode::MAX_TEXT {
             return Err(too_long());
         }
-        inner.offers = offers;
+        state.frame_modes = frame_modes;
         Ok(())
     }
 
     fn set_standard(&self, page: &[u8]) -> Result {
-        self.change(|it| {
+        self.change(|setup| {
             self.parse("standard", page)
-                .map(|value| it.config.standard = Some(value))
+                .map(|value| setup.config.standards = Some(value))
         })
     }
 
     fn set_journal_position(&self, page: &[u8]) -> Result {
         let position = self.parse("journal_position", page)?;
-        if let Some(journal) = &self.inner.lock().journal {
+        if let Some(journal) = &self.state.lock().journal {
             journal.seek(position);
         }
         Ok(())
     }
 
     fn set_journal_size(&self, page: &[u8]) -> Result {
-        self.change(|settings| {
-            settings.journal_size = self.parse("journal_size", page)?;
-            if settings.journal_size > MAX_ENTRIES {
+        self.change(|setup| {
+            setup.journal_size = self.parse("journal_size", page)?;
+            if setup.journal_size > MAX_ENTRIES {
                 return Err(self.refuse("journal_size", "must be from 0 to 65536"));
             }
             Ok(())
@@ -169,18 +168,20 @@ impl Entry {
     }
 }
 
-impl Inner {
+impl EntryState {
     fn print_modes(&self, to: &mut dyn Write) -> fmt::Result {
-        let usual = self.settings.config.board().offers;
-        let offers = if self.offers.is_empty() {
+        let usual = self.setup.config.profile.frame_modes;
+        let frame_modes = if self.frame_modes.is_empty() {
             usual
         } else {
-            &self.offers
+            &self.frame_modes
         };
-        offers.iter().enumerate().try_for_each(|(index, it)| {
-            to.write_str(if index == 0 { "" } else { "; " })?;
-            it.print(to)
-        })
+        text::print_list(frame_modes, "; ", to, FrameMode::print)
+    }
+
+    fn print_journal_position(&self, to: &mut dyn Write) -> fmt::Result {
+        let journal = self.journal.as_ref();
+        journal.map_or(0, |journal| journal.position()).print(to)
     }
 
     fn print_node(&self, number: fn(&Plugged) -> Option<u16>, to: &mut dyn Write) -> fmt::Result {
@@ -191,7 +192,7 @@ impl Inner {
 
 /// Defines an attribute from a function that prints it and, if it is writable, one that stores it.
 macro_rules! attribute {
-    ($id:literal: $print:expr $(, $store:expr)?) => {
+    ($id:literal $name:ident: $print:expr $(, $store:expr)?) => {
         #[vtable]
         impl AttributeOperations<$id> for Entry {
             type Data = Entry;
@@ -199,7 +200,7 @@ macro_rules! attribute {
             fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
                 let print: Print = $print;
                 let mut line = Formatter::new(page);
-                print(&entry.inner.lock(), &mut line)?;
+                print(&entry.state.lock(), &mut line)?;
                 line.write_char('\n')?;
                 Ok(line.bytes_written())
             }
@@ -215,78 +216,90 @@ macro_rules! attribute {
     };
 }
 
-attribute! { 0: |it, to| it.plugged.is_some().print(to), Entry::set_live }
-attribute! { 1: |it, to| it.print_node(|plugged| Some(plugged.capture_node), to) }
-attribute! { 2: |it, to| it.print_node(|plugged| plugged.output_node, to) }
-attribute! { 33: |it, to| it.print_node(|plugged| plugged.metadata_node, to) }
-attribute! { 34: Inner::print_modes, Entry::set_modes }
-attribute! { 3: |it, to| it.settings.profile.print(to), Entry::set_profile }
-attribute! { 4: |it, to| it.settings.config.norms().print(to), Entry::set_standard }
-attribute! { 5: |it, to| it.settings.journal_size.print(to), Entry::set_journal_size }
-attribute! { 30: |it, to| it.journal.as_ref().map_or(0, |it| it.position()).print(to), Entry::set_journal_position }
-
-#[vtable]
-impl AttributeOperations<6> for Entry {
-    type Data = Entry;
-
-    fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
-        entry
-            .inner
-            .lock()
-            .journal
-            .as_ref()
-            .map_or(Ok(0), |it| it.read(page))
-    }
-}
-
-/// Defines an attribute for each of some places in [`Settings`].
-macro_rules! settings {
-    ($($id:literal $name:literal: ($($place:tt)+),)*) => {$(
-        attribute! { $id: |it, to| it.settings.$($place)+.print(to), |entry, page| {
-            entry.change(|it| entry.parse($name, page).map(|value| it.$($place)+ = value))
+/// Defines an attribute for a field of [`Setup`].
+macro_rules! setup_field {
+    ($id:literal $name:ident: $($place:tt)+) => {
+        attribute! { $id $name: |state, to| state.setup.$($place)+.print(to), |entry, page| {
+            let parse = || entry.parse(stringify!($name), page);
+            entry.change(|setup| parse().map(|value| setup.$($place)+ = value))
         } }
-    )*};
+    };
 }
 
-settings! {
-    7 "label": (label),
-    8 "output": (config.output),
-    9 "multiplanar": (config.is_multiplanar),
-    31 "journal_complete": (is_journal_complete),
-    32 "first_node": (first_node),
-}
-
-/// The same for places in [`Hardware`]. On a profile that has no table, they are empty.
-macro_rules! limits {
-    ($($id:literal $name:literal: ($($place:tt)+),)*) => {$(
-        attribute! { $id: |it, to| match &it.settings.config.start {
-            Start::Table(hardware) => hardware.$($place)+.print(to),
-            Start::Card(..) => Ok(()),
+/// Defines an attribute for a field of [`Spec`]. On a profile that has no table, it is empty.
+macro_rules! limit {
+    ($id:literal $name:ident: $($place:tt)+) => {
+        attribute! { $id $name: |state, to| match &state.setup.config.spec {
+            Some(spec) => spec.$($place)+.print(to),
+            None => Ok(()),
         }, |entry, page| {
-            entry.change_limit($name, |it| entry.parse($name, page).map(|value| it.$($place)+ = value))
+            let parse = || entry.parse(stringify!($name), page);
+            entry.change_limit(stringify!($name), |spec| parse().map(|value| spec.$($place)+ = value))
         } }
-    )*};
+    };
 }
 
-limits! {
-    10 "bounds_625": (windows[0].bounds),
-    11 "bounds_525": (windows[1].bounds),
-    12 "default_crop_625": (windows[0].default_crop),
-    13 "default_crop_525": (windows[1].default_crop),
-    14 "pixel_aspect_625": (windows[0].pixel_aspect),
-    15 "pixel_aspect_525": (windows[1].pixel_aspect),
-    16 "can_crop": (can_crop),
-    17 "can_compose": (can_compose),
-    18 "crop_min": (crop.min),
-    19 "crop_max": (crop.max),
-    20 "crop_step": (crop.step),
-    21 "offset_step": (offset_step),
-    22 "image_min": (image.min),
-    23 "image_max": (image.max),
-    24 "image_step": (image.step),
-    25 "image_sizes": (image_sizes),
-    26 "horizontal_factors": (factors[0]),
-    27 "vertical_factors": (factors[1]),
-    28 "formats": (formats),
-    29 "fields": (fields),
+/// Defines the attribute that gives the journal's lines, which is no single value.
+macro_rules! journal {
+    ($id:literal $name:ident:) => {
+        #[vtable]
+        impl AttributeOperations<$id> for Entry {
+            type Data = Entry;
+
+            fn show(entry: &Entry, page: &mut [u8; PAGE_SIZE]) -> Result<usize> {
+                let journal = &entry.state.lock().journal;
+                journal.as_ref().map_or(Ok(0), |journal| journal.read(page))
+            }
+        }
+    };
+}
+
+/// Defines each attribute with one of the macros above, and a directory that has them all.
+macro_rules! directory {
+    ($($id:tt $name:ident: $define:ident($($argument:tt)*),)*) => {
+        $($define! { $id $name: $($argument)* })*
+
+        pub(super) fn item_type() -> &'static ItemType<Group<Entry>, Entry> {
+            configfs_attrs! { container: Group<Entry>, data: Entry, attributes: [$($name: $id,)*], }
+        }
+    };
+}
+
+// The numbers only tell the attributes apart.
+directory! {
+    0 live: attribute(|state, to| state.plugged.is_some().print(to), Entry::set_live),
+    1 capture_node: attribute(|state, to| state.print_node(|nodes| Some(nodes.capture_node), to)),
+    2 output_node: attribute(|state, to| state.print_node(|nodes| nodes.output_node, to)),
+    3 profile: attribute(|state, to| state.setup.config.profile.print(to), Entry::set_profile),
+    4 standard: attribute(|state, to| state.setup.config.initial_standards().print(to), Entry::set_standard),
+    5 journal_size: attribute(|state, to| state.setup.journal_size.print(to), Entry::set_journal_size),
+    6 journal: journal(),
+    7 label: setup_field(label),
+    8 output: setup_field(config.output),
+    9 multiplanar: setup_field(config.is_multiplanar),
+    10 bounds_625: limit(limits.signals[0].bounds),
+    11 bounds_525: limit(limits.signals[1].bounds),
+    12 default_crop_625: limit(limits.signals[0].default_crop),
+    13 default_crop_525: limit(limits.signals[1].default_crop),
+    14 pixel_aspect_625: limit(limits.signals[0].pixel_aspect),
+    15 pixel_aspect_525: limit(limits.signals[1].pixel_aspect),
+    16 can_crop: limit(limits.can_crop),
+    17 can_compose: limit(limits.can_compose),
+    18 crop_min: limit(limits.crop.min),
+    19 crop_max: limit(limits.crop.max),
+    20 crop_step: limit(limits.crop.step),
+    21 offset_step: limit(limits.offset_step),
+    22 image_min: limit(limits.image.min),
+    23 image_max: limit(limits.image.max),
+    24 image_step: limit(limits.image.step),
+    25 image_sizes: limit(limits.image_sizes),
+    26 horizontal_factors: limit(limits.factors[0]),
+    27 vertical_factors: limit(limits.factors[1]),
+    28 formats: limit(formats),
+    29 fields: limit(limits.fields),
+    30 journal_position: attribute(EntryState::print_journal_position, Entry::set_journal_position),
+    31 journal_complete: setup_field(is_journal_complete),
+    32 first_node: setup_field(first_node),
+    33 metadata_node: attribute(|state, to| state.print_node(|nodes| nodes.metadata_node, to)),
+    34 modes: attribute(EntryState::print_modes, Entry::set_modes),
 }

@@ -3,23 +3,21 @@
 //! Devices at run time: a directory in `/sys/kernel/config/vcrop` for each.
 
 mod attributes;
-mod names;
-mod text;
 
 use kernel::configfs::{self, Group, Subsystem};
 use kernel::sync::{new_mutex, Arc, Mutex};
 use kernel::{configfs_attrs, prelude::*};
 use v4l2::RateLimit;
+use vcrop_core::model::{Config, FrameMode, Profile};
+use vcrop_core::text::Label;
 
-use self::text::Label;
-use crate::config::Config;
 use crate::device::Plugged;
-use crate::geometry::{Offer, Profile};
 use crate::journal::Journal;
 
 v4l2::use_this_module!();
 
-/// In five seconds, for each directory. A script that gets every attribute wrong hears of them all.
+/// The most log messages in five seconds, for each directory. A script that gets every attribute wrong
+/// still hears of them all.
 const MESSAGES: u16 = 50;
 
 pub(crate) type Root = Subsystem<Directory>;
@@ -39,6 +37,7 @@ pub(crate) fn register(module: &'static ThisModule, first_id: u64) -> impl PinIn
     v4l2::configfs_subsystem(c"vcrop", item_type, directory)
 }
 
+/// The directory `/sys/kernel/config/vcrop`.
 #[pin_data]
 pub(crate) struct Directory {
     module: &'static ThisModule,
@@ -51,92 +50,49 @@ impl configfs::GroupOperations for Directory {
     type Child = Entry;
 
     fn make_group(&self, name: &CStr) -> Result<impl PinInit<Group<Entry>, Error>> {
-        let item_type = configfs_attrs! {
-            container: Group<Entry>,
-            data: Entry,
-            attributes: [
-                live: 0,
-                capture_node: 1,
-                output_node: 2,
-                profile: 3,
-                standard: 4,
-                journal_size: 5,
-                journal: 6,
-                label: 7,
-                output: 8,
-                multiplanar: 9,
-                bounds_625: 10,
-                bounds_525: 11,
-                default_crop_625: 12,
-                default_crop_525: 13,
-                pixel_aspect_625: 14,
-                pixel_aspect_525: 15,
-                can_crop: 16,
-                can_compose: 17,
-                crop_min: 18,
-                crop_max: 19,
-                crop_step: 20,
-                offset_step: 21,
-                image_min: 22,
-                image_max: 23,
-                image_step: 24,
-                image_sizes: 25,
-                horizontal_factors: 26,
-                vertical_factors: 27,
-                formats: 28,
-                fields: 29,
-                journal_position: 30,
-                journal_complete: 31,
-                first_node: 32,
-                metadata_node: 33,
-                modes: 34,
-            ],
-        };
-
         let mut next_id = self.next_id.lock();
         let (module, id) = (self.module, *next_id);
         *next_id += 1;
 
         let label = Label::for_directory(name.to_str().map_err(|_| EINVAL)?);
-        let settings = Settings::new(label)?;
+        let setup = Setup::new(label)?;
         let entry = try_pin_init!(Entry {
             module,
             id,
             name: label,
             messages <- RateLimit::new(MESSAGES),
-            inner <- new_mutex!(Inner { settings, offers: KVVec::new(), plugged: None, journal: None }),
+            state <- new_mutex!(EntryState { setup, frame_modes: KVVec::new(), plugged: None, journal: None }),
         });
-        Ok(Group::new(name.try_into()?, item_type, entry))
+        Ok(Group::new(name.try_into()?, attributes::item_type(), entry))
     }
 }
 
-/// The directory of one device. Removing it drops this, which unplugs the device.
+/// The directory of one device. Removing it drops the entry, which unplugs the device.
 #[pin_data]
 pub(crate) struct Entry {
     module: &'static ThisModule,
-    /// Stays the same from one plug to the next, and so does `bus_info`.
+    /// The ID of the device stays the same from one plug to the next, and so does `bus_info`.
     id: u64,
-    /// That of the directory, for the log.
+    /// The name of the directory, for the log.
     name: Label,
     #[pin]
     messages: RateLimit,
     #[pin]
-    inner: Mutex<Inner>,
+    state: Mutex<EntryState>,
 }
 
-struct Inner {
-    settings: KBox<Settings>,
-    /// Those of a UVC camera, if not its profile's. They are too large to be copied with the settings.
-    offers: KVVec<Offer>,
+struct EntryState {
+    setup: KBox<Setup>,
+    /// The modes that replace those of the profile, if any. They are too large to be copied with `setup`.
+    frame_modes: KVVec<FrameMode>,
     plugged: Option<Plugged>,
-    /// That of the last plug, which can still be read after the unplug.
+    /// The journal of the last plug, which can still be read after the unplug.
     journal: Option<Arc<Journal>>,
 }
 
+/// What the next plug makes the device from.
 #[derive(Clone, Copy)]
-struct Settings {
-    /// The profile that the limits started from.
-    profile: &'static Profile,
+struct Setup {
     label: Label,
     first_node: u8,
     config: Config,
@@ -144,11 +100,9 @@ struct Settings {
     is_journal_complete: bool,
 }
 
-impl Settings {
-    #[inline(never)]
+impl Setup {
     fn new(label: Label) -> Result<KBox<Self>> {
         let this = Self {
-            profile: &Profile::ALL[0],
             label,
             first_node: 0,
             config: Config::new(&Profile::ALL[0]),
