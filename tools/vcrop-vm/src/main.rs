@@ -5,15 +5,6 @@
 //! The [`host`] makes a [`job::Job`] and boots a kernel whose first process is the [`guest`]'s agent.
 //! That carries the job out, and reports [`job::Event`]s for the host to judge.
 
-use vcrop_core::{format as picture, text};
-
-/// The names of `vcrop_core` that the reader of listings uses.
-mod geometry {
-    pub use vcrop_core::format::FourCc;
-    pub use vcrop_core::geometry::{List, Size, MAX_SIZE};
-    pub use vcrop_core::model::{FrameMode as Offer, FrameRate as Rate};
-}
-
 mod guest;
 mod hardware;
 mod host;

@@ -50,10 +50,10 @@ pub(crate) fn disarm(handler: &ctrl::Handler, control: &Control) -> Result {
 
 /// What the picture controls do to the colours. Each value is in the range of its control.
 pub(crate) fn adjustment(values: &Values) -> Adjustment {
-    let usual = controls::EXPOSURE.default;
-    let is_manual = values.get(&controls::AUTO_EXPOSURE) == controls::MANUAL_EXPOSURE.into();
+    let usual = controls::EXPOSURE_ABSOLUTE.default;
+    let is_manual = values.get(&controls::EXPOSURE_AUTO) == controls::MANUAL_EXPOSURE.into();
     let exposure = if is_manual {
-        values.get(&controls::EXPOSURE)
+        values.get(&controls::EXPOSURE_ABSOLUTE)
     } else {
         usual
     };

@@ -5,8 +5,8 @@
 //! and its kind of samples.
 
 use super::probe::Facts;
-use crate::geometry::MAX_SIZE;
 use crate::job::Pixels;
+use vcrop_core::geometry::MAX_SIZE;
 
 /// Lays a picture on white. In ffmpeg 5.1, drawbox crashes if it is made to paint the ground.
 const ON_WHITE: &str = "format=rgba,split[copy][picture];\

@@ -12,11 +12,12 @@ use std::io::Read;
 use std::path::Path;
 
 use anyhow::{anyhow, bail, ensure, Context, Result};
+use vcrop_core::format::{FourCc, PixelFormat};
+use vcrop_core::geometry::{List, Size};
+use vcrop_core::model::{FrameMode, FrameRate};
+use vcrop_core::text::Text;
 
-use crate::geometry::{FourCc, List, Offer, Rate, Size};
-use crate::picture::PixelFormat;
 use crate::say;
-use crate::text::Text;
 use scan::Item;
 
 const MAX_FILE: u64 = 1 << 20;
@@ -47,7 +48,7 @@ pub fn read(path: &Path) -> Result<String> {
 /// A size, whose rates may be yet to come.
 struct Mode {
     line: usize,
-    offer: Offer,
+    offer: FrameMode,
 }
 
 #[derive(Default)]
@@ -123,13 +124,13 @@ impl Camera {
         };
         let size = Size::parse(text).with_context(|| format!("{text:?} is no size\n{CURE}"))?;
         ensure!(
-            Offer::is_size(size),
+            FrameMode::is_size(size),
             "{size} is past the limit: each side must be from 32 to 4096\n{CURE}"
         );
-        let rates = List::empty(Rate::USUAL);
+        let rates = List::empty(FrameRate::USUAL);
         let (line, offer) = (
             self.line,
-            Offer {
+            FrameMode {
                 fourcc,
                 size,
                 rates,
@@ -147,9 +148,9 @@ impl Camera {
         let Some(Mode { offer, .. }) = self.modes.last_mut().filter(|_| self.is_in_mode) else {
             return Ok(());
         };
-        let rate = Rate::parse(&text.replace(',', "."));
-        let rate =
-            rate.with_context(|| format!("the rate {text:?} {}\nDelete that line.", Rate::FORM))?;
+        let rate = FrameRate::parse(&text.replace(',', "."));
+        let rate = rate
+            .with_context(|| format!("the rate {text:?} {}\nDelete that line.", FrameRate::FORM))?;
         let rates = offer.rates.with(rate);
         offer.rates =
             rates.context("this is past the limit of 32 rates for a size\nDelete some.")?;
@@ -176,16 +177,16 @@ impl Camera {
                     "{} has no rate, and gets 30 frames a second",
                     offer.size
                 ));
-                offer.rates = List::of(&[Rate::USUAL]);
+                offer.rates = List::of(&[FrameRate::USUAL]);
             }
             text += if index == 0 { "" } else { ";" };
             offer.print(&mut text)?;
             ensure!(
-                index < Offer::MAX_COUNT && text.len() <= Offer::MAX_TEXT,
+                index < FrameMode::MAX_COUNT && text.len() <= FrameMode::MAX_TEXT,
                 "this is past the limit of {} sizes in all, which must take at most {} bytes in configfs\n\
                  Delete some sizes or rates.",
-                Offer::MAX_COUNT,
-                Offer::MAX_TEXT
+                FrameMode::MAX_COUNT,
+                FrameMode::MAX_TEXT
             );
         }
         if text.is_empty() {

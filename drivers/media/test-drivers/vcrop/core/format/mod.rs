@@ -112,7 +112,8 @@ const LITTLE_ENDIAN: bool = false;
 const BIG_ENDIAN: bool = true;
 
 /// Every pixel format. `rgb16` takes the bits of green, and `rgb24` and `rgb32` take the byte offsets
-/// of red, green and blue. Alpha is written as opaque, and is not read.
+/// of red, green and blue. Alpha is written as opaque, and is not read. YUYV must stay first, for
+/// [`PixelFormat::YUYV`].
 #[rustfmt::skip]
 static TABLE: &[Entry] = &[
     raw(&[b"YUYV"], YCbCr, PACKED_422, read::yuyv, write::yuyv),
@@ -156,6 +157,14 @@ impl PixelFormat {
         entry: 0,
         is_split: false,
     };
+
+    /// The codes that [`Self::from_fourcc`] takes.
+    pub fn codes() -> impl Iterator<Item = FourCc> {
+        TABLE
+            .iter()
+            .flat_map(|entry| entry.codes)
+            .map(|&&code| code)
+    }
 
     /// Finds a format that has all its planes in one piece of memory.
     pub fn from_fourcc(fourcc: FourCc) -> Option<Self> {

@@ -78,7 +78,8 @@ impl FactorSizes {
 }
 
 /// What the offset of a crop must divide by. `top` is always even, since an odd one would exchange the
-/// two fields.
+/// two fields. The step counts from the bounds, whose `top` `LimitTable::check()` keeps even. The twins
+/// and the webcam have rules of their own, in their models.
 fn offset_step(limits: &Limits<'_>, axis: Axis) -> u32 {
     match axis {
         Axis::X => limits.table.offset_step.width,

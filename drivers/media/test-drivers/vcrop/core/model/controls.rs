@@ -17,6 +17,8 @@ const IMAGE_PROC: u32 = 0x009f_0900;
 /// The first ID of vcrop's own controls.
 const VCROP: u32 = USER + 0x1f00;
 
+// Each standard control has the name of its `V4L2_CID_*`, and the offset that
+// `include/uapi/linux/v4l2-controls.h` gives that.
 pub const BRIGHTNESS: Control = integer(USER, 0, 255, 128);
 pub const CONTRAST: Control = integer(USER + 1, 0, 255, 128);
 pub const SATURATION: Control = integer(USER + 2, 0, 255, 128);
@@ -25,14 +27,14 @@ pub const AUTO_WHITE_BALANCE: Control = boolean(USER + 12, true);
 pub const GAIN: Control = integer(USER + 19, 0, 255, 0);
 pub const POWER_LINE_FREQUENCY: Control = menu(USER + 24, &[c"Disabled", c"50 Hz", c"60 Hz"], 2);
 pub const WHITE_BALANCE_TEMPERATURE: Control = integer(USER + 26, 2000, 6500, 4000).manual_at(0);
-pub const AUTO_EXPOSURE: Control = menu(CAMERA + 1, EXPOSURE_MODES, 3);
+pub const EXPOSURE_AUTO: Control = menu(CAMERA + 1, EXPOSURE_MODES, 3);
 /// The exposure time, in 100 µs. At the default, the picture is as bright as the automatic exposure makes it.
-pub const EXPOSURE: Control = integer(CAMERA + 2, 3, 2047, 250).manual_at(MANUAL_EXPOSURE);
-pub const PAN: Control = integer(CAMERA + 8, -Lens::MAX_TURN, Lens::MAX_TURN, 0);
-pub const TILT: Control = integer(CAMERA + 9, -Lens::MAX_TURN, Lens::MAX_TURN, 0);
-pub const FOCUS: Control = stepped(CAMERA + 10, [0, 250], 5, 0).manual_at(0);
-pub const AUTO_FOCUS: Control = boolean(CAMERA + 12, true);
-pub const ZOOM: Control = integer(CAMERA + 13, 100, Lens::MAX_ZOOM, 100);
+pub const EXPOSURE_ABSOLUTE: Control = integer(CAMERA + 2, 3, 2047, 250).manual_at(MANUAL_EXPOSURE);
+pub const PAN_ABSOLUTE: Control = integer(CAMERA + 8, -Lens::MAX_TURN, Lens::MAX_TURN, 0);
+pub const TILT_ABSOLUTE: Control = integer(CAMERA + 9, -Lens::MAX_TURN, Lens::MAX_TURN, 0);
+pub const FOCUS_ABSOLUTE: Control = stepped(CAMERA + 10, [0, 250], 5, 0).manual_at(0);
+pub const FOCUS_AUTO: Control = boolean(CAMERA + 12, true);
+pub const ZOOM_ABSOLUTE: Control = integer(CAMERA + 13, 100, Lens::MAX_ZOOM, 100);
 pub const TEST_PATTERN: Control = menu(IMAGE_PROC + 3, PATTERNS, 0);
 
 // A fault that fires once is a switch that the driver turns off again. A button could not be read back
@@ -150,9 +152,9 @@ impl Lens {
     /// The value that the control with this `id` stands for.
     pub fn value_mut(&mut self, id: u32) -> Option<&mut i32> {
         match id {
-            _ if id == ZOOM.id => Some(&mut self.zoom),
-            _ if id == PAN.id => Some(&mut self.pan),
-            _ => (id == TILT.id).then_some(&mut self.tilt),
+            _ if id == ZOOM_ABSOLUTE.id => Some(&mut self.zoom),
+            _ if id == PAN_ABSOLUTE.id => Some(&mut self.pan),
+            _ => (id == TILT_ABSOLUTE.id).then_some(&mut self.tilt),
         }
     }
 }
@@ -183,7 +185,8 @@ impl Values {
     }
 
     pub fn lens(&self) -> Lens {
-        let [zoom, pan, tilt] = [&ZOOM, &PAN, &TILT].map(|control| self.get(control));
+        let [zoom, pan, tilt] =
+            [&ZOOM_ABSOLUTE, &PAN_ABSOLUTE, &TILT_ABSOLUTE].map(|control| self.get(control));
         Lens { zoom, pan, tilt }
     }
 }

@@ -4,13 +4,14 @@
 //!
 //! The model serves the analogue output too, whose compose rectangle follows the rules of the crop.
 
-use super::{Features, FormatRequest, Formats, Input, Model, Refusal, Result, Settings};
+use super::{controls, Features, FormatRequest, Formats, Input, Model, Refusal, Result, Settings};
 use crate::format::PixelFormat;
 use crate::geometry::{
     require, Factors, Field, Fit, Geometry, InvalidLimits, LimitTable, LineSystem, List, Ratio,
     Rect, Rounding, Scan, Signal, Size, SizeRange, Standards, MAX_SIZE,
 };
 
+/// What all five profiles with a table have in common.
 const FEATURES: Features = Features {
     inputs: &[
         Input::new("Composite", Standards::ALL, 0),
@@ -22,6 +23,7 @@ const FEATURES: Features = Features {
         *b"YUYV", *b"UYVY", *b"NV12", *b"NV16", *b"YU12", *b"GREY", *b"RGBP", *b"RGB3", *b"BGR3",
         *b"XR24",
     ],
+    controls: &[controls::PICTURE, controls::TESTING],
     frame_rates: &[30, 25, 15, 10, 5],
     has_subdevices: true,
     has_analogue_output: true,

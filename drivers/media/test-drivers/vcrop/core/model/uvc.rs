@@ -66,15 +66,15 @@ const CAMERA_CONTROLS: &[Control] = &[
     as_uvcvideo(controls::POWER_LINE_FREQUENCY),
     as_uvcvideo(controls::AUTO_WHITE_BALANCE),
     as_uvcvideo(controls::WHITE_BALANCE_TEMPERATURE),
-    as_uvcvideo(controls::AUTO_EXPOSURE),
-    as_uvcvideo(controls::EXPOSURE),
-    as_uvcvideo(controls::AUTO_FOCUS),
+    as_uvcvideo(controls::EXPOSURE_AUTO),
+    as_uvcvideo(controls::EXPOSURE_ABSOLUTE),
+    as_uvcvideo(controls::FOCUS_AUTO),
     // `uvcvideo` rounds to the step first, so -1 and -2 become 0.
     Control {
         read_request: Some(|value| if value < -2 { i32::MAX } else { value }),
-        ..as_uvcvideo(controls::FOCUS)
+        ..as_uvcvideo(controls::FOCUS_ABSOLUTE)
     },
-    as_uvcvideo(controls::ZOOM),
+    as_uvcvideo(controls::ZOOM_ABSOLUTE),
 ];
 
 const FAULT_CONTROLS: &[Control] = &[

@@ -5,7 +5,7 @@
 //! The crop always has the shape of the image, so nothing is ever stretched. The crop and the lens
 //! say the same, each to its own precision, and whichever was set last is exact.
 
-use super::controls::{PAN, PICTURE, TESTING, TILT, ZOOM};
+use super::controls::{PAN_ABSOLUTE, PICTURE, TESTING, TILT_ABSOLUTE, ZOOM_ABSOLUTE};
 use super::{Features, FormatRequest, Lens, MissingIoctl, Model, Refusal, Result, Settings};
 use crate::format::PixelFormat;
 use crate::geometry::{gcd, Axis, Fit, Rect, Rounding, Signal, Size, SizeRange, Standards};
@@ -16,7 +16,11 @@ const FEATURES: Features = Features {
     controls: &[
         PICTURE,
         TESTING,
-        &[PAN.in_lens(), TILT.in_lens(), ZOOM.in_lens()],
+        &[
+            PAN_ABSOLUTE.in_lens(),
+            TILT_ABSOLUTE.in_lens(),
+            ZOOM_ABSOLUTE.in_lens(),
+        ],
     ],
     missing_ioctls: &[MissingIoctl::Standards, MissingIoctl::DetectStandard],
     ..Features::DEFAULT

@@ -12,9 +12,9 @@ pub(crate) const YUYV: FourCc = *b"YUYV";
 pub(crate) const GREY: FourCc = *b"GREY";
 pub(crate) const RGB24: FourCc = *b"RGB3";
 
-/// Every format that has its planes in one piece of memory.
+/// Every uncompressed format that has its planes in one piece of memory.
 pub(crate) fn all_formats() -> Vec<FourCc> {
-    [Player.features().formats, &[*b"RGBO", *b"RGBQ", *b"RGBR"]].concat()
+    Vec::from_iter(PixelFormat::codes().filter(|&code| !format(code).is_compressed()))
 }
 
 pub(crate) fn format(fourcc: FourCc) -> PixelFormat {
