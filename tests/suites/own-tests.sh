@@ -9,7 +9,9 @@ makes_the_archive() {
 
 	make -s dist
 	[ "$(stat -c %s "$archive")" -le $((60 << 20)) ]
-	scripts/enter tar -xOf "$archive" --wildcards '*/SOURCES' | grep "^linux $series"
+	scripts/enter tar -xOf "$archive" --wildcards '*/SOURCES' >build/sources
+	grep "^linux $series" build/sources
+	grep '^rust-virtiofsd [0-9]' build/sources
 }
 
 # The command is all that it takes from this machine.
@@ -18,7 +20,7 @@ runs_on_this_machine() {
 }
 
 as_user() {
-	scripts/enter tests/runner/as-user "$1"
+	scripts/enter tests/runner/as-user "$@"
 }
 
 scripts/setup-root @projects
@@ -28,6 +30,8 @@ check 'files, user, environment and input' as_user gives_the_host
 check 'a missing or old tool' as_user names_what_to_install
 count vcrop-ctl ' ok$' '^(FAIL|ERROR): ' as_user controls_cameras
 count 'signals and terminals' ' PASSED' ' (FAILED|ERROR)' as_user passes test_signals.py
+count files ' PASSED' ' (FAILED|ERROR)' as_user passes test_files.py
+count 'a busy host' ' PASSED' ' (FAILED|ERROR)' as_user passes test_clock.py
 check pytest as_user runs_pytest
 check 'cargo test' as_user runs_cargo
 check 'npm test' as_user runs_npm

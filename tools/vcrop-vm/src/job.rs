@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 use std::ffi::OsString;
 use std::fmt;
 use std::io::{Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 use anyhow::Result;
@@ -21,7 +21,7 @@ use crate::hardware::Profile;
 /// The name of the virtio port that the messages take.
 pub const PORT: &str = "vcrop";
 /// The mount tags of what the guest's root is made from, and of the run's own directory.
-pub const ROOT_TAG: &str = "root";
+pub const ROOT_TAG: &str = "lower";
 pub const WORK_TAG: &str = "work";
 /// The kernel's log has this and the cell's number, as each cell begins.
 pub const CELL_MARK: &str = "vcrop-vm: cell ";
@@ -51,6 +51,9 @@ pub struct Job {
     pub modules: Option<PathBuf>,
     /// Each comes after any that it lies in.
     pub shares: Vec<Share>,
+    /// On the host: the directory that clips and their frames go through.
+    #[serde(with = "any_path")]
+    pub clips: PathBuf,
     pub task: Task,
     pub terminal: Option<Terminal>,
     #[serde(with = "any_path")]
@@ -108,6 +111,53 @@ pub struct Share {
     #[serde(with = "any_path")]
     pub path: PathBuf,
     pub is_writable: bool,
+}
+
+/// Who changes a directory while the guest runs, which decides what the guest may cache.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Access {
+    /// Nobody does, so the guest caches it for good.
+    ReadOnly,
+    /// Both sides may. The guest writes through, and trusts its cache for a second.
+    Writable,
+    /// The host rewrites the frames of clips there, so the guest caches nothing.
+    Uncached,
+}
+
+/// A directory of the host, which the agent mounts by its tag at `/TAG`. Its path has no links.
+pub struct Export<'a> {
+    pub tag: &'a str,
+    pub path: &'a Path,
+    pub access: Access,
+}
+
+impl<'a> Export<'a> {
+    /// The directory that virtiofsd serves, and the way from there to this one. The daemon takes no
+    /// path that is not UTF-8, so it gets the nearest that is.
+    pub fn served(&self) -> (&'a Path, &'a Path) {
+        let top = self.path.ancestors().find(|path| path.to_str().is_some());
+        let top = top.unwrap_or(self.path);
+        (top, self.path.strip_prefix(top).unwrap_or(self.path))
+    }
+}
+
+impl Job {
+    pub fn exports(&self) -> Vec<Export<'_>> {
+        let root = match &self.root {
+            Root::Host { .. } => Path::new("/"),
+            Root::Debian { path, .. } => path,
+        };
+        let export = |tag, path, access| Export { tag, path, access };
+        let mut all = vec![
+            export(ROOT_TAG, root, Access::ReadOnly),
+            export(WORK_TAG, &self.clips, Access::Uncached),
+        ];
+        all.extend(self.shares.iter().map(|share| match share.is_writable {
+            true => export(&share.tag, &share.path, Access::Writable),
+            false => export(&share.tag, &share.path, Access::ReadOnly),
+        }));
+        all
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]

@@ -11,15 +11,16 @@ use anyhow::{Context, Result};
 use nix::mount::{mount, umount2, MntFlags, MsFlags};
 
 use super::sysfs::{name_of, write};
-use crate::job::{self, Job, Root, Share, Transport};
+use crate::job::{self, Access, Export, Job, Root, Transport};
 
 /// The root of the cell.
 pub const NEW: &str = "/new";
-/// The run's own directory on the host.
+/// Where the export with `job::WORK_TAG` is mounted.
 pub const WORK: &str = "/work";
 /// The agent's files, in the root of the cell.
 pub const OWN: &str = "/run/vcrop";
 
+/// Where the export with `job::ROOT_TAG` is mounted.
 const LOWER: &str = "/lower";
 const CHANGES: &str = "/changes";
 const DROP_CACHES: &str = "/proc/sys/vm/drop_caches";
@@ -79,33 +80,36 @@ pub fn mount_kernel() -> Result<()> {
     Ok(symlink("/init", "/sbin/modprobe")?)
 }
 
-pub fn mount_host(job: &Job) -> Result<()> {
-    let share = |tag: &str, target: &str, flags, options_for_9p: &str| {
-        let (tag, target) = (tag.as_ref(), target.as_ref());
-        match job.transport {
-            // The host's daemons say what may be cached.
-            Transport::Virtiofs => attach(tag, target, "virtiofs", flags, ""),
-            Transport::Plan9 => {
-                let options =
-                    format!("trans=virtio,version=9p2000.L,msize=512000,{options_for_9p}");
-                attach(tag, target, "9p", flags, &options)
-            }
-        }
+fn mount_virtiofs(export: &Export<'_>, target: &Path, flags: MsFlags) -> Result<()> {
+    // The host's daemon says what may be cached.
+    attach(export.tag.as_ref(), target, "virtiofs", flags, "")?;
+    match export.served().1 {
+        below if below == Path::new("") => Ok(()),
+        below => attach(&target.join(below), target, "", MsFlags::MS_BIND, ""),
+    }
+}
+
+fn mount_9p(export: &Export<'_>, target: &Path, flags: MsFlags) -> Result<()> {
+    let cache = match export.access {
+        Access::ReadOnly => "cache=loose,noxattr",
+        // `cache=mmap` damages a file that is read while it is written, and the modes below that have
+        // no shared maps. With `sync`, a write reaches the host or fails.
+        Access::Writable => "cache=loose,sync",
+        // With no cache at all, 9p asks for one page at a time. This one lasts while a file is open.
+        Access::Uncached => "cache=readahead",
     };
-    let fixed = |tag, target: &str| share(tag, target, MsFlags::MS_RDONLY, "cache=loose,noxattr");
-    fixed(job::ROOT_TAG, LOWER)?;
-    // With no cache at all, 9p asks for one page at a time. This one lasts while a file is open.
-    share(job::WORK_TAG, WORK, MsFlags::empty(), "cache=readahead")?;
-    for Share {
-        tag, is_writable, ..
-    } in &job.shares
-    {
-        let target = format!("/{tag}");
-        match is_writable {
-            // `cache=mmap` damages a file that is read while it is written, and the modes below that
-            // have no shared maps. With `sync`, a write reaches the host or fails.
-            true => share(tag, &target, MsFlags::empty(), "cache=loose,sync")?,
-            false => fixed(tag, &target)?,
+    let options = format!("trans=virtio,version=9p2000.L,msize=512000,{cache}");
+    attach(export.tag.as_ref(), target, "9p", flags, &options)
+}
+
+pub fn mount_host(job: &Job) -> Result<()> {
+    for export in job.exports() {
+        let target = Path::new("/").join(export.tag);
+        let mut flags = MsFlags::empty();
+        flags.set(MsFlags::MS_RDONLY, export.access == Access::ReadOnly);
+        match job.transport {
+            Transport::Virtiofs => mount_virtiofs(&export, &target, flags)?,
+            Transport::Plan9 => mount_9p(&export, &target, flags)?,
         }
     }
     // This value only stops the kernel from logging each use of the others.

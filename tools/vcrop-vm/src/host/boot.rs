@@ -67,7 +67,7 @@ impl Boot<'_> {
         let mut clips = Clips {
             tools: self.machine.kit.tools.clone(),
             accelerator: self.accelerator,
-            shared: self.machine.shared(),
+            shared: job.clips.clone(),
             replies: replies.clone(),
             decoders: BTreeMap::new(),
         };

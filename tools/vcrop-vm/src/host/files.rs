@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! Serves the host's directories to one boot: each with a virtiofsd, or else with QEMU's own 9p.
+//! The daemons that serve the host's directories to one boot: a virtiofsd for each.
 
 use std::fs::{self, File};
-use std::os::fd::{AsRawFd, OwnedFd};
-use std::os::unix::fs::OpenOptionsExt;
+use std::io;
+use std::os::fd::AsRawFd;
 use std::os::unix::net::{UnixListener, UnixStream};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
@@ -22,58 +22,21 @@ use nix::unistd::{getegid, geteuid, Pid};
 
 use super::cleanup::{self, Child};
 use super::tools::Tools;
-use crate::job::{self, Job, Reply, Root};
+use crate::job::{self, Access, Export, Job, Reply};
 use crate::{say, sys};
 
 /// The time between two looks at the daemons.
 const PAUSE: Duration = Duration::from_millis(10);
 
-/// Who changes a directory while the guest runs, which decides what the guest may cache.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Access {
-    /// Nobody does, so the guest caches it for good.
-    ReadOnly,
-    /// Both sides may. The guest writes through, and trusts its cache for a second.
-    Writable,
-    /// The host rewrites the frames of clips there, so the guest caches nothing.
-    Uncached,
-}
-
-/// A directory that the guest mounts by its tag.
-pub struct Export<'a> {
-    pub tag: &'a str,
-    pub path: &'a Path,
-    pub access: Access,
-}
-
-/// `own` is the run's directory for clips.
-pub fn exports<'a>(job: &'a Job, own: &'a Path) -> Vec<Export<'a>> {
-    let root = match &job.root {
-        Root::Host { .. } => Path::new("/"),
-        Root::Debian { path, .. } => path,
-    };
-    let export = |tag, path, access| Export { tag, path, access };
-    let mut all = vec![
-        export(job::ROOT_TAG, root, Access::ReadOnly),
-        export(job::WORK_TAG, own, Access::Uncached),
-    ];
-    all.extend(job.shares.iter().map(|share| match share.is_writable {
-        true => export(&share.tag, &share.path, Access::Writable),
-        false => export(&share.tag, &share.path, Access::ReadOnly),
-    }));
-    all
-}
-
-/// Opens a directory only to name it. virtiofsd takes no path that is not UTF-8, and a socket's
-/// path cannot be long, so both go through `/proc/self/fd`.
-fn short_name(directory: &Path) -> Result<(OwnedFd, PathBuf)> {
-    let mut options = File::options();
-    options.read(true).custom_flags(libc::O_PATH);
-    let opened = options
-        .open(directory)
-        .with_context(|| format!("cannot open {}", directory.display()))?;
-    let name = format!("/proc/self/fd/{}/.", opened.as_raw_fd());
-    Ok((opened.into(), name.into()))
+/// Returns a listening socket, with a connection that waits to be accepted.
+///
+/// No other user can get in first, since only the caller can enter the `directory`.
+fn connected_listener(directory: &Path) -> io::Result<(UnixListener, UnixStream)> {
+    // The directory's own path may be too long for a socket.
+    let opened = File::open(directory)?;
+    let path = format!("/proc/self/fd/{}/socket", opened.as_raw_fd());
+    let pair = (UnixListener::bind(&path)?, UnixStream::connect(&path)?);
+    fs::remove_file(path).map(|()| pair)
 }
 
 /// The capabilities in effect, as a mask.
@@ -138,25 +101,19 @@ pub struct Daemon {
 }
 
 impl Daemon {
-    /// Also returns QEMU's end of the connection. `work` is a directory that only the caller can enter.
+    /// Also returns QEMU's end of the connection. `work` is the run's directory.
     pub fn start(
         tools: &Tools,
         export: &Export<'_>,
         job: &Job,
         work: &Path,
     ) -> Result<(Self, UnixStream)> {
-        let (_work, short) = short_name(work)?;
-        let socket = short.join("socket");
-        let listener = UnixListener::bind(&socket)
+        let (listener, connection) = connected_listener(work)
             .context("cannot make a socket in the run's directory\nSet TMPDIR to a local one.")?;
-        let connection = UnixStream::connect(&socket)?;
-        fs::remove_file(socket)?;
-
-        let (directory, name) = short_name(export.path)?;
         let mut daemon = tools.virtiofsd();
         daemon.args(["--sandbox=none", "--seccomp=none", "--log-level=error"]);
         daemon.arg(format!("--fd={}", listener.as_raw_fd()));
-        daemon.arg("--shared-dir").arg(name);
+        daemon.arg("--shared-dir").arg(export.served().0);
         let is_translated = set_identity(&mut daemon, job);
         daemon.args(match export.access {
             Access::ReadOnly => &["--cache=always", "--readonly"][..],
@@ -174,7 +131,6 @@ impl Daemon {
         // The command needs its files after a terminal's Ctrl-C too.
         daemon.process_group(0);
         sys::pass_on(&mut daemon, listener.into());
-        sys::pass_on(&mut daemon, directory);
         let this = Self {
             child: Child::start(daemon, Signal::SIGKILL)?,
             directory: export.path.into(),

@@ -86,7 +86,7 @@ fn run(options: &Options) -> Result<u8> {
         .iter()
         .try_for_each(|it| clips::check(&kit.tools, it))?;
 
-    let mut job = plan::job(options, &hardware, &home, &kit, on_host)?;
+    let mut job = plan::job(options, &hardware, &home, &kit, &work, on_host)?;
     let machine = Machine {
         kit: &kit,
         work: &work,

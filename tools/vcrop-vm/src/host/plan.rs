@@ -54,12 +54,13 @@ pub fn directories(options: &Options, on_host: bool) -> Result<Vec<PathBuf>> {
     [here].iter().chain(&options.share).map(check).collect()
 }
 
-/// A job with all the cells.
+/// A job with all the cells. `work` is the run's own directory.
 pub fn job(
     options: &Options,
     hardware: &Hardware,
     home: &Home,
     kit: &Kit,
+    work: &Path,
     on_host: bool,
 ) -> Result<Job> {
     let mut writable = directories(options, on_host)?;
@@ -111,6 +112,7 @@ pub fn job(
         shares: shares(writable, fixed),
         task,
         terminal,
+        clips: work.canonicalize()?.join("shared"),
         directory,
         environment,
         user,

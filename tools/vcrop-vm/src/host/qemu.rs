@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::os::fd::AsRawFd;
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
 use std::os::unix::net::UnixStream;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Stdio};
 
 use anyhow::Result;
@@ -15,12 +15,12 @@ use nix::sys::signal::Signal;
 
 use super::cleanup::Child;
 use super::clock;
-use super::files::{self, Access, Daemon};
+use super::files::Daemon;
 use super::initramfs;
 use super::kit::Kit;
 use super::target::Arch;
 use super::tools;
-use crate::job::{self, Job, Transport};
+use crate::job::{self, Access, Job, Transport};
 use crate::sys;
 
 #[derive(Clone, Copy)]
@@ -66,11 +66,6 @@ fn board(arch: Arch, accelerator: Accelerator) -> (&'static str, &'static str) {
 }
 
 impl Machine<'_> {
-    /// The directory that the guest has as its own.
-    pub fn shared(&self) -> PathBuf {
-        self.work.join("shared")
-    }
-
     /// What the kernel has printed in this boot.
     pub fn console(&self) -> String {
         let bytes = fs::read(self.work.join("console")).unwrap_or_default();
@@ -83,7 +78,7 @@ impl Machine<'_> {
         let (initramfs, console) = (self.work.join("initramfs"), self.work.join("console"));
         initramfs::write(&initramfs, &self.kit.directory, job)?;
         File::create(&console)?;
-        fs::create_dir_all(self.shared())?;
+        fs::create_dir_all(&job.clips)?;
 
         let mut line = String::from("loglevel=5 panic=-1 oops=panic hostname=vcrop maxcpus=1");
         // A guest for tests has no secrets, and no use for tasks that tune its memory.
@@ -130,7 +125,7 @@ impl Machine<'_> {
         );
         qemu.args(["-object", &memory, "-machine", "memory-backend=ram"]);
         let mut daemons = Vec::new();
-        for export in files::exports(job, &self.shared()) {
+        for export in job.exports() {
             let (daemon, connection) = Daemon::start(&self.kit.tools, &export, job, self.work)?;
             let (tag, fd) = (export.tag, connection.as_raw_fd());
             qemu.args(["-chardev", &format!("socket,id={tag},fd={fd}")]);
@@ -144,8 +139,8 @@ impl Machine<'_> {
         Ok(daemons)
     }
 
-    fn add_9p(&self, qemu: &mut Command, job: &Job) {
-        for export in files::exports(job, &self.shared()) {
+    fn add_9p(qemu: &mut Command, job: &Job) {
+        for export in job.exports() {
             let mut option = format!(
                 "local,mount_tag={},security_model=none,multidevs=remap,",
                 export.tag
@@ -207,7 +202,7 @@ impl Machine<'_> {
         let daemons = match job.transport {
             Transport::Virtiofs => self.add_virtiofs(&mut qemu, job)?,
             Transport::Plan9 => {
-                self.add_9p(&mut qemu, job);
+                Self::add_9p(&mut qemu, job);
                 Vec::new()
             }
         };
