@@ -72,8 +72,10 @@ check 'KDIR with another compiler' fails_with 2 'built with: rustc 9' \
 check 'KDIR without metadata' fails_with 2 'lacks the Rust metadata' changed_config ''
 
 check 'a tree that is none' fails_with 1 'has no .config' scripts/vm --kernel build -- true
-check 'a tree without options' fails_with 1 'lacks CONFIG_RUST CONFIG_9P_FS and has CONFIG_TRIM_UNUSED_KSYMS' \
-	tree_with '/CONFIG_RUST=/d; /CONFIG_9P_FS=/cCONFIG_TRIM_UNUSED_KSYMS=y'
+check 'a tree without options' fails_with 1 'lacks CONFIG_RUST CONFIG_VIRTIO_FS and has CONFIG_TRIM_UNUSED_KSYMS' \
+	tree_with '/CONFIG_RUST=/d; /CONFIG_VIRTIO_FS=/d; /CONFIG_9P_FS=/cCONFIG_TRIM_UNUSED_KSYMS=y'
+check 'a tree needs no 9p' fails_with 1 'is not built' tree_with '/9P/d'
+check 'a tree needs no virtiofs' fails_with 1 'is not built' tree_with '/CONFIG_VIRTIO_FS=/d'
 check 'a tree that is not built' fails_with 1 "not built: it has no $image" tree_with ''
 check 'a tree from another C compiler' fails_with 1 'cannot find the CC that built' \
 	tree_with 's/^CONFIG_CC_VERSION_TEXT="/&another /' "${products[@]}"

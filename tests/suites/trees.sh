@@ -21,10 +21,10 @@ builds_from_the_fragments() {
 		rm -rf "$tree"
 		cp -al "$kernel/source" "$tree"
 		kmake tinyconfig
-		(cd "$tree" && "${within[@]}" scripts/kconfig/merge_config.sh -m .config \
-			"$top"/scripts/configs/{vcrop,"$arch"}.config)
-		kmake olddefconfig
 	fi
+	(cd "$tree" && "${within[@]}" scripts/kconfig/merge_config.sh -m .config \
+		"$top"/scripts/configs/{vcrop,"$arch"}.config)
+	kmake olddefconfig
 	! list_file scripts/configs/{vcrop,"$arch"}.config | grep -vxFf "$tree/.config" || return
 	cmp "$kernel/source/$core" "$tree/$core" || cp --remove-destination "$kernel/source/$core" "$tree/$core"
 	kmake
@@ -61,8 +61,27 @@ follows_a_rebuild() {
 	scripts/vm --kernel "$tree" -- sh -c 'modprobe vimc; cat /sys/module/vimc/version' | grep -x "$mark"
 }
 
+# As a tree from the fragments of the first release has.
+boots_with_only_9p() {
+	sed -i 's/^CONFIG_VIRTIO_FS=y/# CONFIG_VIRTIO_FS is not set/' "$tree/.config"
+	kmake olddefconfig
+	kmake
+	# shellcheck disable=SC2016 # the guest expands these
+	fails_with 0 'Add CONFIG_FUSE_FS=y and CONFIG_VIRTIO_FS=y' scripts/vm --kernel "$tree" -- sh -ec '
+		grep -w 9p /proc/mounts
+		: >build/followed; tail -f build/followed >/dev/null &
+		for i in $(seq 1000); do echo "$i"; done >build/followed
+		python3 -c "if 1:
+			with open(\"build/followed\", \"a+\") as log:
+				for line in 1001, 1002:
+					print(line, file=log, flush=True), log.seek(0), log.read()"
+		sync'
+	seq 1002 | cmp - build/followed
+}
+
 scripts/setup
 check 'a tree from the fragments' builds_from_the_fragments
 check 'other options, and no write to the tree' goes_with_other_options
 count 'make test KDIR=' '^ok ' '^FAIL ' make -s test KDIR="$tree"
 check 'a rebuild' follows_a_rebuild
+check 'only 9p' boots_with_only_9p

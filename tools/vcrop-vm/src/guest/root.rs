@@ -92,9 +92,10 @@ fn mount_virtiofs(export: &Export<'_>, target: &Path, flags: MsFlags) -> Result<
 fn mount_9p(export: &Export<'_>, target: &Path, flags: MsFlags) -> Result<()> {
     let cache = match export.access {
         Access::ReadOnly => "cache=loose,noxattr",
-        // `cache=mmap` damages a file that is read while it is written, and the modes below that have
-        // no shared maps. With `sync`, a write reaches the host or fails.
-        Access::Writable => "cache=loose,sync",
+        // This is `cache=loose` without write-back, so the guest cannot write to a shared map. Each mode
+        // that allows those damages files: `mmap` one that is read while it is written, `loose` one
+        // that is open for reading and appending, and `loose,directio` one that two append to.
+        Access::Writable => "cache=0xb",
         // With no cache at all, 9p asks for one page at a time. This one lasts while a file is open.
         Access::Uncached => "cache=readahead",
     };
@@ -119,15 +120,6 @@ pub fn mount_host(job: &Job) -> Result<()> {
 /// Drops the inodes that are not in use, and so frees their descriptors on the host.
 pub fn forget_files() {
     let _ = write(DROP_CACHES, 2);
-}
-
-/// Sends the host what it lacks of the files of processes that have ended.
-///
-/// virtiofs has written those through. A sync there would wait for all of the host's disk.
-pub fn flush(job: &Job) {
-    if job.transport == Transport::Plan9 {
-        nix::unistd::sync();
-    }
 }
 
 /// Mounts a `directory` of the lower root at its place in the cell, under a layer in memory.
