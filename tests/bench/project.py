@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-2.0
+"""The time that a user waits for vcrop-vm --host. tests/bench/project runs this."""
+
+import os
+import subprocess
+import time
+from functools import partial
+from pathlib import Path
+
+from table import ROUNDS, compare, heading, summary
+
+CLIP = Path("build/bench/bars.mp4").resolve()
+VM = [Path("scripts/vm").resolve(), "--host", "--video", CLIP, "--"]
+PYTEST = ["/usr/bin/python3", "-B", "-m", "pytest", "-p", "no:cacheprovider"]
+
+
+def seconds(command: list[str | Path], camera: str = "/dev/video0") -> float:
+    start = time.monotonic()
+    subprocess.run(
+        command,
+        cwd="tests/projects/opencv",
+        env=os.environ | {"CAMERA": camera},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        check=True,
+    )
+    return round(time.monotonic() - start, 2)
+
+
+in_guest = partial(seconds, [*VM, *PYTEST])
+# The first run builds what is missing, and fills the host's page cache.
+in_guest()
+heading("Seconds for a whole run", "vcrop-vm --host", "no guest")
+compare("Three tests with OpenCV", in_guest, partial(seconds, [*PYTEST], str(CLIP)))
+times = [seconds([VM[0], "--host", "--", "true"]) for _ in range(ROUNDS)]
+print(f"{'true':<34} {summary(times)}")
