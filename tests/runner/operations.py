@@ -190,6 +190,9 @@ def work_at_once():
             "pragma synchronous = off; pragma journal_mode = wal; create table counter as select 0 as value"
         )
     join([start(race, number) for number in range(PROCESSES)])
+    # Connections that close at the same time may all leave the log of the database behind.
+    with closing(sqlite3.connect("database")) as database:
+        assert database.execute("select * from counter").fetchall() == [(60 * PROCESSES,)]
 
 
 def list_tree(directory, has_times):

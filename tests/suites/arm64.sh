@@ -45,10 +45,17 @@ shows_the_same_picture() {
 
 # qemu-user stands for an arm64 host, whose files are then for the wrong architecture.
 the_archive_boots() {
+	local loader
+
 	make -s dist ARCH=arm64
 	scripts/setup-root qemu-user
 	compile static -static
 	scripts/enter tar -xf "build/vcrop-$(version)-arm64.tar.xz" -C "$work"
+	# The kernel can run no program for arm64 by itself, and the runner starts virtiofsd's loader.
+	loader=$(echo "$work"/vcrop-*/lib/vcrop/virtiofsd/ld-linux-aarch64.so.1)
+	mv "$loader" "$loader.real"
+	printf '#!/bin/sh\nexec qemu-aarch64 "$%s.real" "$@"\n' 0 >"$loader"
+	chmod +x "$loader"
 	fails_with 7 '^720x576$' scripts/enter env VCROP_ACCEL=tcg qemu-aarch64 "$work"/vcrop-*/bin/vcrop-vm -- \
 		"$work/static"
 }
@@ -56,6 +63,7 @@ the_archive_boots() {
 scripts/setup --arch arm64
 check "the user's own program" runs_the_users_program
 check 'the same picture' shows_the_same_picture
+check files tests/runner/same-files --arch arm64
 check 'the archive' the_archive_boots
 if [ "$arch" != arm64 ]; then
 	check "the host's own program" fails_with 126 'programs for aarch64' scripts/vm --arch arm64 -- \

@@ -16,7 +16,7 @@ makes_the_archive() {
 
 # The command is all that it takes from this machine.
 runs_on_this_machine() {
-	[ "$(scripts/vm --host -- cat /etc/os-release - <<<typed)" = "$(cat /etc/os-release - <<<typed)" ]
+	scripts/vm --host -- cat /etc/os-release - <<<typed | cmp - <(cat /etc/os-release - <<<typed)
 }
 
 as_user() {

@@ -81,7 +81,7 @@ users_of() {
 
 # is_cancelled_by SIGNAL: in the second cell of a matrix that plays five minutes of 720p.
 is_cancelled_by() {
-	local here=$top/$work/$1 runner pid kibibytes
+	local here=$top/$work/$1 runner pid kibibytes status=0
 
 	mkdir -p "$here/tmp"
 	cd "$here" || return
@@ -104,7 +104,8 @@ is_cancelled_by() {
 
 	[ "$(users_of "$here" | wc -l)" -ge 2 ]
 	kill "-$1" "$runner"
-	wait "$runner" || [ $? -eq $((128 + $(kill -l "$1"))) ]
+	wait "$runner" || status=$?
+	[ "$status" -eq $((128 + $(kill -l "$1"))) ]
 	if [ "$1" = KILL ]; then
 		sleep 2
 		VCROP_ACCEL=none TMPDIR=$here/tmp fails_with 1 'none is unknown' "$top/scripts/vm" -- true
@@ -151,6 +152,7 @@ check 'a file that is no listing' fails_with 1 'COPYING, line 1: .* no usable mo
 check 'a listing for another profile' fails_with 1 'of the profile uvc' \
 	scripts/vm --camera tests/runner/listing --profile bttv -- true
 check 'a camera from its listing' makes_the_reporters_camera
+check 'files in the Debian guest' tests/runner/same-files
 check 'names' takes_names
 check 'cells are apart' cells_are_apart
 check 'a clip' plays_a_clip

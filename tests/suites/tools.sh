@@ -30,8 +30,12 @@ works() {
 	rm -f crop
 	[ "$(as_user "$1/bin/vcrop-vm" --version)" = "vcrop-vm $(version)" ]
 	zgrep -q 'audit' "$1"/share/man/man1/vcrop-vm.1*
-	as_user "$1/bin/vcrop-vm" --profile halving -- sh -c 'v4l2-ctl --get-crop >crop'
+	as_user "$1/bin/vcrop-vm" --profile halving -- sh -ec '
+		v4l2-ctl --get-crop >crop
+		stat -c %u:%g crop | grep -x 0:0
+		chown 1234:1234 crop'
 	grep 'Width 640, Height 400' crop
+	[ "$(stat -c %u crop)" = "$(as_user id -u)" ]
 }
 
 from_a_clone() {
