@@ -49,7 +49,6 @@ pub fn run(job: &Job, cell: &Cell, link: &Arc<Link>) -> Result<u8> {
     orders::kill_everything();
     while sys::reap().is_ok() {}
     streams.drain();
-    root::flush(job);
     link.send(Event::CommandEnded);
     Ok(status)
 }
