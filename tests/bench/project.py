@@ -4,17 +4,18 @@
 import os
 import subprocess
 import time
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from table import ROUNDS, compare, heading, summary
 
 CLIP = Path("build/bench/bars.mp4").resolve()
-VM = [Path("scripts/vm").resolve(), "--host", "--video", CLIP, "--"]
+VM = [Path("scripts/vm").resolve(), "--host", "--"]
 PYTEST = ["/usr/bin/python3", "-B", "-m", "pytest", "-p", "no:cacheprovider"]
 
 
-def seconds(command: list[str | Path], camera: str = "/dev/video0") -> float:
+def seconds(command: Sequence[str | Path], camera: str = "/dev/video0") -> float:
     start = time.monotonic()
     subprocess.run(
         command,
@@ -31,6 +32,6 @@ in_guest = partial(seconds, [*VM, *PYTEST])
 # The first run builds what is missing, and fills the host's page cache.
 in_guest()
 heading("Seconds for a whole run", "vcrop-vm --host", "no guest")
-compare("Three tests with OpenCV", in_guest, partial(seconds, [*PYTEST], str(CLIP)))
-times = [seconds([VM[0], "--host", "--", "true"]) for _ in range(ROUNDS)]
+compare("Three tests with OpenCV", in_guest, partial(seconds, PYTEST, str(CLIP)))
+times = [seconds([*VM, "true"]) for _ in range(ROUNDS)]
 print(f"{'true':<34} {summary(times)}")

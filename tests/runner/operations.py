@@ -40,7 +40,7 @@ def describe(status, has_times):
 
 
 def has_times(seed):
-    """The other seeds keep maps open. When a store to one changes the file's time is not specified."""
+    """Odd seeds keep maps open, and a store to a map may set the file's time at any moment."""
     return seed % 2 == 0
 
 
@@ -84,7 +84,12 @@ class Process:
         data, mode = dice.randbytes(size), dice.choice(self.modes)
         times = dice.randrange(SET_TIMES), dice.randrange(SET_TIMES)
         flags = dice.choice([os.O_RDONLY, os.O_WRONLY, os.O_RDWR, os.O_RDWR, os.O_RDWR])
-        for flag, chance in (os.O_CREAT, 0.8), (os.O_APPEND, 0.3), (os.O_TRUNC, 0.15), (os.O_EXCL, 0.1):
+        for flag, chance in (
+            (os.O_CREAT, 0.8),
+            (os.O_APPEND, 0.3),
+            (os.O_TRUNC, 0.15),
+            (os.O_EXCL, 0.1),
+        ):
             flags |= flag if dice.random() < chance else 0
         lock = dice.choice([fcntl.LOCK_SH, fcntl.LOCK_EX, fcntl.LOCK_UN]) | fcntl.LOCK_NB
         operations = {
@@ -136,7 +141,9 @@ def serve(pipe, seed, modes):
 
 
 def start(target, *arguments):
-    process = multiprocessing.get_context("fork").Process(target=target, args=arguments, daemon=True)
+    process = multiprocessing.get_context("fork").Process(
+        target=target, args=arguments, daemon=True
+    )
     process.start()
     return process
 
@@ -163,7 +170,7 @@ def take_turns(seed, modes):
 
 
 def race(number):
-    """Appends through a link of its own, reads what the others write, and shares a map and a database."""
+    """Appends through its own link, reads the others' lines, and shares a map and a database."""
     with (
         open(f"log{number}", "ab", buffering=0) as log,
         open("map", "r+b") as file,
@@ -187,7 +194,8 @@ def work_at_once():
         os.link("log", f"log{number}")
     with closing(sqlite3.connect("database")) as database:
         database.executescript(
-            "pragma synchronous = off; pragma journal_mode = wal; create table counter as select 0 as value"
+            "pragma synchronous = off; pragma journal_mode = wal;"
+            "create table counter as select 0 as value"
         )
     join([start(race, number) for number in range(PROCESSES)])
     # Connections that close at the same time may all leave the log of the database behind.
@@ -204,7 +212,9 @@ def list_tree(directory, has_times):
             content = os.readlink(path)
         elif name == b"database":
             with closing(sqlite3.connect(path)) as database:
-                content = database.execute("select * from counter, pragma_integrity_check").fetchall()
+                content = database.execute(
+                    "select * from counter, pragma_integrity_check"
+                ).fetchall()
         elif stat.S_ISREG(status.st_mode):
             os.chmod(path, status.st_mode | stat.S_IRUSR)
             with open(path, "rb") as file:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The guest's clock under the archive's vcrop-vm, which is in PATH. tests/runner/as-user runs this."""
+"""The guest's clock under the vcrop-vm in PATH, which tests/runner/as-user unpacks."""
 
 import os
 import platform
@@ -26,7 +26,8 @@ def in_a_new_directory(tmp_path, monkeypatch):
 def start(qemu_script):
     """Starts a run whose QEMU is a script, which ends by running the real one."""
     Path(QEMU).write_text(
-        f'#!/bin/bash\n[ "$1" = -version ] || {{ {qemu_script}; }}\nexec {shutil.which(QEMU)} "$@"\n'
+        f'#!/bin/bash\n[ "$1" = -version ] || {{ {qemu_script}; }}\n'
+        f'exec {shutil.which(QEMU)} "$@"\n'
     )
     os.chmod(QEMU, 0o755)
     return subprocess.Popen(
@@ -69,7 +70,7 @@ def has_printed(text):
 
 
 def test_a_host_that_stalls_while_the_kernel_measures_its_clocks():
-    """QEMU stops for 80 ms and runs for 3 ms, from the kernel's first line until those are measured."""
+    """QEMU stops for 80 ms and runs for 3 ms, in turns, until the clocks are measured."""
     verbose = 'set -- "${@/loglevel=5/loglevel=7 earlyprintk=serial}"'
     with start(f"[ -e pid ] || {verbose}; echo $$ >pid") as runner:
         try:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The host's files under the archive's vcrop-vm, which is in PATH. tests/runner/as-user runs this."""
+"""The host's files under the vcrop-vm in PATH, which tests/runner/as-user unpacks."""
 
 import os
 import signal
@@ -106,7 +106,9 @@ def test_in_a_container_with_small_disks():
         stat -c %d:%i . small ../one ../two ../one/file ../two/file | sort -u | wc -l
         stat -c %a ../one
         echo changed >../one/file"""
-    printed = output("unshare", "--map-root-user", "--mount", "sh", "-ec", script, "sh", *shell(guest))
+    printed = output(
+        "unshare", "--map-root-user", "--mount", "sh", "-ec", script, "sh", *shell(guest)
+    )
     assert printed.splitlines() == ["No space left", "6", "751", "one", "kept"]
 
 
@@ -123,7 +125,7 @@ def test_more_files_than_descriptors():
 
 @pytest.mark.parametrize("victim", ["runner", "daemon"])
 def test_a_kill_leaves_the_log_and_no_daemon(victim):
-    """On the way, the guest sees a new file at once, and a change to an open one after a second."""
+    """On the way, the guest sees a new file, and within a second a change to an open one."""
     Path("old").write_text("before\n")
     script = """
         exec 3>log 4<old; cat old >&3; touch ready

@@ -72,9 +72,10 @@ impl Junit {
         self.rewrite()
     }
 
-    pub fn finish(self) -> Result<()> {
-        if let Destination::Stream(stream) = &self.destination {
-            (&*stream).write_all(&self.xml()?)?;
+    pub fn finish(mut self) -> Result<()> {
+        let xml = self.xml()?;
+        if let Destination::Stream(stream) = &mut self.destination {
+            stream.write_all(&xml)?;
         }
         Ok(())
     }
