@@ -118,7 +118,7 @@ htmldocs:
 	@echo 'vcrop: built build/html/index.html'
 
 clean:
-	rm -rf build
+	rm -rf build target
 
 help:
 	@echo 'all              build/vcrop.ko for the stock kernel, or with KDIR= for your own'
@@ -145,6 +145,6 @@ help:
 	@echo 'dist             an archive of vcrop-vm and the kernel that needs only QEMU, in build/; takes ARCH='
 	@echo 'rustdoc          the reference of the v4l2 crate, in build/rustdoc'
 	@echo 'htmldocs         the manual, in build/html'
-	@echo 'clean            remove build/, but not the cache'
+	@echo 'clean            remove build/ and target/, but not the cache'
 	@echo
 	@echo 'KERNEL_SERIES= chooses the stock kernel, and VCROP_CACHE= where it is kept.'

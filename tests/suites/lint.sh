@@ -5,9 +5,14 @@
 
 scripts/setup-root @tests @runner
 
-mapfile -t rust < <(sources '*.rs')
-mapfile -t c < <(sources '*.[ch]')
-mapfile -t shell < <(sources '*' | xargs grep -lE '^#!/bin/(ba)?sh|^# shellcheck shell=')
+# Plain "cargo test" builds in target/.
+own_sources() {
+	sources "$@" | grep -v '^target/'
+}
+
+mapfile -t rust < <(own_sources '*.rs')
+mapfile -t c < <(own_sources '*.[ch]')
+mapfile -t shell < <(own_sources '*' | xargs grep -lE '^#!/bin/(ba)?sh|^# shellcheck shell=')
 
 clippy_for_kernel() {
 	scripts/kbuild --name "clippy-$1" "$2" CLIPPY=1 KRUSTFLAGS=-Dwarnings modules
@@ -22,7 +27,7 @@ stack_frames_are_small() {
 }
 
 all_have_spdx() {
-	! sources '*' | grep -vE '^COPYING$|Cargo.lock$|\.png$' | xargs grep -L 'SPDX-License-Identifier: GPL-2.0' | grep .
+	! own_sources '*' | grep -vE '^COPYING$|Cargo.lock$|\.png$' | xargs grep -L 'SPDX-License-Identifier: GPL-2.0' | grep .
 }
 
 check rustfmt scripts/enter rustfmt --check "${rust[@]}"
