@@ -25,7 +25,7 @@ pub const ROOT_TAG: &str = "lower";
 pub const WORK_TAG: &str = "work";
 /// The kernel's log has this and the cell's number, as each cell begins.
 pub const CELL_MARK: &str = "vcrop-vm: cell ";
-/// Given this as its argument, the agent only prints it.
+/// Given this word as its argument, the agent only prints it, which shows that the guest can boot.
 pub const TRIAL: &str = "the-guest-works";
 
 /// The files of the initramfs, beside the agent. Modules are loaded in the order of their names.
@@ -46,12 +46,12 @@ pub struct Job {
     pub cells: Vec<Cell>,
     pub root: Root,
     pub transport: Transport,
-    /// All the kernel's, where the guest sees them. The archive has none.
+    /// The directory of all the kernel's modules, as the guest sees it. The archive has none.
     #[serde(with = "any_path")]
     pub modules: Option<PathBuf>,
-    /// Each comes after any that it lies in.
+    /// The shared directories, each after any that it lies in.
     pub shares: Vec<Share>,
-    /// On the host: the directory that clips and their frames go through.
+    /// The host's directory that clips and their frames go through.
     #[serde(with = "any_path")]
     pub clips: PathBuf,
     pub task: Task,
@@ -60,12 +60,12 @@ pub struct Job {
     pub directory: PathBuf,
     pub environment: BTreeMap<OsString, OsString>,
     pub user: User,
-    /// The module's, but for `profile`.
+    /// The module's parameters, except `profile`.
     pub parameters: BTreeMap<String, String>,
-    /// On the host, for the first cameras in turn.
+    /// The host's paths of the clips for the first cameras, in order.
     #[serde(with = "any_path")]
     pub videos: Vec<PathBuf>,
-    /// The same for the `modes` attribute, in a cell whose profile has that.
+    /// The `modes` attributes of the first cameras, in order, for a cell whose profile has that attribute.
     pub modes: Vec<String>,
     pub is_audited: bool,
 }
@@ -87,7 +87,7 @@ pub enum Root {
         mounts: Vec<PathBuf>,
     },
     Debian {
-        /// On the host.
+        /// The host's path of the Debian root.
         #[serde(with = "any_path")]
         path: PathBuf,
         /// Within the root: the Python environment that has the job's pip packages.
@@ -116,9 +116,9 @@ pub struct Share {
 /// Who changes a directory while the guest runs, which decides what the guest may cache.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Access {
-    /// Nobody does, so the guest caches it for good.
+    /// Nobody changes the directory, so the guest caches it for good.
     ReadOnly,
-    /// Both sides may. The guest writes through, and trusts its cache for a second.
+    /// Both sides may change the directory. The guest writes through, and trusts its cache for a second.
     Writable,
     /// The host rewrites the frames of clips there, so the guest caches nothing.
     Uncached,
@@ -163,9 +163,9 @@ impl Job {
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Task {
     Command(Vec<OsString>),
-    /// This shell, for the user to type into.
+    /// A shell for the user to type into.
     Shell(OsString),
-    /// This shell, with this text for its script.
+    /// A shell, and the text of the script that it runs.
     Script(OsString, Vec<u8>),
 }
 
@@ -211,11 +211,11 @@ pub struct User {
     pub gid: u32,
     pub groups: Vec<u32>,
     pub umask: u32,
-    /// The soft and the hard limit, unless they are the kernel's own.
+    /// The soft and the hard limit on open files, unless they are the kernel's defaults.
     pub open_files: Option<(u64, u64)>,
 }
 
-/// From the guest. Each belongs to the cell that began last.
+/// A message from the guest to the host. Each belongs to the cell that began last.
 #[derive(Serialize, Deserialize)]
 pub enum Event {
     WantTime,
@@ -242,7 +242,7 @@ pub enum Event {
     JournalLost {
         device: String,
     },
-    Clip(ClipId, Wish),
+    Clip(ClipId, ClipRequest),
     CellEnded(Ending),
     /// No other cell will begin in this boot.
     GuestEnded,
@@ -259,7 +259,7 @@ pub enum Stream {
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Ending {
     pub status: u8,
-    /// The kernel's flags.
+    /// The kernel's [`taint`] flags.
     pub tainted: u64,
     /// What kmemleak has found.
     pub leaks: String,
@@ -275,14 +275,14 @@ pub mod taint {
     pub const SOFT_LOCKUP: u64 = 1 << 14;
 }
 
-/// From the host.
+/// A message from the host to the guest.
 #[derive(Serialize, Deserialize)]
 pub enum Reply {
-    /// Standard input for a cell. No bytes are its end.
+    /// A piece of standard input for a cell. An empty piece is the end of the file.
     Input(usize, Bytes),
-    /// For the command of a cell, if that is still running.
+    /// An order for the command of a cell, if that command is still running.
     Order(usize, Order),
-    Clip(ClipId, News),
+    Clip(ClipId, ClipReply),
     /// The host is running out of descriptors for the files that the guest remembers.
     ForgetFiles,
     Time(HostTime),
@@ -290,7 +290,7 @@ pub enum Reply {
 
 #[derive(Clone, Copy, Serialize, Deserialize)]
 pub struct HostTime {
-    /// Since some moment of this run.
+    /// The time since some fixed moment of this run.
     pub monotonic: Duration,
     pub of_day: SystemTime,
 }
@@ -307,7 +307,7 @@ pub enum Order {
     Resize(WindowSize),
 }
 
-/// A clip's frames go round a file in the run's directory. Y'CbCr is limited-range BT.601.
+/// Names a clip, whose frames go round a file in the run's directory. Y'CbCr is limited-range BT.601.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct ClipId(pub u32);
 
@@ -319,30 +319,30 @@ impl ClipId {
 
 /// What a player asks of the host's decoder.
 #[derive(Serialize, Deserialize)]
-pub enum Wish {
+pub enum ClipRequest {
     Open(Source, Profile),
-    /// It has no more use for so many frames.
+    /// The player is done with this many frames, so the decoder may reuse their slots.
     Used(u64),
     Close,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Source {
-    /// On the host. A relative one is in the run's directory.
+    /// The host's path of the file. A relative path starts from the run's directory.
     #[serde(with = "any_path")]
     pub path: PathBuf,
-    /// What the user knows it as.
+    /// The name that the user gave, for messages.
     pub name: String,
 }
 
 /// What the decoder answers.
 #[derive(Serialize, Deserialize)]
-pub enum News {
-    /// The first frame is there.
+pub enum ClipReply {
+    /// The first frame is in the ring.
     Ready(Ring),
-    /// So many are. At the clip's end they go on from its start.
+    /// This many frames have been decoded. At the clip's end, they go on from its start.
     Decoded(u64),
-    /// The whole clip is there, with so many frames, and will stay.
+    /// The whole clip is in the ring and will stay there. It has this many frames.
     Whole(u64),
     Failed(String),
 }

@@ -3,7 +3,7 @@
 //! One static program for both sides of a test. The name that it is called by says which part runs.
 //!
 //! The [`host`] makes a [`job::Job`] and boots a kernel whose first process is the [`guest`]'s agent.
-//! That carries the job out, and reports [`job::Event`]s for the host to judge.
+//! The agent carries the job out, and reports [`job::Event`]s for the host to judge.
 
 mod guest;
 mod hardware;
@@ -37,7 +37,7 @@ fn main() -> ExitCode {
         std::process::abort();
     }));
     let called = PathBuf::from(std::env::args_os().next().unwrap_or_default());
-    let result = match called.file_name().and_then(|it| it.to_str()) {
+    let result = match called.file_name().and_then(|name| name.to_str()) {
         Some("init") if std::process::id() == 1 => guest::init(),
         Some("modprobe") => guest::modprobe(),
         Some("vcrop-ctl") => guest::ctl::main(),

@@ -166,7 +166,7 @@ pub fn hurry() {
 pub fn enter(command: &mut Command, root: &Path, directory: &Path, user: &User) -> io::Result<()> {
     const NONE: Option<&str> = None;
 
-    let [root, directory] = [root, directory].map(|it| CString::new(it.as_os_str().as_bytes()));
+    let [root, directory] = [root, directory].map(|path| CString::new(path.as_os_str().as_bytes()));
     let (root, directory, user) = (root?, directory?, user.clone());
     let groups = Vec::from_iter(user.groups.iter().copied().map(Gid::from_raw));
     let setup = move || {

@@ -19,11 +19,11 @@ use crate::job::Source;
 pub const SPARE_NUMBERS: u32 = 128;
 
 pub struct Camera {
-    /// In configfs. One that the module's parameters have made has none.
+    /// The camera's directory in configfs. A camera that the module's parameters have made has none.
     pub directory: Option<PathBuf>,
     pub profile: Profile,
     pub player: Option<Player>,
-    /// What it shows while it is plugged in, and the host's copy of that.
+    /// The clip that the camera shows while it is plugged in, and any copy of it that the host reads.
     pub clip: Option<(Source, Option<TempPath>)>,
 }
 
@@ -50,7 +50,7 @@ impl Camera {
         }
     }
 
-    /// The kernel's number for the camera that is known by this one, while it is plugged in.
+    /// The present number of the capture node that users know as `number`, or `None` while it is unplugged.
     pub fn live_number(&self, number: u32) -> Option<u32> {
         match &self.directory {
             Some(directory) => number_in(&read(directory.join("capture_node"))),
@@ -76,11 +76,11 @@ impl Camera {
                 break;
             }
         }
-        // There is no udev to do this.
+        // There is no udev to open the nodes to all users.
         for path in entries("/dev") {
             if ["video", "v4l-subdev", "media"]
                 .iter()
-                .any(|it| name_of(&path).starts_with(it))
+                .any(|prefix| name_of(&path).starts_with(prefix))
             {
                 let _ = fs::set_permissions(path, Permissions::from_mode(0o666));
             }

@@ -19,10 +19,10 @@ use crate::job::{self, Cell, Job, Root, Source};
 
 const MAX_DEVICES: u32 = 64;
 
-/// A smaller file is copied for the host, so the test may change it as soon as it plays.
+/// A file of up to this size is copied for the host, so the test may change it as soon as it plays.
 const MAX_COPY: u64 = 32 << 20;
 
-/// By the number in the name of the capture node.
+/// The cameras, indexed by the number in the name of the capture node.
 pub struct Cameras {
     all: BTreeMap<u32, Camera>,
     job: Job,
@@ -55,8 +55,8 @@ impl Cameras {
         set("profile", cell.profile.number());
         let ntsc = ["PAL", "NTSC"]
             .iter()
-            .position(|&it| cell.standard.as_deref() == Some(it));
-        ntsc.map(|it| set("ntsc", it));
+            .position(|&name| cell.standard.as_deref() == Some(name));
+        ntsc.map(|value| set("ntsc", value));
         let modes = if cell.profile.is_uvc() {
             &job.modes[..]
         } else {
@@ -75,7 +75,10 @@ impl Cameras {
         );
         kernel::load(job::DRIVER_FILE.as_ref(), &words.join(" "))?;
         if let Some(text) = devices {
-            let count = text.parse::<u32>().ok().filter(|&it| it <= MAX_DEVICES);
+            let count = text
+                .parse::<u32>()
+                .ok()
+                .filter(|&count| count <= MAX_DEVICES);
             let count =
                 count.ok_or_else(|| anyhow!("devices={text} must be 0 to {MAX_DEVICES}"))?;
             let output = job.parameters.get("output").map_or("0", String::as_str);
@@ -95,7 +98,7 @@ impl Cameras {
         Ok(this)
     }
 
-    /// The command may have made and removed cameras by itself.
+    /// Brings the list up to date, since the command may have made and removed cameras by itself.
     fn refresh(&mut self) {
         self.all.retain(|&number, camera| match &camera.directory {
             Some(directory) => directory.exists(),
@@ -105,14 +108,18 @@ impl Cameras {
             if self
                 .all
                 .iter()
-                .any(|(&it, camera)| camera.live_number(it) == Some(number))
+                .any(|(&known, camera)| camera.live_number(known) == Some(number))
             {
                 continue;
             }
-            let is_its = |it: &PathBuf| number_in(&read(it.join("capture_node"))) == Some(number);
-            let directory = entries(CONFIGFS).into_iter().find(is_its);
-            let profile = directory.as_ref().map(|it| read(it.join("profile")));
-            let profile = profile.and_then(|it| Profile::parse(&it).ok());
+            let has_node = |directory: &PathBuf| {
+                number_in(&read(directory.join("capture_node"))) == Some(number)
+            };
+            let directory = entries(CONFIGFS).into_iter().find(has_node);
+            let profile = directory
+                .as_ref()
+                .map(|directory| read(directory.join("profile")));
+            let profile = profile.and_then(|name| Profile::parse(&name).ok());
             let camera = Camera::new(directory, profile.unwrap_or(self.cell.profile));
             self.all.insert(number, camera);
         }
@@ -121,27 +128,30 @@ impl Cameras {
     fn make(&mut self, profile: Profile, output: &str, modes: Option<&String>) -> Result<u32> {
         let mut free = (0..).map(|id| Path::new(CONFIGFS).join(format!("vcrop.{id}")));
         let directory = free
-            .find(|it| !it.exists())
+            .find(|directory| !directory.exists())
             .context("there is no name left")?;
         fs::create_dir(&directory).context("cannot make a camera\nIs vcrop loaded?")?;
 
-        // It comes after all the others, even those that are unplugged.
-        let has_output = |it: &Camera| {
-            it.directory
+        // The new camera's number comes after those of all other cameras, even unplugged ones.
+        let has_output = |camera: &Camera| {
+            camera
+                .directory
                 .as_ref()
-                .is_some_and(|it| read(it.join("output")) != "0")
+                .is_some_and(|directory| read(directory.join("output")) != "0")
         };
-        let reserved = self.all.iter().map(|(number, it)| {
-            number + u32::from(it.profile.is_uvc()) + u32::from(has_output(it))
+        let reserved = self.all.iter().map(|(number, camera)| {
+            number + u32::from(camera.profile.is_uvc()) + u32::from(has_output(camera))
         });
         let live = entries(NODES)
             .into_iter()
-            .filter_map(|it| number_in(&name_of(&it)));
-        let last = reserved.chain(live.filter(|&it| it < SPARE_NUMBERS)).max();
-        let number = last.map_or(0, |it| it + 1);
+            .filter_map(|node| number_in(&name_of(&node)));
+        let last = reserved
+            .chain(live.filter(|&number| number < SPARE_NUMBERS))
+            .max();
+        let number = last.map_or(0, |last| last + 1);
 
         let parameter = |name: &str| self.job.parameters.get(name).map(String::as_str);
-        let ntsc = parameter("ntsc").map(|it| if it == "0" { "PAL" } else { "NTSC" });
+        let ntsc = parameter("ntsc").map(|value| if value == "0" { "PAL" } else { "NTSC" });
         let journal_size = journals::SIZE.to_string();
         let settings = [
             ("profile", Some(profile.name())),
@@ -167,30 +177,30 @@ impl Cameras {
         Ok(number)
     }
 
-    /// Takes `/dev/video0`, `video0`, `0`, or one of its links while it is plugged in.
+    /// Finds a camera by `/dev/video0`, `video0`, `0`, or one of its links while it is plugged in.
     fn find(&mut self, name: &str) -> Result<(u32, &mut Camera)> {
         self.refresh();
         let target = fs::read_link(name)
             .ok()
             .filter(|_| name.starts_with(links::DIRECTORY));
-        if let Some(live) = target.and_then(|it| number_in(&name_of(&it))) {
+        if let Some(live) = target.and_then(|node| number_in(&name_of(&node))) {
             let mut all = self
                 .all
                 .iter_mut()
                 .map(|(&number, camera)| (number, camera));
             return all
-                .find(|(number, it)| it.live_number(*number) == Some(live))
+                .find(|(number, camera)| camera.live_number(*number) == Some(live))
                 .with_context(|| {
                     format!("{name} is no capture node of vcrop's\nSee: vcrop-ctl list")
                 });
         }
         let short = name.strip_prefix("/dev/").unwrap_or(name);
         let number = number_in(short).or(short.parse().ok());
-        let found = number.and_then(|it| Some((it, self.all.get_mut(&it)?)));
+        let found = number.and_then(|number| Some((number, self.all.get_mut(&number)?)));
         found.ok_or_else(|| anyhow!("{name} is no camera of vcrop's\nSee: vcrop-ctl list"))
     }
 
-    /// If that fails for the file's sake, the camera goes on as it was.
+    /// Shows a clip on a camera. If the file cannot be played, the camera goes on as it was.
     fn show(&mut self, number: u32, source: Source) -> Result<()> {
         let camera = self.all.get_mut(&number).context("the camera has gone")?;
         let Some(live) = camera.live_number(number) else {
@@ -205,14 +215,14 @@ impl Cameras {
         let copy = camera
             .clip
             .take()
-            .filter(|it| it.0.path == source.path)
-            .and_then(|it| it.1);
+            .filter(|clip| clip.0.path == source.path)
+            .and_then(|clip| clip.1);
         camera.player = Some(Player::start(clip, &node(output), camera.player.take())?);
         camera.clip = Some((source, copy));
         Ok(())
     }
 
-    /// `path` is in the cell's root, and has no links in it.
+    /// Plays the file at `path`, which is in the cell's root and has no links in it.
     pub fn play(&mut self, name: &str, path: &Path) -> Result<()> {
         let number = self.find(name)?.0;
         let file = root::inside(path);
@@ -234,7 +244,11 @@ impl Cameras {
         };
         let (path, name) = (on_host, name_of(path));
         self.show(number, Source { path, name })?;
-        if let Some((_, kept)) = self.all.get_mut(&number).and_then(|it| it.clip.as_mut()) {
+        if let Some((_, kept)) = self
+            .all
+            .get_mut(&number)
+            .and_then(|camera| camera.clip.as_mut())
+        {
             *kept = copy;
         }
         Ok(())
@@ -249,7 +263,7 @@ impl Cameras {
         Ok(())
     }
 
-    /// Its clip starts again.
+    /// Plugs a camera in again, and starts its clip from the beginning.
     pub fn plug(&mut self, name: &str) -> Result<()> {
         let (number, camera) = self.find(name)?;
         if camera.live_number(number).is_some() {
@@ -283,7 +297,7 @@ impl Cameras {
             let state = camera
                 .live_number(number)
                 .map_or("unplugged", |_| "plugged");
-            let clip = camera.clip.as_ref().map_or("-", |it| &it.0.name);
+            let clip = camera.clip.as_ref().map_or("-", |clip| &clip.0.name);
             format!(
                 "/dev/video{number}\t{}\t{state}\t{clip}\n",
                 camera.profile.name()

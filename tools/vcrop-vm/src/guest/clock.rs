@@ -16,7 +16,7 @@ use crate::job::HostTime;
 
 /// A clock passes once it is known to be this close to the host's rate.
 const GOOD: f64 = 0.02;
-/// It fails once it is known to be further off than this. More samples always settle one of the two.
+/// A clock fails once it is known to be further off than this. More samples always settle one of the two.
 const BAD: f64 = 0.01;
 
 /// The host's time, which it has read at some moment between two of the guest's.

@@ -84,7 +84,7 @@ fn check_machine(job: &Job, command: &Command) -> io::Result<()> {
     let (program, mut header) = (Path::new(command.get_program()), [0; 20]);
     let path = root::inside(job.directory.join(program));
     if program.components().count() > 1 && path.is_file() {
-        let _ = File::open(path).and_then(|mut it| it.read_exact(&mut header));
+        let _ = File::open(path).and_then(|mut file| file.read_exact(&mut header));
     }
     if header.starts_with(b"\x7fELF") && header[18..] == other.to_le_bytes() {
         return Err(io::Error::from_raw_os_error(libc::ENOEXEC));

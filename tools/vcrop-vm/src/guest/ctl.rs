@@ -31,7 +31,7 @@ enum Request {
     },
     /// Pull a camera's plug
     Unplug { node: String },
-    /// Plug it in again, with its name and its clip
+    /// Plug a camera in again, with its name and its clip
     Plug { node: String },
     /// Make another camera, and print its node
     Add { profile: String },
@@ -59,7 +59,7 @@ pub fn main() -> Result<u8> {
     let agent = UnixStream::connect(socket()).context("this is no guest of vcrop-vm")?;
     job::send(&agent, &request)?;
     let answer: Answer = job::receive(BufReader::new(&agent))?;
-    std::io::stdout().write_all(answer.map_err(|it| anyhow!(it))?.as_bytes())?;
+    std::io::stdout().write_all(answer.map_err(|error| anyhow!(error))?.as_bytes())?;
     Ok(0)
 }
 
@@ -74,7 +74,7 @@ fn serve(request: Request, cameras: &mut Cameras) -> Result<String> {
     Ok(String::new())
 }
 
-/// Serves one request at a time. Dropping it waits for that, and then drops the cameras.
+/// Serves one request at a time. Dropping it waits for the present request, and then drops the cameras.
 pub struct Server(UnixListener, Option<JoinHandle<()>>);
 
 impl Server {
@@ -86,8 +86,8 @@ impl Server {
         let thread = thread::spawn(move || {
             while let Ok((client, _)) = clients.accept() {
                 let request = job::receive(BufReader::new(&client));
-                let answer = request.and_then(|it| serve(it, &mut cameras));
-                let _ = job::send(&client, &answer.map_err(|it| format!("{it:#}")));
+                let answer = request.and_then(|request| serve(request, &mut cameras));
+                let _ = job::send(&client, &answer.map_err(|error| format!("{error:#}")));
             }
         });
         Ok(Self(listener, Some(thread)))

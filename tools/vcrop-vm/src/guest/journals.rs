@@ -15,7 +15,7 @@ use super::link::Link;
 use super::sysfs::{entries, name_of, write, CONFIGFS};
 use crate::job::Event;
 
-/// The most that the driver allows.
+/// The most entries that the driver allows a journal.
 pub const SIZE: u32 = 65536;
 const PAUSE: Duration = Duration::from_millis(20);
 
@@ -31,7 +31,7 @@ impl Reader {
         positions.read(camera::is_own);
         let thread = thread::spawn(move || {
             crate::sys::hurry();
-            // The command may be reading those of the devices that it has made itself.
+            // The command may be reading the journals of the devices that it has made itself.
             while stopped.recv_timeout(PAUSE) == Err(RecvTimeoutError::Timeout) {
                 positions.read(camera::is_own);
             }
@@ -52,7 +52,10 @@ struct Positions(BTreeMap<PathBuf, u64>, Arc<Link>);
 impl Positions {
     fn read(&mut self, is_wanted: fn(&Path) -> bool) {
         let Self(positions, link) = self;
-        for device in entries(CONFIGFS).into_iter().filter(|it| is_wanted(it)) {
+        for device in entries(CONFIGFS)
+            .into_iter()
+            .filter(|device| is_wanted(device))
+        {
             positions.entry(device).or_insert(0);
         }
         positions.retain(|directory, position| {
@@ -67,7 +70,7 @@ impl Positions {
 }
 
 fn drain(directory: &Path, position: &mut u64, link: &Link) -> Option<()> {
-    // This brings back any lines that another reader has had.
+    // Setting the position brings back any lines that another reader has had.
     write(directory.join("journal_position"), *position).ok()?;
     loop {
         let lines = fs::read_to_string(directory.join("journal")).ok()?;

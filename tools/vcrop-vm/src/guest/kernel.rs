@@ -72,7 +72,7 @@ pub struct State {
 impl State {
     pub fn now() -> Result<Self> {
         Ok(Self {
-            // vcrop itself sets these.
+            // Loading vcrop sets these two flags, so they do not count.
             tainted: tainted()? & !(OUT_OF_TREE | UNSIGNED),
             files: ["/sys/module", "/dev"].map(entries),
             system_v_objects: entries("/proc/sysvipc").iter().map(read).collect(),
@@ -96,10 +96,11 @@ pub fn find_leaks() -> Result<String> {
 
     // When `device_register()` fails for a node, the V4L2 core does not free its name. A node that
     // really leaked would be listed itself.
-    let is_name = |it: &str| it.contains("dev_set_name") && it.contains("__video_register_device");
+    let is_name =
+        |leak: &str| leak.contains("dev_set_name") && leak.contains("__video_register_device");
     let report = String::from_utf8_lossy(&fs::read(KMEMLEAK)?).into_owned();
-    let leaks = report.split(OBJECT).skip(1).filter(|it| !is_name(it));
-    Ok(leaks.flat_map(|it| [OBJECT, it]).collect())
+    let leaks = report.split(OBJECT).skip(1).filter(|leak| !is_name(leak));
+    Ok(leaks.flat_map(|leak| [OBJECT, leak]).collect())
 }
 
 pub struct Log(File);

@@ -15,7 +15,7 @@ use anyhow::Result;
 
 use super::root;
 use super::sysfs::{entries, name_of, read};
-use crate::job::{self, ClipId, Event, HostTime, News, Order, Reply};
+use crate::job::{self, ClipId, ClipReply, Event, HostTime, Order, Reply};
 
 pub struct Link {
     port: Mutex<File>,
@@ -27,11 +27,11 @@ pub struct Link {
 /// Who the replies are for.
 #[derive(Default)]
 struct Listeners {
-    /// By cell.
+    /// Where standard input goes, indexed by cell.
     inputs: BTreeMap<usize, Sender<Vec<u8>>>,
-    /// By cell.
+    /// Where orders go, indexed by cell.
     orders: BTreeMap<usize, Sender<Order>>,
-    clips: BTreeMap<ClipId, Sender<News>>,
+    clips: BTreeMap<ClipId, Sender<ClipReply>>,
     last_clip: u32,
     time: Option<Sender<HostTime>>,
 }
@@ -50,7 +50,10 @@ impl Link {
     pub fn open() -> Result<Arc<Self>> {
         let port = loop {
             let ports = entries("/sys/class/virtio-ports");
-            if let Some(port) = ports.iter().find(|it| read(it.join("name")) == job::PORT) {
+            if let Some(port) = ports
+                .iter()
+                .find(|port| read(port.join("name")) == job::PORT)
+            {
                 let node = format!("/dev/{}", name_of(port));
                 break File::options().read(true).write(true).open(node)?;
             }
@@ -80,22 +83,27 @@ impl Link {
     fn deliver(&self, reply: Reply) {
         let listeners = self.listeners.lock().unwrap();
         match reply {
-            Reply::Input(cell, bytes) => {
-                drop(listeners.inputs.get(&cell).map(|it| it.send(bytes.0)))
-            }
+            Reply::Input(cell, bytes) => drop(
+                listeners
+                    .inputs
+                    .get(&cell)
+                    .map(|command| command.send(bytes.0)),
+            ),
             Reply::Order(cell, order) => drop(
                 listeners
                     .orders
                     .get(&cell)
                     .map(|command| command.send(order)),
             ),
-            Reply::Clip(id, news) => drop(listeners.clips.get(&id).map(|it| it.send(news))),
+            Reply::Clip(id, reply) => {
+                drop(listeners.clips.get(&id).map(|player| player.send(reply)))
+            }
             Reply::Time(time) => drop(listeners.time.as_ref().map(|asker| asker.send(time))),
             Reply::ForgetFiles => drop(self.forget_files.try_send(())),
         }
     }
 
-    /// If the host has gone, so will this guest in a moment.
+    /// Sends an event. An error means that the host has gone, and this guest is about to end.
     pub fn send(&self, event: Event) {
         let _ = job::send(&*self.port.lock().unwrap(), &event);
     }
@@ -107,7 +115,7 @@ impl Link {
         Ok(receiver.recv()?)
     }
 
-    /// Only the last cell to ask has a standard input.
+    /// The pieces of standard input for a cell. Only the last cell to ask gets any.
     pub fn listen_to_input(&self, cell: usize) -> Receiver<Vec<u8>> {
         let (sender, receiver) = channel();
         self.listeners.lock().unwrap().inputs = BTreeMap::from([(cell, sender)]);
@@ -125,8 +133,8 @@ impl Link {
         self.listeners.lock().unwrap().orders.clear();
     }
 
-    /// The news of a new clip, until [`Self::forget_clip`].
-    pub fn listen_to_clip(&self) -> (ClipId, Receiver<News>) {
+    /// Names a new clip, and gives the decoder's replies for it until [`Self::forget_clip`].
+    pub fn listen_to_clip(&self) -> (ClipId, Receiver<ClipReply>) {
         let (sender, receiver) = channel();
         let mut listeners = self.listeners.lock().unwrap();
         listeners.last_clip += 1;

@@ -19,7 +19,7 @@ use super::sysfs::{entries, name_of, read, NODES};
 
 pub const DIRECTORY: &str = "/dev/v4l";
 
-/// Lets the rest of a device's events come in.
+/// How long to wait after a device's first event, for the rest of its events.
 const PAUSE: Duration = Duration::from_millis(50);
 
 /// Each link that should exist, with its target.
@@ -27,7 +27,7 @@ fn wanted() -> BTreeMap<PathBuf, PathBuf> {
     let mut links = BTreeMap::new();
     for node in entries(NODES)
         .iter()
-        .filter(|it| name_of(it).starts_with("video"))
+        .filter(|node| name_of(node).starts_with("video"))
     {
         let name = read(node.join("name"));
         let (device, index) = match name.split_once(' ') {
@@ -67,11 +67,11 @@ pub fn update() {
     }
 }
 
-/// Keeps them up to date with the devices that the command makes and removes by itself.
+/// Keeps the links up to date with the devices that the command makes and removes by itself.
 pub fn follow_the_kernel() -> Result<()> {
     let (family, protocol) = (AddressFamily::Netlink, SockProtocol::NetlinkKObjectUEvent);
     let events = socket(family, SockType::Datagram, SockFlag::SOCK_CLOEXEC, protocol)
-        .and_then(|it| bind(it.as_raw_fd(), &NetlinkAddr::new(0, 1)).map(|()| it))
+        .and_then(|socket| bind(socket.as_raw_fd(), &NetlinkAddr::new(0, 1)).map(|()| socket))
         .context("cannot listen to the kernel's events")?;
     thread::spawn(move || loop {
         let next = |flags| recv(events.as_raw_fd(), &mut [0], flags);

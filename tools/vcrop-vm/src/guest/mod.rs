@@ -31,7 +31,7 @@ use cameras::Cameras;
 use link::Link;
 
 pub fn init() -> Result<u8> {
-    if std::env::args().any(|it| it == job::TRIAL) {
+    if std::env::args().any(|word| word == job::TRIAL) {
         println!("{}", job::TRIAL);
     } else if let Err(error) = run_job() {
         crate::say!("the guest's agent: {}", crate::describe(&error));
@@ -39,7 +39,7 @@ pub fn init() -> Result<u8> {
     match reboot(RebootMode::RB_AUTOBOOT)? {}
 }
 
-/// The kernel looks for this program in the first root.
+/// Runs the cell's modprobe for the kernel, which looks for that program in the initramfs.
 pub fn modprobe() -> Result<u8> {
     std::os::unix::fs::chroot(root::NEW)?;
     let arguments = std::env::args_os().skip(1);
@@ -76,7 +76,10 @@ fn run_job() -> Result<()> {
         link.send(Event::CellBegan(cell.number));
         root::make(&job)?;
         let status = run_cell(&job, cell, &link)?;
-        let is_last = job.cells.last().is_some_and(|it| it.number == cell.number);
+        let is_last = job
+            .cells
+            .last()
+            .is_some_and(|last| last.number == cell.number);
         let leaks = kernel::find_leaks()?;
         let is_clean = leaks.is_empty()
             && !is_last

@@ -16,21 +16,21 @@ use anyhow::{bail, ensure, Context, Result};
 use super::link::Link;
 use super::root;
 use crate::hardware::Profile;
-use crate::job::{ClipId, Event, News, Pixels, Ring, Source, Wish};
+use crate::job::{ClipId, ClipReply, ClipRequest, Event, Pixels, Ring, Source};
 use crate::sys;
 use crate::videodev2::{Image, FIELD_NONE};
 
-/// The host decodes a clip until this is dropped, which also ends its news.
+/// The host decodes a clip until this value is dropped, which also ends the decoder's replies.
 struct Subscription(ClipId, Arc<Link>);
 
 impl Drop for Subscription {
     fn drop(&mut self) {
         self.1.forget_clip(self.0);
-        self.1.send(Event::Clip(self.0, Wish::Close));
+        self.1.send(Event::Clip(self.0, ClipRequest::Close));
     }
 }
 
-/// A clip whose first frame is there.
+/// A clip whose first frame has been decoded.
 pub struct Clip {
     subscription: Subscription,
     frames: Frames,
@@ -38,19 +38,19 @@ pub struct Clip {
 
 impl Clip {
     pub fn open(source: &Source, profile: Profile, link: &Arc<Link>) -> Result<Self> {
-        let (id, news) = link.listen_to_clip();
+        let (id, replies) = link.listen_to_clip();
         let subscription = Subscription(id, link.clone());
-        link.send(Event::Clip(id, Wish::Open(source.clone(), profile)));
-        let ring = match news.recv()? {
-            News::Ready(ring) => ring,
-            News::Failed(error) => bail!(error),
+        link.send(Event::Clip(id, ClipRequest::Open(source.clone(), profile)));
+        let ring = match replies.recv()? {
+            ClipReply::Ready(ring) => ring,
+            ClipReply::Failed(error) => bail!(error),
             _ => bail!("the host has not described the clip"),
         };
         let frames = Frames {
             path: Path::new(root::WORK).join(id.ring_name()),
             frame: vec![0; ring.frame_size()],
             ring,
-            news,
+            replies,
             decoded: 1,
             is_whole: false,
         };
@@ -65,7 +65,7 @@ struct Frames {
     ring: Ring,
     path: PathBuf,
     frame: Vec<u8>,
-    news: Receiver<News>,
+    replies: Receiver<ClipReply>,
     decoded: u64,
     is_whole: bool,
 }
@@ -85,26 +85,26 @@ impl Frames {
         index < self.decoded || (self.is_whole && self.decoded > 1)
     }
 
-    /// Follows the news until the frame at `index` is there and `due`. Returns whether the decoder
+    /// Follows the decoder until the frame at `index` is there and `due`. Returns whether the decoder
     /// was late with it, or `None` once the clip is closed.
     fn wait_for(&mut self, index: u64, due: Instant) -> Option<bool> {
         let mut is_late = false;
         loop {
-            let news = match self
-                .news
+            let reply = match self
+                .replies
                 .recv_timeout(due.saturating_duration_since(Instant::now()))
             {
-                Ok(news) => news,
+                Ok(reply) => reply,
                 Err(RecvTimeoutError::Timeout) if self.has(index) => return Some(is_late),
                 Err(_) => {
                     is_late = true;
-                    self.news.recv().ok()?
+                    self.replies.recv().ok()?
                 }
             };
-            match news {
-                News::Decoded(count) => self.decoded = count,
-                News::Whole(count) => (self.decoded, self.is_whole) = (count, true),
-                News::Ready(_) | News::Failed(_) => {}
+            match reply {
+                ClipReply::Decoded(count) => self.decoded = count,
+                ClipReply::Whole(count) => (self.decoded, self.is_whole) = (count, true),
+                ClipReply::Ready(_) | ClipReply::Failed(_) => {}
             }
         }
     }
@@ -165,11 +165,11 @@ impl Output {
     }
 }
 
-/// A clip on show. Dropping it stops that, and closes the node.
+/// A clip that is being shown. Dropping the player stops the clip, and closes the node.
 pub struct Player(Option<(Subscription, JoinHandle<Output>)>);
 
 impl Player {
-    /// Returns once the first frame shows. One of the same format follows the `last` with no gap.
+    /// Returns once the first frame shows. A clip in the format of the `last` player follows with no gap.
     pub fn start(clip: Clip, node: &Path, last: Option<Self>) -> Result<Self> {
         let Clip {
             subscription,
@@ -177,8 +177,8 @@ impl Player {
         } = clip;
         let format = format_of(&frames.ring);
         let kept = last
-            .and_then(|mut it| it.stop())
-            .filter(|it| it.format == format);
+            .and_then(|mut player| player.stop())
+            .filter(|output| output.format == format);
         let begin = || {
             let output = kept.map_or_else(|| Output::open(node, format), Ok)?;
             // The player has two buffers, so the third write waits until the first is on show.
@@ -191,7 +191,7 @@ impl Player {
         let thread = thread::spawn(move || {
             sys::hurry();
             frames.play(&output.node, |count| {
-                link.send(Event::Clip(id, Wish::Used(count)))
+                link.send(Event::Clip(id, ClipRequest::Used(count)))
             });
             output
         });

@@ -151,12 +151,12 @@ pub fn make(job: &Job) -> Result<()> {
         bind(directory, directory)?;
     }
     mount_new("tmpfs", inside("/dev/shm"), "")?;
-    // On some hosts this is a link, which leads nowhere from here.
+    // On some hosts `/etc/hosts` is a link, which leads nowhere in the guest.
     if let Ok(mut hosts) = File::options().append(true).open(inside("/etc/hosts")) {
         hosts.write_all(b"\n127.0.0.1 localhost vcrop\n")?;
     }
     if let Root::Debian { venv, .. } = &job.root {
-        // The root's own has the packages of vcrop's tools, and perhaps of other jobs.
+        // The root's own `/opt/venv` has the packages of vcrop's tools, and perhaps of other jobs.
         match venv {
             Some(venv) => bind(inside(venv), "/opt/venv")?,
             None => mount_new("tmpfs", inside("/opt/venv"), "")?,
@@ -190,13 +190,13 @@ pub fn remove() -> Result<()> {
 
 /// Where the host has the file at a `path` of the cell, unless it is only in the guest's memory.
 pub fn on_host(job: &Job, path: &Path) -> Option<PathBuf> {
-    if job.shares.iter().any(|it| path.starts_with(&it.path)) {
+    if job.shares.iter().any(|share| path.starts_with(&share.path)) {
         return Some(path.into());
     }
     let stamp = |path| {
         fs::metadata(path)
             .ok()
-            .map(|it| (it.len(), it.ctime(), it.ctime_nsec()))
+            .map(|file| (file.len(), file.ctime(), file.ctime_nsec()))
     };
     (stamp(under(LOWER, path))? == stamp(inside(path))?).then(|| match &job.root {
         Root::Host { .. } => path.into(),

@@ -21,18 +21,18 @@ use crate::say;
 const PATIENCE: Duration = Duration::from_secs(10);
 const WEEK: Duration = Duration::from_secs(7 * 24 * 3600);
 
-/// A file of the cache. Where there can be none, nothing is remembered.
+/// A file in the cache that remembers an answer. With no cache, nothing is remembered.
 struct Note(Option<PathBuf>);
 
 impl Note {
     fn new(name: &str) -> Self {
-        Self(kit::cache().ok().map(|it| it.join(name)))
+        Self(kit::cache().ok().map(|cache| cache.join(name)))
     }
 
     fn read(&self) -> String {
         self.0
             .as_ref()
-            .and_then(|it| fs::read_to_string(it).ok())
+            .and_then(|path| fs::read_to_string(path).ok())
             .unwrap_or_default()
     }
 
@@ -107,7 +107,7 @@ pub fn choose(machine: &Machine<'_>, job: &Job) -> Result<Accelerator> {
     Ok(accelerator)
 }
 
-/// `None` if the boot is too slow to tell.
+/// Whether a guest boots with KVM, or `None` if the boot is too slow to tell.
 fn works(machine: &Machine<'_>, job: &Job) -> Result<Option<bool>> {
     let errors = machine.work.join("trial");
     let (qemu, start) = (
@@ -116,7 +116,7 @@ fn works(machine: &Machine<'_>, job: &Job) -> Result<Option<bool>> {
     );
     while start.elapsed() < PATIENCE {
         let has_ended = qemu.has_ended();
-        if machine.console().lines().any(|it| it == job::TRIAL) {
+        if machine.console().lines().any(|line| line == job::TRIAL) {
             return Ok(Some(true));
         }
         if has_ended || fs::read_to_string(&errors)?.contains("KVM internal error") {

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! One boot: serves the guest's wishes, keeps its time, and passes all else on.
+//! One boot: serves the guest's requests, keeps its time limits, and passes all other events on.
 
 use std::collections::BTreeMap;
 use std::io::BufReader;
@@ -22,7 +22,7 @@ use super::signals::{self, LAST_CHANCE};
 use crate::job::{self, Event, Job, Order, Reply};
 use crate::say;
 
-/// For all that is not the command: booting, loading, and looking for leaks.
+/// The time limit for each step that is not the command: booting, loading, and looking for leaks.
 pub const PATIENCE: Duration = Duration::from_secs(600);
 
 /// Why a guest has stopped.
@@ -39,7 +39,7 @@ pub struct Boot<'a> {
     pub machine: &'a Machine<'a>,
     pub accelerator: Accelerator,
     pub input: &'a Input,
-    /// For each run of the command.
+    /// The time limit for each run of the command.
     pub timeout: Option<Duration>,
 }
 
@@ -76,8 +76,8 @@ impl Boot<'_> {
         let mut limit = allow(PATIENCE, Stop::GuestLate);
         let (mut cell, mut time_out) = (0, None);
         let stop = loop {
-            let left = limit.map_or(PATIENCE, |it| {
-                it.0.saturating_duration_since(Instant::now())
+            let left = limit.map_or(PATIENCE, |limit| {
+                limit.0.saturating_duration_since(Instant::now())
             });
             if let Some((_, stop)) = limit.filter(|_| left.is_zero()) {
                 let Some(time) = time_out.take() else {
@@ -98,7 +98,7 @@ impl Boot<'_> {
                 }
                 Ok(Event::WantInput(cell, offset)) => self.input.ask(cell, offset, &replies),
                 Ok(Event::SignalTakenAsKey) => signals::taken_as_key(),
-                Ok(Event::Clip(id, wish)) => clips.grant(id, wish),
+                Ok(Event::Clip(id, request)) => clips.grant(id, request),
                 Ok(event) => {
                     match event {
                         Event::CommandBegan => {
@@ -125,7 +125,7 @@ impl Boot<'_> {
     }
 }
 
-/// A reader that is slow holds the guest up.
+/// Receives the guest's events. A reader that is slow holds the guest up.
 fn listen(port: UnixStream) -> Receiver<Event> {
     let (sender, events) = sync_channel(16);
     thread::spawn(move || {
@@ -137,6 +137,10 @@ fn listen(port: UnixStream) -> Receiver<Event> {
 
 fn speak(port: UnixStream) -> Sender<Reply> {
     let (sender, replies) = channel();
-    thread::spawn(move || replies.iter().try_for_each(|it| job::send(&port, &it)));
+    thread::spawn(move || {
+        replies
+            .iter()
+            .try_for_each(|reply| job::send(&port, &reply))
+    });
     sender
 }

@@ -2,7 +2,7 @@
 
 //! Leaves nothing behind, however the program ends.
 //!
-//! After a signal that it can catch, it ends its children and removes its files. After any other, the
+//! After a signal that it can catch, the program ends its children and removes its files. After any other, the
 //! kernel ends the children, and the next run removes the files.
 
 use std::collections::BTreeMap;
@@ -31,7 +31,7 @@ pub const ENDING_SIGNALS: [Signal; 4] = [
 const PREFIX: &str = "vcrop-vm.";
 
 pub struct Leftovers {
-    /// Those that have not been reaped, with the signal that ends each.
+    /// The children that have not been reaped, with the signal that ends each.
     children: BTreeMap<Pid, Signal>,
     directory: Option<PathBuf>,
 }
@@ -41,7 +41,7 @@ static LEFTOVERS: Mutex<Leftovers> = Mutex::new(Leftovers {
     directory: None,
 });
 
-/// No signal ends the program while this is held, and once one does, this never returns.
+/// No signal ends the program while the guard is held. Once a signal is ending it, this never returns.
 pub fn hold() -> MutexGuard<'static, Leftovers> {
     LEFTOVERS.lock().unwrap()
 }
@@ -74,9 +74,9 @@ pub fn work_directory() -> Result<(PathBuf, Flock<File>)> {
     for entry in fs::read_dir(&parent).into_iter().flatten().flatten() {
         let is_own = entry
             .metadata()
-            .is_ok_and(|it| it.is_dir() && it.uid() == getuid().as_raw());
+            .is_ok_and(|file| file.is_dir() && file.uid() == getuid().as_raw());
         if is_own && entry.file_name().to_string_lossy().starts_with(PREFIX) {
-            // A user's directory may have such a name too, but not this file.
+            // A user's directory may have such a name too, but it would not have the marker file.
             let marker = entry.path().join(PREFIX);
             if let Some(_lock) = lock(&marker) {
                 let _ = fs::remove_dir_all(entry.path());
@@ -96,7 +96,7 @@ pub fn work_directory() -> Result<(PathBuf, Flock<File>)> {
         )
     })?;
     let path = leftovers.directory.insert(path.into_path()).clone();
-    // It gets its name only once it is locked.
+    // The marker gets its name only once it is locked.
     let unnamed = path.join("new");
     File::create(&unnamed)?;
     let held =
@@ -110,7 +110,7 @@ pub struct Child(pub process::Child);
 
 impl Child {
     /// `signal` is what ends the process. If that is `SIGKILL`, it is deaf to the [`ENDING_SIGNALS`].
-    /// They often go to a whole process group, and the command needs its guest while it cleans up.
+    /// Those signals often go to a whole process group, and the command needs its guest while it cleans up.
     pub fn start(mut command: Command, signal: Signal) -> Result<Self> {
         if signal == Signal::SIGKILL {
             crate::sys::block_signals(&mut command, SigSet::from_iter(ENDING_SIGNALS));
@@ -137,7 +137,7 @@ impl Child {
     }
 
     pub fn wait(&mut self) -> Result<ExitStatus> {
-        // Its ID must leave the list before another process can get it.
+        // The child's ID must leave the list before another process can get that ID.
         let _ = waitid(
             Id::Pid(self.pid()),
             WaitPidFlag::WEXITED | WaitPidFlag::WNOWAIT,
@@ -147,7 +147,7 @@ impl Child {
         Ok(self.0.wait()?)
     }
 
-    /// What it has printed to its pipe, if it succeeds.
+    /// The child's standard output, which must be a pipe, or `None` if the child fails.
     pub fn output(mut self) -> Result<Option<String>> {
         let mut bytes = Vec::new();
         self.0

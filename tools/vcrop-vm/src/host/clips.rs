@@ -21,7 +21,7 @@ use super::accelerator::Accelerator;
 use super::ffmpeg::{Pass, Video};
 use super::tools::{Tools, FFMPEG};
 use crate::hardware::{Kind, Profile};
-use crate::job::{ClipId, News, Reply, Wish};
+use crate::job::{ClipId, ClipReply, ClipRequest, Reply};
 use crate::say;
 use damage::Damage;
 
@@ -29,7 +29,7 @@ use damage::Damage;
 fn most_pixels(profile: Profile, accelerator: Accelerator) -> u32 {
     match (accelerator, profile.kind()) {
         (Accelerator::Kvm, _) => 3840 * 2160,
-        // It can capture these as they are.
+        // The webcams can capture this size as it is.
         (Accelerator::Tcg, Kind::Camera) => 1920 * 1080,
         (Accelerator::Tcg, _) => 1280 * 720,
     }
@@ -52,9 +52,9 @@ pub struct Clips {
 }
 
 impl Clips {
-    pub fn grant(&mut self, id: ClipId, wish: Wish) {
-        match wish {
-            Wish::Open(source, profile) => {
+    pub fn grant(&mut self, id: ClipId, request: ClipRequest) {
+        match request {
+            ClipRequest::Open(source, profile) => {
                 let (sender, uses) = channel();
                 self.decoders.insert(id, sender);
                 let decoder = Decoder {
@@ -71,8 +71,10 @@ impl Clips {
                 let path = self.shared.join(&source.path);
                 thread::spawn(move || decoder.serve(&path, &source.name, most));
             }
-            Wish::Used(count) => drop(self.decoders.get(&id).map(|it| it.send(count))),
-            Wish::Close => {
+            ClipRequest::Used(count) => {
+                let _ = self.decoders.get(&id).map(|decoder| decoder.send(count));
+            }
+            ClipRequest::Close => {
                 self.decoders.remove(&id);
                 let _ = fs::remove_file(self.shared.join(id.ring_name()));
             }
@@ -83,7 +85,7 @@ impl Clips {
 impl Drop for Clips {
     fn drop(&mut self) {
         for id in Vec::from_iter(self.decoders.keys().copied()) {
-            self.grant(id, Wish::Close);
+            self.grant(id, ClipRequest::Close);
         }
     }
 }
@@ -103,8 +105,8 @@ struct Decoder {
 }
 
 impl Decoder {
-    fn tell(&self, news: News) {
-        let _ = self.replies.send(Reply::Clip(self.id, news));
+    fn tell(&self, reply: ClipReply) {
+        let _ = self.replies.send(Reply::Clip(self.id, reply));
     }
 
     /// Takes the guest's counts, and waits until one is at least `wanted`. `None` once it is closed.
@@ -120,7 +122,7 @@ impl Decoder {
 
     fn serve(mut self, path: &Path, name: &str, most: u32) {
         match self.fill(path, name, most) {
-            Err(error) if self.count == 0 => self.tell(News::Failed(format!("{error:#}"))),
+            Err(error) if self.count == 0 => self.tell(ClipReply::Failed(format!("{error:#}"))),
             // A decoder that was closed may have had its ffmpeg ended.
             Err(error) if self.hear_of_use(0).is_some() => (self.say)(&format!(
                 "the camera keeps its last frame after this {}",
@@ -153,12 +155,12 @@ impl Decoder {
                     .with_context(cannot_store)?;
                 self.count += 1;
                 self.tell(match self.count {
-                    1 => News::Ready(ring),
-                    count => News::Decoded(count),
+                    1 => ClipReply::Ready(ring),
+                    count => ClipReply::Decoded(count),
                 });
             } else if self.count <= ring.slots {
                 ensure!(self.count > 0, "{name} has no frames");
-                self.tell(News::Whole(self.count));
+                self.tell(ClipReply::Whole(self.count));
                 return Ok(());
             } else {
                 let (next, layout) = Pass::start(self.tools.command(&FFMPEG), &video, most)?;

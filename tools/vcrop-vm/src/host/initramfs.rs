@@ -17,7 +17,7 @@ const DIRECTORY: u32 = 0o040755;
 pub fn write(path: &Path, kit: &Path, job: &Job) -> Result<()> {
     let mut archive = BufWriter::new(File::create(path)?);
     let mut add = |name: &str, mode, bytes: &[u8]| add_entry(&mut archive, name, mode, bytes);
-    let agent = Some(kit.join("init")).filter(|it| it.exists());
+    let agent = Some(kit.join("init")).filter(|path| path.exists());
     add(
         "init",
         PROGRAM,
@@ -39,10 +39,11 @@ pub fn write(path: &Path, kit: &Path, job: &Job) -> Result<()> {
     Ok(archive.flush()?)
 }
 
-/// In cpio's "newc" format, of which the kernel needs few fields.
+/// Writes one file in cpio's "newc" format, of which the kernel needs few fields.
 fn add_entry(to: &mut impl Write, name: &str, mode: u32, bytes: &[u8]) -> Result<()> {
     let (len, name_len) = (u32::try_from(bytes.len())?, name.len() as u32 + 1);
-    let fields = [0, mode, 0, 0, 1, 0, len, 0, 0, 0, 0, name_len, 0].map(|it| format!("{it:08x}"));
+    let fields =
+        [0, mode, 0, 0, 1, 0, len, 0, 0, 0, 0, name_len, 0].map(|field| format!("{field:08x}"));
     let header = format!("070701{}{name}\0", fields.concat());
     for part in [header.as_bytes(), bytes] {
         to.write_all(part)?;

@@ -21,7 +21,7 @@ const PIECE: usize = 1 << 16;
 /// Nothing tells a program that is running that it has been brought to the foreground.
 const FOREGROUND_POLL: Duration = Duration::from_millis(100);
 
-/// A guest's wish for the input of a cell, from an offset on.
+/// A guest's request for the input of a cell, from an offset on.
 struct Request {
     cell: usize,
     offset: u64,

@@ -16,7 +16,7 @@ use crate::job::BROKEN;
 const NAME: &str = "vcrop-vm";
 
 enum Destination {
-    /// Written again after each cell, so that a run which is cancelled leaves those. It goes by its
+    /// A regular file, written again after each cell so that a cancelled run leaves those cells. It goes by its
     /// name, since the command may have removed it, or its directory.
     File(PathBuf),
     /// A pipe or a device, which is written once.

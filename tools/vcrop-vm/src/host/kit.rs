@@ -18,9 +18,9 @@ use super::target::{self, Target};
 use super::tools::Tools;
 use crate::job::Transport;
 
-/// What this program is a part of.
-pub enum Home {
-    /// It has a kit and nothing else.
+/// Where this program has come from.
+pub enum Origin {
+    /// The unpacked archive, which has a ready kit in this directory and no sources.
     Archive(PathBuf),
     /// vcrop's sources, which the scripts set everything up from.
     Sources(PathBuf),
@@ -28,11 +28,11 @@ pub enum Home {
 
 /// All that a boot needs.
 pub struct Kit {
-    /// It has `kernel`, `modules/` and `vcrop.ko`, as `scripts/prepare-kit` describes.
+    /// The directory with `kernel`, `modules/` and `vcrop.ko`, as `scripts/prepare-kit` describes it.
     pub directory: PathBuf,
     pub tools: Tools,
     pub target: Target,
-    /// In the Debian root.
+    /// The path in the Debian root of the Python environment that has the pip packages.
     pub venv: Option<PathBuf>,
 }
 
@@ -48,16 +48,16 @@ impl Kit {
 pub fn cache() -> Result<PathBuf> {
     let named = |name| {
         env::var_os(name)
-            .filter(|it| !it.is_empty())
+            .filter(|value| !value.is_empty())
             .map(PathBuf::from)
     };
-    let usual = named("XDG_CACHE_HOME").or(named("HOME").map(|it| it.join(".cache")));
-    let path = named("VCROP_CACHE").or(usual.map(|it| it.join("vcrop")));
+    let usual = named("XDG_CACHE_HOME").or(named("HOME").map(|home| home.join(".cache")));
+    let path = named("VCROP_CACHE").or(usual.map(|base| base.join("vcrop")));
     let path = path.context("there is no place for the cache\nSet VCROP_CACHE.")?;
     Ok(path.canonicalize().or_else(|_| path::absolute(&path))?)
 }
 
-impl Home {
+impl Origin {
     pub fn find() -> Result<Self> {
         let program = env::current_exe()?;
         let prefix = program.ancestors().nth(2).unwrap_or(Path::new("/"));
@@ -67,7 +67,7 @@ impl Home {
         }
         let checkout = program.ancestors().map(Path::to_owned);
         let mut tops = [installed].into_iter().chain(checkout);
-        let top = tops.find(|it| it.join("scripts/prepare-kit").exists());
+        let top = tops.find(|top| top.join("scripts/prepare-kit").exists());
         top.map(Self::Sources).ok_or_else(|| {
             anyhow!(
                 "{} is apart from its files\nLeave it where it was, and make a symbolic link to it.",
@@ -76,7 +76,7 @@ impl Home {
         })
     }
 
-    /// An installed copy of the sources is read-only, so it works from one in the cache.
+    /// Switches to a copy of the sources in the cache, if they are installed and so read-only.
     pub fn make_writable(&mut self) -> Result<()> {
         let Self::Sources(top) = self else {
             return Ok(());
@@ -93,7 +93,7 @@ impl Home {
                 copy_tree(top, &new.path().join("copy"))?;
                 // Another run may have been quicker.
                 fs::rename(new.path().join("copy"), &copy)
-                    .or_else(|it| copy.exists().then_some(()).ok_or(it))
+                    .or_else(|error| copy.exists().then_some(()).ok_or(error))
             };
             make().map_err(|error| {
                 let cache = cache.display();
@@ -123,7 +123,7 @@ impl Home {
                 });
             }
         };
-        // The shell takes all that the script has started along, when this program ends.
+        // When this program ends, the shell ends all that the script has started.
         let mut script = Command::new("/bin/sh");
         script.args([
             "-c",

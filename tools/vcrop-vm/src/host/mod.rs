@@ -37,10 +37,10 @@ use audit::Audit;
 use boot::Boot;
 use input::Input;
 use junit::Junit;
-use kit::Home;
+use kit::Origin;
 use options::Options;
 use qemu::Machine;
-use report::{Follower, Reporter};
+use report::{Recorder, Reporter};
 
 pub fn main() -> Result<u8> {
     let options = Options::from_arguments()?;
@@ -62,9 +62,9 @@ pub fn main() -> Result<u8> {
 }
 
 fn run(options: &Options) -> Result<u8> {
-    // All that can be refused at once is, before a set-up that may take minutes.
-    let mut home = Home::find()?;
-    let on_host = options.host || matches!(home, Home::Archive(_));
+    // Bad options are refused first, since the set-up may take minutes.
+    let mut origin = Origin::find()?;
+    let on_host = options.host || matches!(origin, Origin::Archive(_));
     let hardware = options.hardware(on_host)?;
     ensure!(
         !on_host || options.package.is_empty(),
@@ -74,19 +74,19 @@ fn run(options: &Options) -> Result<u8> {
     options
         .video
         .iter()
-        .try_for_each(|it| ffmpeg::first_bytes(it, &it.to_string_lossy()).map(drop))?;
+        .try_for_each(|clip| ffmpeg::first_bytes(clip, &clip.to_string_lossy()).map(drop))?;
     let junit = options.junit.as_deref().map(Junit::create).transpose()?;
     let (work, _lock) = cleanup::work_directory()?;
 
-    home.make_writable()?;
-    let kit = home.prepare(options)?;
+    origin.make_writable()?;
+    let kit = origin.prepare(options)?;
     kit.tools.check(&tools::qemu(kit.target.arch))?;
     options
         .video
         .iter()
-        .try_for_each(|it| clips::check(&kit.tools, it))?;
+        .try_for_each(|clip| clips::check(&kit.tools, clip))?;
 
-    let mut job = plan::job(options, &hardware, &home, &kit, &work, on_host)?;
+    let mut job = plan::job(options, &hardware, &origin, &kit, &work, on_host)?;
     let machine = Machine {
         kit: &kit,
         work: &work,
@@ -101,22 +101,22 @@ fn run(options: &Options) -> Result<u8> {
         accelerator: accelerator::choose(&machine, &job)?,
         input: &Input::new(job.cells.len() > 1)?,
         timeout: seconds
-            .filter(|&it| it > 0)
-            .map(|it| Duration::from_secs(it.into())),
+            .filter(|&seconds| seconds > 0)
+            .map(|seconds| Duration::from_secs(seconds.into())),
     };
     let mut reporter = Reporter {
         is_matrix: hardware.columns.is_some(),
         junit,
-        log: match &home {
-            Home::Sources(top) => Some(File::create(top.join("build/console.log"))?),
-            Home::Archive(_) => None,
+        log: match &origin {
+            Origin::Sources(top) => Some(File::create(top.join("build/console.log"))?),
+            Origin::Archive(_) => None,
         },
         verdicts: Vec::new(),
     };
     while !job.cells.is_empty() {
-        let mut follower = Follower::new(&mut reporter, &machine, &job);
-        let stop = boot.run(&job, |event| follower.follow(event))?;
-        follower.finish(stop)?;
+        let mut recorder = Recorder::new(&mut reporter, &machine, &job);
+        let stop = boot.run(&job, |event| recorder.follow(event))?;
+        recorder.finish(stop)?;
         job.cells = hardware.cells[reporter.verdicts.len()..].into();
     }
 
@@ -125,5 +125,9 @@ fn run(options: &Options) -> Result<u8> {
         return Ok(reporter.verdicts[0].status);
     };
     Blocking(io::stdout()).write_all(table::table(columns, &reporter.verdicts).as_bytes())?;
-    Ok(reporter.verdicts.iter().any(|it| it.status != 0).into())
+    Ok(reporter
+        .verdicts
+        .iter()
+        .any(|verdict| verdict.status != 0)
+        .into())
 }

@@ -46,7 +46,7 @@ pub struct Options {
     /// A uvc camera with the modes in this output of v4l2-ctl --list-formats-ext; may be repeated
     #[arg(long, value_name = "FILE")]
     camera: Vec<PathBuf>,
-    /// The standard that it starts in, such as PAL or NTSC-M
+    /// The standard that the camera starts in, such as PAL or NTSC-M
     #[arg(long, value_name = "NAME")]
     standard: Option<String>,
     /// Loop a clip or a still picture on the camera; each further one adds a camera
@@ -58,7 +58,7 @@ pub struct Options {
     /// Run COMMAND on the specification's five profiles, in PAL and NTSC
     #[arg(long)]
     matrix: bool,
-    /// The same on these profiles, or on "cards" or "all"
+    /// As --matrix, but on these profiles, or on "cards" or "all"
     #[arg(long, value_name = "LIST")]
     profiles: Option<String>,
     /// Write each run, with its output, as JUnit XML
@@ -85,10 +85,10 @@ pub struct Options {
     /// Build vcrop for KCOV, and boot the debug kernel unless there is --kernel
     #[arg(long)]
     pub coverage: bool,
-    /// For each run of COMMAND (default 900, and none for a shell or with 0)
+    /// The time limit for each run of COMMAND (default 900, and none for a shell or with 0)
     #[arg(long, value_name = "SECONDS")]
     pub timeout: Option<u32>,
-    /// For the guest (default 1024, or 2048 with --host)
+    /// The guest's memory (default 1024, or 2048 with --host)
     #[arg(long, value_name = "MEBIBYTES")]
     pub memory: Option<u32>,
     /// Only audit the journals in this file, as scripts/audit.py does
@@ -110,10 +110,10 @@ fn version() -> &'static str {
 /// The hardware that the options ask for.
 pub struct Hardware {
     pub cells: Vec<Cell>,
-    /// Those of the table, if the cells are a matrix. The cells go along its rows.
+    /// The headings of the table's columns, if the cells are a matrix. The cells go along its rows.
     pub columns: Option<Vec<String>>,
     pub parameters: BTreeMap<String, String>,
-    /// Those of the first cameras in turn, as configfs takes them.
+    /// The `modes` attributes of the first cameras, in order.
     pub modes: Vec<String>,
 }
 
@@ -143,7 +143,7 @@ impl Options {
         })
     }
 
-    /// `on_host` gives each camera a player, so that a test can play on any.
+    /// Works out the cameras and the cells. `on_host` gives each camera a player, so that a test can play on any.
     pub fn hardware(&self, on_host: bool) -> Result<Hardware> {
         let mut parameters = self.parameters(on_host)?;
         let profile = self.profile.clone().or(parameters.remove("profile"));
@@ -157,11 +157,11 @@ impl Options {
         let rows = list.map(profiles_in).transpose()?;
 
         let profile = match (&self.camera[..], &rows, profile) {
-            ([_, ..], None, None) => Profile::all().find(|it| it.is_uvc()),
+            ([_, ..], None, None) => Profile::all().find(|profile| profile.is_uvc()),
             _ => profile,
         };
         ensure!(
-            self.camera.is_empty() || rows.iter().flatten().chain(&profile).any(|it| it.is_uvc()),
+            self.camera.is_empty() || rows.iter().flatten().chain(&profile).any(|profile| profile.is_uvc()),
             "--camera makes a camera of the profile uvc\nLeave out the profile, or have uvc among --profiles."
         );
 
@@ -207,7 +207,7 @@ impl Options {
             modes: self
                 .camera
                 .iter()
-                .map(|it| listing::read(it))
+                .map(|path| listing::read(path))
                 .collect::<Result<_>>()?,
         })
     }
@@ -229,13 +229,15 @@ impl Options {
         if on_host || !self.video.is_empty() {
             parameters.entry("output".into()).or_insert(PLAYER.into());
         }
-        let devices = parameters.get("devices").map_or(Ok(1), |it| it.parse());
+        let devices = parameters
+            .get("devices")
+            .map_or(Ok(1), |count| count.parse());
         ensure!(
             self.video.is_empty() || (parameters["output"] == PLAYER && devices != Ok(0)),
             "--video needs a device with the player\nLeave out --param output and devices."
         );
         let wanted = self.video.len().max(self.camera.len());
-        if devices.is_ok_and(|it: usize| it < wanted) {
+        if devices.is_ok_and(|count: usize| count < wanted) {
             parameters.insert("devices".into(), wanted.to_string());
         }
         Ok(parameters)
@@ -248,9 +250,9 @@ fn profiles_in(list: &str) -> Result<Vec<Profile>> {
     for item in list
         .to_lowercase()
         .split([',', ' '])
-        .filter(|it| !it.is_empty())
+        .filter(|name| !name.is_empty())
     {
-        let of_kind = |kind| Profile::all().filter(move |it| it.kind() == kind);
+        let of_kind = |kind| Profile::all().filter(move |profile| profile.kind() == kind);
         match item {
             "all" => profiles.extend(Profile::all()),
             "tables" => profiles.extend(of_kind(Kind::Table)),

@@ -15,7 +15,7 @@ use nix::sys::resource::{getrlimit, Resource};
 use nix::sys::stat::{umask, Mode};
 use nix::unistd::{getegid, geteuid, getgroups};
 
-use super::kit::{self, Home, Kit};
+use super::kit::{self, Kit, Origin};
 use super::options::{Hardware, Options};
 use super::terminal;
 use crate::job::{Job, Root, Share, Task, User};
@@ -32,7 +32,7 @@ fn is_kernels(path: &Path) -> bool {
 pub fn directories(options: &Options, on_host: bool) -> Result<Vec<PathBuf>> {
     let here = env::current_dir().context("cannot find the current directory")?;
     let check = |wanted: &PathBuf| {
-        let path = wanted.canonicalize().ok().filter(|it| it.is_dir());
+        let path = wanted.canonicalize().ok().filter(|path| path.is_dir());
         let path = path.ok_or_else(|| {
             anyhow!(
                 "{} is no directory\nGive --share one that exists.",
@@ -43,7 +43,7 @@ pub fn directories(options: &Options, on_host: bool) -> Result<Vec<PathBuf>> {
         let is_debians = !on_host
             && ["/usr", "/etc", "/var"]
                 .iter()
-                .any(|it| path == Path::new(it));
+                .any(|own| path == Path::new(own));
         ensure!(
             path.parent().is_some() && !is_kernels && !is_debians,
             "{} cannot be shared with the guest\nRun this from a project's directory.",
@@ -58,15 +58,15 @@ pub fn directories(options: &Options, on_host: bool) -> Result<Vec<PathBuf>> {
 pub fn job(
     options: &Options,
     hardware: &Hardware,
-    home: &Home,
+    origin: &Origin,
     kit: &Kit,
     work: &Path,
     on_host: bool,
 ) -> Result<Job> {
     let mut writable = directories(options, on_host)?;
     let directory = writable[0].clone();
-    let (root, mut environment, user, fixed) = match home {
-        Home::Sources(top) if !on_host => {
+    let (root, mut environment, user, fixed) = match origin {
+        Origin::Sources(top) if !on_host => {
             let cache = kit::cache()?;
             writable.push(top.clone());
             let fixed = Vec::from_iter(kit.target.tree.iter().cloned().chain([cache.clone()]));
@@ -83,15 +83,15 @@ pub fn job(
     for text in &options.env {
         let mut parts = text
             .as_bytes()
-            .splitn(2, |&it| it == b'=')
+            .splitn(2, |&byte| byte == b'=')
             .map(OsStr::from_bytes);
-        let name = parts.next().filter(|it| !it.is_empty());
+        let name = parts.next().filter(|name| !name.is_empty());
         let name = name.context("--env needs a name\nWrite it as NAME or NAME=VALUE.")?;
         let value = parts
             .next()
             .map(OsString::from)
             .or_else(|| env::var_os(name));
-        environment.extend(value.map(|it| (name.into(), it)));
+        environment.extend(value.map(|value| (name.into(), value)));
     }
     let shell = if on_host {
         env::var_os("SHELL").unwrap_or("/bin/sh".into())
@@ -175,7 +175,7 @@ fn debian_root(cache: &Path, kit: &Kit, shared: &[PathBuf]) -> Result<Root> {
         ensure!(
             !inside
                 .ancestors()
-                .take_while(|&it| it != path)
+                .take_while(|&ancestor| ancestor != path)
                 .any(Path::is_symlink),
             "{} clashes with a file of the Debian root\nUse another directory, or --host.",
             directory.display()
@@ -198,7 +198,11 @@ fn debian_environment(top: &Path, kit: &Kit) -> BTreeMap<OsString, OsString> {
     let mut environment = BTreeMap::from(fixed.map(|(name, value)| (name.into(), value.into())));
     environment.insert("VCROP_TOP".into(), top.into());
     environment.insert("TERM".into(), env::var_os("TERM").unwrap_or("linux".into()));
-    environment.extend(env::current_dir().ok().map(|it| ("PWD".into(), it.into())));
+    environment.extend(
+        env::current_dir()
+            .ok()
+            .map(|here| ("PWD".into(), here.into())),
+    );
     environment
 }
 
@@ -218,7 +222,7 @@ fn caller() -> Result<User> {
     Ok(User {
         uid: geteuid().as_raw(),
         gid: getegid().as_raw(),
-        groups: getgroups()?.iter().map(|it| it.as_raw()).collect(),
+        groups: getgroups()?.iter().map(|group| group.as_raw()).collect(),
         umask: mask.bits(),
         open_files: getrlimit(Resource::RLIMIT_NOFILE).ok(),
     })
@@ -230,9 +234,9 @@ fn shares(mut writable: Vec<PathBuf>, mut fixed: Vec<PathBuf>) -> Vec<Share> {
         paths.sort();
         paths.dedup_by(|inner, outer| inner.starts_with(outer));
     }
-    fixed.retain(|path| !writable.iter().any(|it| path.starts_with(it)));
-    let fixed = fixed.into_iter().map(|it| (it, false));
-    let all = fixed.chain(writable.into_iter().map(|it| (it, true)));
+    fixed.retain(|path| !writable.iter().any(|outer| path.starts_with(outer)));
+    let fixed = fixed.into_iter().map(|path| (path, false));
+    let all = fixed.chain(writable.into_iter().map(|path| (path, true)));
     let share = |(index, (path, is_writable))| Share {
         tag: format!("share{index}"),
         path,

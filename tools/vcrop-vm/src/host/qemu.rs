@@ -39,7 +39,7 @@ pub struct Machine<'a> {
 
 /// An option of QEMU's that ends in a path.
 fn with_path(option: &str, path: &Path) -> OsString {
-    let parts = Vec::from_iter(path.as_os_str().as_bytes().split(|&it| it == b','));
+    let parts = Vec::from_iter(path.as_os_str().as_bytes().split(|&byte| byte == b','));
     OsString::from_vec([option.as_bytes(), &parts.join(&b",,"[..])].concat())
 }
 
@@ -85,7 +85,7 @@ impl Machine<'_> {
         line += " mitigations=off transparent_hugepage=never damon_stat.enabled=0";
         let target = &self.kit.target;
         if target.is_debug || target.tree.is_some() {
-            // It may tick slowly, and its grace periods should not wait for that.
+            // A developer's kernel may tick slowly, and RCU's grace periods should not wait for the tick.
             line += " rcupdate.rcu_expedited=1";
         }
         let (board, settings) = board(target.arch, accelerator);

@@ -19,22 +19,22 @@ use crate::stdio::{self, Blocking};
 pub struct Reporter {
     pub is_matrix: bool,
     pub junit: Option<Junit>,
-    /// For all that the kernel says.
+    /// The file for all that the kernel prints.
     pub log: Option<File>,
-    /// In the order of the cells.
+    /// The verdicts so far, in the order of the cells.
     pub verdicts: Vec<Verdict>,
 }
 
 /// The cells of one boot, on their way to a [`Reporter`].
-pub struct Follower<'a> {
+pub struct Recorder<'a> {
     reporter: &'a mut Reporter,
     machine: &'a Machine<'a>,
     job: &'a Job,
-    /// The first cell answers for the boot too.
+    /// The cell that is running. The first cell's record covers the boot too.
     record: Record,
 }
 
-impl<'a> Follower<'a> {
+impl<'a> Recorder<'a> {
     pub fn new(reporter: &'a mut Reporter, machine: &'a Machine<'a>, job: &'a Job) -> Self {
         let record = Record::new(&job.cells[0], job.is_audited);
         Self {
@@ -52,7 +52,7 @@ impl<'a> Follower<'a> {
                     .job
                     .cells
                     .iter()
-                    .find(|it| it.number == *number)
+                    .find(|cell| cell.number == *number)
                     .context("there is no such cell")?;
                 if self.record.ending.is_some() {
                     let console = self.console_of_cell();

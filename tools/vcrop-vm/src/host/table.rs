@@ -4,10 +4,10 @@
 
 use super::verdict::Verdict;
 
-/// The `verdicts` go along the rows.
+/// Lays out the `verdicts`, which go along the rows.
 pub fn table(columns: &[String], verdicts: &[Verdict]) -> String {
     let line = |head: &str, cells: &[String]| {
-        let cells = Vec::from_iter(cells.iter().map(|it| format!("{it:10}"))).join(" ");
+        let cells = Vec::from_iter(cells.iter().map(|cell| format!("{cell:10}"))).join(" ");
         format!("{head:10} {}\n", cells.trim_end())
     };
     let result = |verdict: &Verdict| match verdict.status {

@@ -12,7 +12,7 @@ use super::target::Arch;
 pub struct Tool {
     program: &'static str,
     oldest: (u32, u32),
-    /// Those of Debian and Ubuntu, and of Fedora.
+    /// The package that has the tool on Debian and Ubuntu, and the one on Fedora.
     packages: [&'static str; 2],
 }
 
@@ -47,9 +47,9 @@ pub const FFPROBE: Tool = Tool {
 
 #[derive(Clone)]
 pub enum Tools {
-    /// The host's own, and a virtiofsd from this directory of the archive, which has its libraries too.
+    /// The host's own tools, and a virtiofsd from this directory of the archive, which has its libraries too.
     Host(PathBuf),
-    /// Those of this Debian root.
+    /// The tools of the Debian root in this directory.
     Debian(PathBuf),
 }
 
@@ -66,7 +66,7 @@ fn through_loader(libraries: &Path, program: &Path) -> Command {
         Arch::X86_64 => "ld-linux-x86-64.so.2",
         Arch::Arm64 => "ld-linux-aarch64.so.1",
     }));
-    // The links to some lead through /etc, which is the host's here.
+    // The links to some libraries lead through /etc, which is the host's here.
     let path =
         ["blas", "lapack", "pulseaudio", ""].map(|name| libraries.join(name).into_os_string());
     command
@@ -107,7 +107,7 @@ impl Tools {
         command
     }
 
-    /// Says what to install if the host's is missing or too old.
+    /// Says what to install if the host's `tool` is missing or too old.
     pub fn check(&self, tool: &Tool) -> Result<()> {
         let Self::Host(_) = self else {
             return Ok(());
@@ -133,7 +133,7 @@ impl Tools {
     }
 }
 
-/// A build from a repository has no such number.
+/// The major and minor version in a tool's banner. A build from a repository has none.
 fn version_in(text: &str) -> Option<(u32, u32)> {
     let word = text.split_once("version ")?.1.trim_start_matches('n');
     let mut numbers = word.split(['.', '-', ' ', '\n']).map(str::parse);

@@ -12,7 +12,7 @@ use crate::job::{taint, Cell, Ending, Event, Stream, BROKEN, CELL_MARK};
 pub const MISTAKE: u8 = 123;
 pub const LATE: u8 = 124;
 
-/// Readers of XML refuse much longer texts.
+/// The bytes that are kept of each stream. Readers of XML refuse much longer texts.
 const MAX_KEPT: usize = 1 << 20;
 
 const TROUBLE: [&str; 8] = [
@@ -26,10 +26,10 @@ const TROUBLE: [&str; 8] = [
     "detected stall",
 ];
 
-/// These flags outlast a quiet console.
+/// The taints that fail a cell, even if the console has said nothing.
 const BAD_TAINTS: u64 = taint::BAD_PAGE | taint::OOPS | taint::WARNING | taint::SOFT_LOCKUP;
 
-/// The end of a stream.
+/// The last [`MAX_KEPT`] bytes of a stream.
 #[derive(Default)]
 pub struct Tail {
     pub bytes: VecDeque<u8>,
@@ -57,7 +57,7 @@ pub struct Verdict {
     pub output: [Tail; 2],
     /// What the kernel has said.
     pub log: String,
-    /// What this program has to say.
+    /// The runner's own messages about the cell.
     pub report: String,
 }
 
@@ -106,7 +106,7 @@ impl Record {
     /// has. A `label` goes before each message.
     pub fn judge(self, console: &str, stop: Stop, label: &str) -> Verdict {
         let ending = self.ending.as_ref();
-        let log = format!("{console}{}", ending.map_or("", |it| &it.leaks));
+        let log = format!("{console}{}", ending.map_or("", |ending| &ending.leaks));
         let (ending, stop) = self
             .late
             .map_or((ending, stop), |time| (None, Stop::CommandLate(time)));
@@ -145,17 +145,17 @@ impl Record {
 fn outcome(console: &str, ending: Option<&Ending>, stop: Stop) -> Result<u8, (u8, String)> {
     if let Some(line) = console
         .lines()
-        .find(|line| TROUBLE.iter().any(|it| line.contains(it)))
+        .find(|line| TROUBLE.iter().any(|word| line.contains(word)))
     {
         return Err((BROKEN, format!("the kernel reported: {line}")));
     }
     Err(match (ending, stop) {
-        (Some(it), _) if !it.leaks.is_empty() => (BROKEN, "kmemleak found a leak".into()),
+        (Some(ending), _) if !ending.leaks.is_empty() => (BROKEN, "kmemleak found a leak".into()),
         (Some(Ending { tainted, .. }), _) if tainted & BAD_TAINTS != 0 => (
             BROKEN,
             format!("the kernel reported a fault, and is tainted with {tainted}"),
         ),
-        (Some(it), _) => return Ok(it.status),
+        (Some(ending), _) => return Ok(ending.status),
         (_, Stop::CommandLate(time)) => (
             LATE,
             format!(
@@ -181,15 +181,18 @@ fn outcome(console: &str, ending: Option<&Ending>, stop: Stop) -> Result<u8, (u8
     })
 }
 
-/// The part of the `console` of a boot that belongs to a cell. The `first` also has the boot's own.
+/// The part of the `console` of a boot that belongs to a cell. The `first` cell also gets the boot's messages.
 pub fn part_of(console: &str, cell: &Cell, first: &Cell) -> String {
     let mut number = first.number;
-    let is_its = |line: &&str| {
+    let belongs_to_cell = |line: &&str| {
         let marked = line
             .split_once(CELL_MARK)
-            .and_then(|it| it.1.trim().parse().ok());
+            .and_then(|parts| parts.1.trim().parse().ok());
         number = marked.unwrap_or(number);
         number == cell.number
     };
-    console.split_inclusive('\n').filter(is_its).collect()
+    console
+        .split_inclusive('\n')
+        .filter(belongs_to_cell)
+        .collect()
 }

@@ -4,7 +4,7 @@
 
 use nix::errno::Errno;
 
-/// A deed, and the state of the capture node after it.
+/// One request or other event of an open file, and the state of the capture node after it.
 pub struct Entry {
     pub number: u64,
     pub pid: u32,
@@ -49,6 +49,6 @@ impl Entry {
 
     /// The format without the size of a buffer.
     pub fn image(&self) -> &str {
-        self.format.rsplit_once(' ').map_or("", |it| it.0)
+        self.format.rsplit_once(' ').map_or("", |parts| parts.0)
     }
 }

@@ -2,7 +2,7 @@
 
 //! Judges how each process negotiated, from the journals of the devices.
 //!
-//! `Documentation/audit.rst` has the format of those, and the rules.
+//! `Documentation/audit.rst` has the format of the journals, and the rules.
 
 mod entry;
 mod process;
@@ -20,9 +20,9 @@ pub struct Audit {
 #[derive(Default)]
 struct Device {
     last: Option<Entry>,
-    /// In the order in which they came.
+    /// The processes, in the order in which they first appeared.
     processes: Vec<Process>,
-    /// Into that, by process ID and by file. A file counts for the process that opened it, even if a
+    /// Indexes into `processes`, by process ID and by file. A file counts for the process that opened it, even if a
     /// child goes on to use it.
     by_id: BTreeMap<u32, usize>,
     by_file: BTreeMap<u32, usize>,
@@ -33,7 +33,7 @@ struct Device {
 
 impl Device {
     fn follow(&mut self, entry: Entry) {
-        let expected = self.last.as_ref().map_or(0, |it| it.number + 1);
+        let expected = self.last.as_ref().map_or(0, |last| last.number + 1);
         // Nobody can know how much a journal that starts again had left.
         self.is_lost |= entry.number < expected;
         self.missed += entry.number.saturating_sub(expected);
@@ -53,10 +53,10 @@ impl Device {
 }
 
 impl Audit {
-    /// From a text in which each journal follows a line `device NAME`.
+    /// Audits a text in which each journal follows a line `device NAME`.
     pub fn of_text(text: &str) -> Self {
         let (mut this, mut device) = (Self::default(), "the device");
-        for line in text.lines().filter(|it| !it.trim().is_empty()) {
+        for line in text.lines().filter(|line| !line.trim().is_empty()) {
             match line.strip_prefix("device ") {
                 Some(path) => device = path.rsplit('/').next().unwrap_or(path),
                 None => this.follow(device, line),

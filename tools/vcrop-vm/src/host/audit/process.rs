@@ -13,17 +13,17 @@ const SHOWN: usize = 6;
 pub struct Process {
     title: String,
     story: Vec<String>,
-    /// The lines that are left out of the middle of that.
+    /// The number of lines that are left out of the middle of `story`.
     omitted: usize,
     streaming: BTreeSet<u32>,
     seen_format: Option<String>,
-    /// The input whose crop it has changed.
+    /// The input whose crop the process has changed.
     cropped_input: Option<String>,
-    // Each of these says what has happened without its knowing.
+    // Each of the next fields describes a change that the process has not read back.
     adjusted: Option<String>,
     moved: Option<String>,
     reformatted: Option<String>,
-    /// An adjusted crop that it has streamed with. Reading the crop still makes that good.
+    /// An adjusted crop that the process has streamed with. Reading the crop afterwards still counts.
     streamed_adjusted: Option<String>,
     streamed_reformatted: Option<String>,
 }
@@ -128,7 +128,7 @@ impl Process {
         }
     }
 
-    /// Adds its `lines`, if it has done anything, and says whether it has made no mistake.
+    /// Adds the process's report to `lines`, if it has done anything. Returns whether it has made no mistake.
     pub fn report(mut self, lines: &mut Vec<String>) -> bool {
         if self.story.is_empty() {
             return true;
@@ -138,7 +138,7 @@ impl Process {
                 .insert(SHOWN, format!("... {} more", self.omitted));
         }
         lines.push(format!("  {}", self.title));
-        lines.extend(self.story.iter().map(|it| format!("    {it}")));
+        lines.extend(self.story.iter().map(|line| format!("    {line}")));
 
         let mistakes = [
             (

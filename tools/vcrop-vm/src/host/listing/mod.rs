@@ -28,7 +28,7 @@ const MAX_NOTES: usize = 200;
 pub fn read(path: &Path) -> Result<String> {
     let (name, mut bytes) = (path.display(), Vec::new());
     File::open(path)
-        .and_then(|it| it.take(MAX_FILE + 1).read_to_end(&mut bytes))
+        .and_then(|file| file.take(MAX_FILE + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {name}"))?;
     ensure!(
         bytes.len() as u64 <= MAX_FILE,
@@ -53,9 +53,9 @@ struct Mode {
 
 #[derive(Default)]
 struct Camera {
-    /// The one that is being read, or is at fault.
+    /// The number of the line that is being read, or is at fault.
     line: usize,
-    /// `None` before the first format, and in one that is left out.
+    /// The format that sizes belong to: `None` before the first format, and in one that is left out.
     format: Option<FourCc>,
     /// Whether rates belong to the last of the modes.
     is_in_mode: bool,
@@ -96,7 +96,7 @@ impl Camera {
 
     fn start_format(&mut self, code: &str, is_emulated: bool) {
         let fourcc = FourCc::try_from(code.as_bytes()).ok();
-        let fourcc = fourcc.filter(|&it| PixelFormat::from_fourcc(it).is_some());
+        let fourcc = fourcc.filter(|&code| PixelFormat::from_fourcc(code).is_some());
         let is_known = fourcc.is_some_and(|fourcc| self.formats.contains(&fourcc));
         let reason = match fourcc {
             _ if is_emulated => Some("it is libv4l's, and not the camera's"),

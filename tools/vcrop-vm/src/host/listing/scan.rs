@@ -22,7 +22,7 @@ pub fn decode(bytes: &[u8]) -> String {
         [0xfe, 0xff, ..] => u16::from_be_bytes,
         _ => return String::from_utf8_lossy(bytes).into(),
     };
-    let units = bytes.chunks_exact(2).map(|it| unit([it[0], it[1]]));
+    let units = bytes.chunks_exact(2).map(|pair| unit([pair[0], pair[1]]));
     String::from_utf16_lossy(&Vec::from_iter(units))
 }
 

@@ -28,9 +28,9 @@ fn parse(text: &str) -> (String, Vec<String>) {
     let notes = camera
         .notes
         .iter()
-        .map(|(line, it)| format!("{line}: {it}"));
+        .map(|(line, note)| format!("{line}: {note}"));
     (
-        modes.unwrap_or_else(|it| format!("{}: {it}", camera.line)),
+        modes.unwrap_or_else(|error| format!("{}: {error}", camera.line)),
         notes.collect(),
     )
 }
@@ -38,7 +38,7 @@ fn parse(text: &str) -> (String, Vec<String>) {
 #[test]
 fn a_listing_is_taken_as_it_was_pasted() {
     let each_line = |before: &str, after: &str| {
-        String::from_iter(NEW.lines().flat_map(|it| [before, it, after]))
+        String::from_iter(NEW.lines().flat_map(|line| [before, line, after]))
     };
     let utf16 = Vec::from_iter(
         format!("\u{feff}{NEW}")
@@ -95,7 +95,7 @@ fn all_that_differs_from_the_listing_is_said() {
         notes
             .iter()
             .zip(starts)
-            .all(|(it, start)| it.starts_with(start)),
+            .all(|(note, start)| note.starts_with(start)),
         "{notes:?}"
     );
 }

@@ -20,7 +20,7 @@ use tempfile::TempDir;
 
 use super::{check, Decoder};
 use crate::host::tools::Tools;
-use crate::job::{ClipId, News, Pixels, Reply, Ring};
+use crate::job::{ClipId, ClipReply, Pixels, Reply, Ring};
 
 type Colour = [u8; 3];
 
@@ -103,14 +103,16 @@ fn play_up_to(path: &Path, most: u32, enough: u64) -> Played {
         scope.spawn(|| decoder.serve(path, &name, most));
         for reply in all_news {
             match reply {
-                Reply::Clip(_, News::Ready(ring)) => {
+                Reply::Clip(_, ClipReply::Ready(ring)) => {
                     (layout, first_frame) = (Some(ring), vec![0; ring.frame_size()]);
                     let file = File::open(&ring_path).unwrap();
                     file.read_exact_at(&mut first_frame, 0).unwrap();
                     count = 1;
                 }
-                Reply::Clip(_, News::Decoded(so_far) | News::Whole(so_far)) => count = so_far,
-                Reply::Clip(_, News::Failed(error)) => panic!("{error}"),
+                Reply::Clip(_, ClipReply::Decoded(so_far) | ClipReply::Whole(so_far)) => {
+                    count = so_far
+                }
+                Reply::Clip(_, ClipReply::Failed(error)) => panic!("{error}"),
                 _ => panic!("the reply is not about a clip"),
             }
             if count >= enough {
