@@ -3,7 +3,7 @@
 # "make help" lists the targets. Kbuild reads the file Kbuild, not this one.
 
 .NOTPARALLEL:
-.PHONY: all install modules_install run test test-cards test-webcam test-runner test-debug \
+.PHONY: all install modules_install run check test test-cards test-webcam test-runner test-debug \
 	test-arm64 test-kernels test-core test-install test-series \
 	lint fuzz fuzz-host bench selftests deb dist rustdoc htmldocs clean help
 
@@ -47,11 +47,14 @@ install:
 run:
 	@scripts/vm -- scripts/guest/demo
 
+check:
+	@tests/run check
+
 test:
 ifdef KDIR
 	@tests/run --kernel '$(KDIR:~/%=$(HOME)/%)' guest
 else
-	@tests/run lint host crate docs guest cards clients scripts stalls runner own-tests core
+	@tests/run -m 'not slow'
 endif
 
 test-arm64:
@@ -70,7 +73,7 @@ test-webcam:
 	@tests/run webcam
 
 test-runner:
-	@tests/run runner own-tests
+	@tests/run runner clips own-tests
 
 test-debug:
 	@tests/run debug-faults debug debug-compliance debug-clients
@@ -89,13 +92,13 @@ THREADS ?= 1
 SEED ?= $(shell date +%s)
 
 fuzz:
-	@tests/fuzz $(SEED) $(CALLS) $(THREADS)
+	@tests/fuzz/ioctls/run $(SEED) $(CALLS) $(THREADS)
 
 MINUTES ?= 10
 
 fuzz-host:
-	@tests/fuzz-host/run -max_total_time=$$(($(MINUTES) * 60)) corpus
-	@tests/fuzz-host/run --lines corpus
+	@tests/fuzz/core/run -max_total_time=$$(($(MINUTES) * 60)) corpus
+	@tests/fuzz/core/run --lines corpus
 
 bench:
 	@tests/bench/run
@@ -125,6 +128,7 @@ help:
 	@echo 'install          vcrop-vm and its manual page; takes PREFIX= and DESTDIR='
 	@echo 'modules_install  install the module for the kernel in KDIR (default: the running one)'
 	@echo 'run              boot, negotiate a crop, and leave two pictures in build/'
+	@echo 'check            the tests of vcrop_core, the crop kselftests and v4l2-compliance, between edits'
 	@echo 'test             lints, host tests, and guest tests on the stock kernel'
 	@echo '                 with KDIR=, the kselftests and v4l2-compliance on that kernel'
 	@echo 'test-arm64       the kselftests and v4l2-compliance on the stock kernel for arm64'

@@ -8,6 +8,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
+from configfs import CONFIGFS, plug
 from table import ROUNDS, compare, heading, number, numbers, report
 
 DEVICES = 64
@@ -37,14 +38,6 @@ def load(parameters="", devices=1, **options):
     lists = (f"{name}=" + ",".join([str(value)] * devices) for name, value in options.items())
     run("modprobe", "vivid", f"n_devs={devices}", *lists)
     return nodes("vcrop"), nodes("vivid")
-
-
-def plug(name, **settings):
-    directory = Path("/sys/kernel/config/vcrop", name)
-    directory.mkdir()
-    for key, value in (settings | {"live": 1}).items():
-        (directory / key).write_text(str(value))
-    return "/dev/" + (directory / "capture_node").read_text().strip()
 
 
 def meter(title, ours, theirs):
@@ -126,7 +119,7 @@ def period():
     for standard, nominal in (("pal", 1e9 / 25), ("ntsc", 1001e9 / 30000)):
         found = measure("period", 60, plug(standard, standard=standard))
         print(f"Frame period over 60 s, {standard}: {found:.0f} ns ({found / nominal - 1:+.5%})")
-        Path("/sys/kernel/config/vcrop", standard).rmdir()
+        (CONFIGFS / standard).rmdir()
 
 
 def growth():

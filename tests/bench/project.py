@@ -19,7 +19,7 @@ def seconds(command: Sequence[str | Path], camera: str = "/dev/video0") -> float
     start = time.monotonic()
     subprocess.run(
         command,
-        cwd="tests/projects/opencv",
+        cwd="tests/integration/archive/projects/opencv",
         env=os.environ | {"CAMERA": camera},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,

@@ -13,10 +13,10 @@ TEST_GEN_PROGS += player tables twins webcam uvc compose planes journal combinat
 TEST_GEN_PROGS += core_video core_subdev
 TEST_GEN_PROGS += files dmabuf unplug races module rogue resources allocations fuzz
 TEST_PROGS := compliance.sh devices.sh formats.sh storm.sh
-TEST_GEN_PROGS_EXTENDED := stalls
+TEST_GEN_PROGS_EXTENDED := longest_stall
 TEST_PROGS_EXTENDED := steadily.sh
-TEST_FILES := lib/compliance-lib.sh
-LOCAL_HDRS += $(wildcard lib/*.h fuzz/*.h)
+TEST_FILES := lib/compliance-lib.sh lib/device.sh
+LOCAL_HDRS += $(wildcard lib/*.h ../fuzz/ioctls/*.h)
 
 include $(selftests)/lib.mk
 
@@ -25,5 +25,5 @@ $(TEST_GEN_PROGS) $(TEST_GEN_PROGS_EXTENDED): $(patsubst lib/%.c,$(OUTPUT)/%.o,$
 $(OUTPUT)/%.o: lib/%.c $(LOCAL_HDRS)
 	$(COMPILE.c) $< -o $@
 
-$(OUTPUT)/fuzz: $(wildcard fuzz/*.c) $(LOCAL_HDRS)
+$(OUTPUT)/fuzz: $(wildcard ../fuzz/ioctls/*.c) $(LOCAL_HDRS)
 	$(LINK.c) $(filter-out %.h,$^) $(LDLIBS) -o $@

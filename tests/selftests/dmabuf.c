@@ -1,17 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0
-/* DMABUFs from tests/exporter, which $VCROP_EXPORTER_KO names. It counts what is done to them. */
+/*
+ * DMABUFs from tests/modules/exporter, which $VCROP_EXPORTER_KO names. It counts what is done
+ * to them.
+ */
 
 #include <sys/ioctl.h>
 #include <sys/syscall.h>
 
-#include "../exporter/exporter.h"
+#include "../modules/exporter/exporter.h"
 #include "lib/harness.h"
 #include "lib/module.h"
 #include "lib/task.h"
 
 #define PARAMETER(name) "/sys/module/exporter/parameters/" name
 #define ACCESSES atoi(read_file(PARAMETER("accesses")))
-#define STALLED atoi(read_file(PARAMETER("stalled")))
+#define BLOCKED atoi(read_file(PARAMETER("blocked")))
 #define MAPPINGS atoi(read_file(PARAMETER("mappings")))
 
 static int tell_exporter(unsigned long request, unsigned long arg)
@@ -175,28 +178,28 @@ static void stream_after_a_fence(int fd, struct v4l2_buffer *buffer, const char 
 static void await_release(int dmabuf)
 {
 	close(dmabuf);
-	AWAIT(!STALLED && !ACCESSES && !atoi(read_file("/sys/module/exporter/refcnt")));
+	AWAIT(!BLOCKED && !ACCESSES && !atoi(read_file("/sys/module/exporter/refcnt")));
 }
 
-TEST_F(dmabuf, a_stalled_exporter_holds_up_only_its_buffer)
+TEST_F(dmabuf, a_blocking_exporter_holds_up_only_its_buffer)
 {
-	stream_after_a_fence(self->fd, &self->buffer, PARAMETER("stalls"));
-	AWAIT(STALLED);
+	stream_after_a_fence(self->fd, &self->buffer, PARAMETER("blocks"));
+	AWAIT(BLOCKED);
 	EXPECT_EQ(0, set_control(open_node(CAPTURE_NODE), V4L2_CID_BRIGHTNESS, 1));
 	EXPECT_EQ(0, stream_off(self->fd));
 	close(self->fd);
 	EXPECT_EQ(0, set_attribute("live", "0"));
-	EXPECT_EQ(1, STALLED);
-	ASSERT_EQ(0, write_file(PARAMETER("stalls"), "0"));
+	EXPECT_EQ(1, BLOCKED);
+	ASSERT_EQ(0, write_file(PARAMETER("blocks"), "0"));
 	await_release(self->buffer.m.fd);
 }
 
 TEST_F(dmabuf, a_buffer_comes_once_its_exporter_goes_on)
 {
-	stream_after_a_fence(self->fd, &self->buffer, PARAMETER("stalls"));
-	AWAIT(STALLED);
+	stream_after_a_fence(self->fd, &self->buffer, PARAMETER("blocks"));
+	AWAIT(BLOCKED);
 	EXPECT_EQ(0, poll(&(struct pollfd){ self->fd, POLLIN | POLLOUT }, 1, 300));
-	ASSERT_EQ(0, write_file(PARAMETER("stalls"), "0"));
+	ASSERT_EQ(0, write_file(PARAMETER("blocks"), "0"));
 	ASSERT_EQ(0, call(self->fd, VIDIOC_DQBUF, &self->buffer));
 	EXPECT_FALSE(self->buffer.flags & V4L2_BUF_FLAG_ERROR);
 }

@@ -134,7 +134,7 @@ TEST(the_output_keeps_its_pace_alone)
 		EXPECT_EQ(i * 40000000, timestamp(&buffers[i]) - timestamp(&buffers[0]));
 }
 
-TEST(no_frame_is_torn_and_neither_end_stalls)
+TEST(no_frame_is_torn_and_neither_end_blocks)
 {
 	int fd = plug("output=1"), out = open_node(OUTPUT_NODE), changes = 0, last = -1;
 	static uint8_t flat[320 * 240 * 2];

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What the v4l2 crate makes of tests/rogue, a driver that misuses it. $VCROP_ROGUE_KO names that. */
+/*
+ * What the v4l2 crate makes of tests/modules/rogue, a driver that misuses it. $VCROP_ROGUE_KO
+ * names that.
+ */
 
 #include <sys/syscall.h>
 

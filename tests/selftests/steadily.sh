@@ -11,7 +11,7 @@ gap='warn: .*got sequence number'
 frame_ms=33
 
 for try in 1 2 3; do
-	log=$("$(dirname "$0")/stalls" "$@" 2>&1)
+	log=$("$(dirname "$0")/longest_stall" "$@" 2>&1)
 	status=$?
 	stall_ms=${log##*$'\n'} log=${log%$'\n'*}
 	if [ "$try" -eq 3 ] || ! grep -q "$gap" <<<"$log" || [ "$stall_ms" -lt "$frame_ms" ]; then

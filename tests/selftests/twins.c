@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * The twins, where tests/cards cannot compare them with the real drivers: their
+ * The twins, where test_cards.py cannot compare them with the real drivers: their
  * pixels, their streams, and usbtv, whose answers here are from its source.
  */
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The uvc profile: what tests/cards cannot compare with the real driver, which gets no frames. */
+/* The uvc profile: what test_cards.py cannot compare with the real driver, which gets no frames. */
 
 #include <linux/uvcvideo.h>
 

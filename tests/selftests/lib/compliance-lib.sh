@@ -6,8 +6,9 @@
 
 # shellcheck source=/dev/null
 . "$(dirname "$0")/../kselftest/ktap_helpers.sh"
+# shellcheck source=tests/selftests/lib/device.sh
+. "$(dirname "$0")/device.sh"
 
-configfs=/sys/kernel/config/vcrop
 logs=$(mktemp -d)
 trap 'rmdir "$configfs"/compliance-*; rm -r "$logs"' EXIT
 
@@ -19,25 +20,19 @@ remark='Format resolution changed after changing to (min|max) crop'
 #
 # $settings has any more attributes, as NAME=VALUE, and $modes that one.
 comply() {
-	local device=$configfs/compliance-$1 node setting
+	local device=$configfs/compliance-$1 capture node
 
-	mkdir "$device"
-	echo "$2" >"$device/profile"
-	echo "$3" >"$device/standard"
-	for setting in output=1 ${settings:-}; do
-		echo "${setting#*=}" >"$device/${setting%%=*}"
-	done
-	[ -z "${modes:-}" ] || echo "$modes" >"$device/modes"
-	echo 1 >"$device/live"
+	# shellcheck disable=SC2086 # the settings are to be split
+	capture=$(plug "compliance-$1" "profile=$2" "standard=$3" output=1 ${settings:-} ${modes:+"modes=$modes"})
 	if [ "$4" = media ]; then
-		node=(/sys/class/video4linux/"$(<"$device/capture_node")"/device/media*)
+		node=(/sys/class/video4linux/"${capture#/dev/}"/device/media*)
 		node=(-m "/dev/${node[0]##*/}")
 	else
 		node=(-d "/dev/$(<"$device/$4_node")")
 	fi
 	# Only frames have metadata.
 	if [ "$4" = metadata ]; then
-		v4l2-ctl -d "/dev/$(<"$device/capture_node")" --stream-mmap &>/dev/null &
+		v4l2-ctl -d "$capture" --stream-mmap &>/dev/null &
 	fi
 	"$(dirname "$0")/steadily.sh" v4l2-compliance --no-progress "${node[@]}" "${@:5}" >"$logs/$1" 2>&1
 	echo "exit status $?" >>"$logs/$1"

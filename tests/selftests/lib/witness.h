@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* tests/witness, which $VCROP_WITNESS_KO names: a driver that tells what the core has handed it. */
+/*
+ * tests/modules/witness, which $VCROP_WITNESS_KO names: a driver that tells what the core has
+ * handed it.
+ */
 
 #ifndef VCROP_WITNESS_H
 #define VCROP_WITNESS_H

@@ -3,7 +3,7 @@
 //! A fuzz target: any text for configfs, any limits, any requests, and frames that are fed and
 //! rendered in between.
 //!
-//! `tests/fuzz-host/run` links it with libFuzzer. `cargo test` gives it seeded random bytes, and
+//! `tests/fuzz/core/run` links it with libFuzzer. `cargo test` gives it seeded random bytes, and
 //! `cargo run --example fuzz FILE...` replays inputs that the fuzzer has saved.
 
 #![cfg_attr(fuzzing, no_main)]

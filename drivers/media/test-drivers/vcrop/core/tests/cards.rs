@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The twins and the webcam. `tests/cards` compares the twins' answers with the real drivers'.
+//! The twins and the webcam. `tests/integration/guest/cards` compares the twins' answers
+//! with the real drivers'.
 
 use crate::arbitrary::{cases, Random};
 use crate::support::*;
