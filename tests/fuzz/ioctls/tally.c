@@ -30,8 +30,10 @@ static void find_offers_of(int fd)
 	uint32_t type = buffer_type(fd), caps = buffer_capabilities(fd);
 
 	for (int i = 0; i < COUNT(ioctls); i++) {
+		uint64_t zeroes[64] = {};
+
 		/* No node has the buffer type 0, so the call changes nothing. */
-		if (call(fd, ioctls[i].request, (uint64_t[64]){}) == ENOTTY)
+		if (call(fd, ioctls[i].request, zeroes) == ENOTTY)
 			continue;
 		for (uint32_t memory = 0; memory < MEMORIES; memory++)
 			if (supports_memory(caps, memory) &&
