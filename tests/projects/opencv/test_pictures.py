@@ -10,7 +10,9 @@ import pytest
 
 @pytest.fixture
 def frames():
-    camera = cv2.VideoCapture(os.environ["CAMERA"])
+    # Left to itself, Debian's OpenCV takes GStreamer, which first scans all of its plug-ins.
+    source = os.environ["CAMERA"]
+    camera = cv2.VideoCapture(source, cv2.CAP_V4L2 if source.startswith("/dev") else cv2.CAP_FFMPEG)
     results = [camera.read() for _ in range(5)]
     camera.release()
     assert all(is_read for is_read, _ in results)
