@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The time that a user waits for vcrop-vm --host. tests/bench/project runs this."""
+"""The time that a user waits for vcrop-vm --host, with the Debian root as the host."""
 
 import os
 import subprocess
