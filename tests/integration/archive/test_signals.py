@@ -61,9 +61,14 @@ class Terminal:
         self.settings = termios.tcgetattr(self.slave)
 
     def run(self, command, **streams):
+        def take_the_terminal():
+            fcntl.ioctl(self.slave, termios.TIOCSCTTY, 0)
+            # A script's background job ignores SIGINT, and the runner would leave it so.
+            signal.signal(signal.SIGINT, signal.SIG_DFL)
+
         return started(
             command,
-            preexec_fn=lambda: fcntl.ioctl(self.slave, termios.TIOCSCTTY, 0),
+            preexec_fn=take_the_terminal,
             **dict.fromkeys(["stdin", "stdout", "stderr"], self.slave) | streams,
         )
 
