@@ -90,6 +90,11 @@ impl Machine<'_> {
         }
         let (board, settings) = board(target.arch, accelerator);
         line += settings;
+        if matches!(accelerator, Accelerator::Tcg) {
+            // virtiofsd fills a page behind QEMU's back, and QEMU would go on running its translation of
+            // the code that the page held before. It drops that when the guest clears the page.
+            line += " init_on_alloc=1";
+        }
         let mut qemu = self.kit.tools.command(&tools::qemu(target.arch));
         qemu.args(board.split(' '));
         qemu.args([
