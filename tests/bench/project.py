@@ -12,7 +12,8 @@ from table import ROUNDS, compare, heading, summary
 
 CLIP = Path("build/bench/bars.mp4").resolve()
 VM = [Path("scripts/vm").resolve(), "--host", "--"]
-PYTEST = ["/usr/bin/python3", "-B", "-m", "pytest", "-p", "no:cacheprovider"]
+# The project lies within vcrop's own pytest suite, whose settings and fixtures are not for it.
+PYTEST = "/usr/bin/python3 -B -m pytest -p no:cacheprovider --noconftest -c /dev/null".split()
 
 
 def seconds(command: Sequence[str | Path], camera: str = "/dev/video0") -> float:
