@@ -110,7 +110,8 @@ pub struct Child(pub process::Child);
 
 impl Child {
     /// `signal` is what ends the process. If that is `SIGKILL`, it is deaf to the [`ENDING_SIGNALS`].
-    /// Those signals often go to a whole process group, and the command needs its guest while it cleans up.
+    /// Ctrl-C and timeout(1) signal a whole process group, and the command needs its guest while it
+    /// cleans up.
     pub fn start(mut command: Command, signal: Signal) -> Result<Self> {
         if signal == Signal::SIGKILL {
             crate::sys::block_signals(&mut command, SigSet::from_iter(ENDING_SIGNALS));
