@@ -12,9 +12,9 @@ use nix::unistd::{getpgid, tcgetpgrp, Pid};
 
 use super::link::Link;
 use super::streams::{self, Pty};
-use super::sysfs::{entries, name_of, read};
+use super::sysfs::{entries, name_of};
 use crate::job::{Event, Order, GRACE};
-use crate::sys;
+use crate::{procfs, sys};
 
 /// The command's process group.
 pub struct Group<'a> {
@@ -105,10 +105,7 @@ impl<'a> Group<'a> {
             if pid.map(|pid| getpgid(Some(pid))) != Ok(Ok(self.id)) {
                 return false;
             }
-            let status = read(process.join("status"));
-            let mask = status.lines().find_map(|line| line.strip_prefix("SigCgt:"));
-            let caught = mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok());
-            caught.is_some_and(|caught| caught & (1 << (Signal::SIGTERM as u32 - 1)) != 0)
+            procfs::mask(process, "SigCgt") & (1 << (Signal::SIGTERM as u32 - 1)) != 0
         });
         if handles_term {
             Signal::SIGTERM

@@ -23,7 +23,7 @@ use nix::unistd::{getegid, geteuid, Pid};
 use super::cleanup::{self, Child};
 use super::tools::Tools;
 use crate::job::{self, Access, Export, Job, Reply};
-use crate::{say, sys};
+use crate::{procfs, say, sys};
 
 /// The time between two looks at the daemons.
 const PAUSE: Duration = Duration::from_millis(10);
@@ -37,14 +37,6 @@ fn connected_listener(directory: &Path) -> io::Result<(UnixListener, UnixStream)
     let path = format!("/proc/self/fd/{}/socket", opened.as_raw_fd());
     let pair = (UnixListener::bind(&path)?, UnixStream::connect(&path)?);
     fs::remove_file(path).map(|()| pair)
-}
-
-/// The capabilities in effect, as a mask.
-fn capabilities() -> u64 {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("CapEff:"));
-    mask.and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok())
-        .unwrap_or(0)
 }
 
 /// Fits a daemon to the rights of this process, which may be root's, a user's, or those of root in
@@ -62,7 +54,7 @@ fn set_identity(daemon: &mut Command, job: &Job) -> bool {
         ("setfcap", 31),
     ];
 
-    let (uid, gid, held) = (geteuid(), getegid(), capabilities());
+    let (uid, gid, held) = (geteuid(), getegid(), procfs::mask("/proc/self", "CapEff"));
     if uid.is_root() && held & TO_SWITCH_USERS == TO_SWITCH_USERS {
         let lacking = OTHERS.iter().filter(|(_, bit)| held & (1 << bit) == 0);
         let lacking = Vec::from_iter(lacking.map(|(name, _)| format!("-{name}")));

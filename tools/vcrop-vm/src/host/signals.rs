@@ -8,7 +8,7 @@
 use std::sync::mpsc::Sender;
 use std::sync::{Mutex, MutexGuard};
 use std::time::{Duration, Instant};
-use std::{fs, process, thread};
+use std::{process, thread};
 
 use anyhow::Result;
 use nix::libc::c_int;
@@ -18,6 +18,7 @@ use signal_hook::iterator::SignalsInfo;
 
 use super::{cleanup, terminal};
 use crate::job::{self, Order, Reply};
+use crate::procfs;
 
 /// How long the guest has after a signal or a time-out: the command's time, and then its own to
 /// write out the files.
@@ -101,11 +102,7 @@ impl State {
 
 /// A signal that is ignored, as under `nohup`, stays so.
 pub fn catch() -> Result<()> {
-    let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let mask = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
-    let ignored = mask
-        .and_then(|mask| u64::from_str_radix(mask.trim(), 16).ok())
-        .unwrap_or(0);
+    let ignored = procfs::mask("/proc/self", "SigIgn");
     let endings = cleanup::ENDING_SIGNALS.map(|signal| signal as c_int);
     let wanted = endings
         .into_iter()
