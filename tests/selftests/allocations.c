@@ -182,11 +182,10 @@ TEST_F(faults, streamon)
 /* A failure is armed in both threads, and waits for an allocation that never comes. */
 TEST_F(faults, a_frame_allocates_nothing)
 {
-	int fd = plug(SMALL), end = open_node(OUTPUT_NODE), armed[2];
+	int fd = plug_cropped(SMALL, RECT(0, 0, 32, 32)), end = open_node(OUTPUT_NODE), armed[2];
 	struct stream capture, output;
 	pid_t pids[2];
 
-	ASSERT_EQ(0, set_crop(fd, RECT(0, 0, 32, 32)));
 	ASSERT_EQ(0, set_format(fd, 48, 24, V4L2_PIX_FMT_NV12, V4L2_FIELD_INTERLACED));
 	capture = start_capture(fd, 3);
 	output = map_buffers(end, 2);

@@ -7,14 +7,6 @@
 #define STRIDE 128
 #define SIZE (STRIDE * 48)
 
-static int plug_small(void)
-{
-	int fd = plug("");
-
-	MUST(!set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES) && !set_crop(fd, CROP));
-	return fd;
-}
-
 static struct v4l2_buffer user_buffer(void *bytes, uint32_t length)
 {
 	return (struct v4l2_buffer){ .type = CAPTURE, .memory = V4L2_MEMORY_USERPTR,
@@ -32,7 +24,7 @@ TEST(userptr_at_any_alignment)
 {
 	static _Alignas(4096) uint8_t space[3 * 4096];
 	const int offsets[] = { 0, 1, 7, 4095 };
-	int fd = plug_small();
+	int fd = plug_coordinates("", CROP);
 
 	ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_USERPTR, 2));
 	ASSERT_EQ(0, stream_on(fd));
@@ -53,7 +45,7 @@ TEST(userptr_at_any_alignment)
 TEST(bad_userptr)
 {
 	uint8_t *pages = mmap(NULL, 8192, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-	int fd = plug_small();
+	int fd = plug_coordinates("", CROP);
 
 	ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_USERPTR, 2));
 	EXPECT_EQ(EINVAL, queue_user(fd, malloc(SIZE), SIZE - 1));
@@ -69,7 +61,7 @@ TEST(userptr_that_is_unmapped_while_queued)
 {
 	void *pages = mmap(NULL, SIZE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
 	struct v4l2_buffer buffer = user_buffer(NULL, 0);
-	int fd = plug_small();
+	int fd = plug_coordinates("", CROP);
 
 	ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_USERPTR, 2));
 	ASSERT_EQ(0, queue_user(fd, pages, SIZE));
@@ -89,7 +81,7 @@ static int queue_dmabuf(int fd, int dmabuf, uint32_t length)
 TEST(dmabuf)
 {
 	struct v4l2_buffer buffer = { .type = CAPTURE, .memory = V4L2_MEMORY_DMABUF };
-	int fd = plug_small(), small = foreign_dmabuf(4096), large = foreign_dmabuf(8192);
+	int fd = plug_coordinates("", CROP), small = foreign_dmabuf(4096), large = foreign_dmabuf(8192);
 
 	ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_DMABUF, 2));
 	EXPECT_EQ(EINVAL, queue_dmabuf(fd, small, 0));
@@ -107,7 +99,7 @@ TEST(dmabuf)
 TEST(expbuf)
 {
 	struct v4l2_exportbuffer export = { CAPTURE };
-	int fd = plug_small();
+	int fd = plug_coordinates("", CROP);
 	struct stream stream = start_capture(fd, 2);
 
 	export.index = dequeue(&stream).index;
@@ -118,7 +110,7 @@ TEST(expbuf)
 
 TEST(read_and_poll)
 {
-	struct pollfd ready = { plug_small(), POLLIN };
+	struct pollfd ready = { plug_coordinates("", CROP), POLLIN };
 	uint8_t frame[2 * SIZE];
 
 	ASSERT_EQ(1, poll(&ready, 1, -1));
@@ -163,10 +155,9 @@ TEST(nothing_changes_the_size_of_allocated_buffers)
 {
 	struct v4l2_buffer buffer = { .type = CAPTURE, .memory = V4L2_MEMORY_MMAP };
 	struct v4l2_remove_buffers all = { .count = 2, .type = CAPTURE };
-	int fd = plug("output=1");
+	int fd = plug_cropped("output=1", CROP);
 	struct stream stream;
 
-	ASSERT_EQ(0, set_crop(fd, CROP));
 	stream = map_buffers(fd, 2);
 	try_to_resize(_metadata, fd);
 	ASSERT_EQ(0, call(fd, VIDIOC_PREPARE_BUF, &buffer));
@@ -193,7 +184,7 @@ static int create_buffers(int fd, uint32_t count, uint32_t size)
 TEST(the_most_buffers)
 {
 	struct v4l2_requestbuffers request = { UINT32_MAX, CAPTURE, V4L2_MEMORY_MMAP };
-	int fd = plug_small();
+	int fd = plug_coordinates("", CROP);
 	struct stream stream;
 
 	ASSERT_EQ(0, call(fd, VIDIOC_REQBUFS, &request));
@@ -207,7 +198,7 @@ TEST(the_most_buffers)
 TEST(the_most_memory)
 {
 	struct v4l2_pix_format huge = { 16, 1152, YUYV, .bytesperline = UINT32_MAX };
-	int fd = plug_small();
+	int fd = plug_coordinates("", CROP);
 
 	EXPECT_EQ(-EINVAL, create_buffers(fd, 1, SIZE - 1));
 	EXPECT_EQ(-ENOMEM, create_buffers(fd, 1, UINT32_MAX));

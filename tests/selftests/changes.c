@@ -16,10 +16,7 @@ static struct v4l2_buffer settle(struct stream *stream)
 
 static struct stream start_coordinates(const char *settings)
 {
-	int fd = plug(settings);
-
-	MUST(!set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES) && !set_crop(fd, CROP));
-	return start_capture(fd, 6);
+	return start_capture(plug_coordinates(settings, CROP), 6);
 }
 
 TEST(no_frame_comes_early_or_out_of_order)
@@ -109,10 +106,8 @@ TEST(user_memory_is_filled_to_the_byte)
 	enum { BUFFERS = 4, STRIDE = 641, SIZE = STRIDE * 62, ROOM = SIZE + 13 };
 	struct v4l2_rect crop = RECT(0, 256, 320, 62);
 	static uint8_t space[BUFFERS][ROOM];
-	int fd = plug("");
+	int fd = plug_coordinates("", crop);
 
-	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
-	ASSERT_EQ(0, set_crop(fd, crop));
 	ASSERT_EQ(0, set_pix(fd, (struct v4l2_pix_format){ 320, 62, YUYV, V4L2_FIELD_NONE, STRIDE }));
 	ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_USERPTR, BUFFERS));
 	ASSERT_EQ(0, stream_on(fd));

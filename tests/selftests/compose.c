@@ -43,11 +43,9 @@ TEST(the_rectangle_takes_the_place_of_the_image_in_the_factor)
 
 TEST(it_moves_on_black_while_streaming)
 {
-	int fd = plug("can_compose=1");
+	int fd = plug_coordinates("can_compose=1", RECT(100, 50, 32, 32));
 	struct stream stream;
 
-	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
-	ASSERT_EQ(0, set_crop(fd, RECT(100, 50, 32, 32)));
 	ASSERT_EQ(0, set_size(fd, 128, 96));
 	stream = start_capture(fd, 3);
 	for (int at = 0; at <= 96; at += 32) {

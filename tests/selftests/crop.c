@@ -185,9 +185,8 @@ TEST(a_file_with_a_higher_priority_keeps_its_crop)
 
 TEST(with_buffers_only_a_pan_works)
 {
-	int fd = plug("");
+	int fd = plug_cropped("", RECT(0, 0, 320, 240));
 
-	ASSERT_EQ(0, set_crop(fd, RECT(0, 0, 320, 240)));
 	ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_MMAP, 2));
 	EXPECT_EQ(EBUSY, set_crop(fd, RECT(10, 10, 322, 240)));
 	EXPECT_STREQ("0,0 320x240 -> 320x240", geometry(fd));
@@ -241,9 +240,8 @@ TEST(state_survives_close)
 
 TEST(log_status)
 {
-	int fd = plug("");
+	int fd = plug_cropped("", RECT(100, 50, 400, 300));
 
-	ASSERT_EQ(0, set_crop(fd, RECT(100, 50, 400, 300)));
 	ASSERT_EQ(0, call(fd, VIDIOC_LOG_STATUS, NULL));
 	EXPECT_TRUE(logged("crop: 100,50 400x300"));
 }

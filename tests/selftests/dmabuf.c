@@ -47,8 +47,7 @@ FIXTURE_SETUP(dmabuf)
 	if (!getenv("VCROP_EXPORTER_KO"))
 		SKIP(return, "VCROP_EXPORTER_KO is not set");
 	ASSERT_EQ(0, load_named("VCROP_EXPORTER_KO", ""));
-	plug("output=1");
-	self->fd = open_node(variant->node);
+	self->fd = plug_and_open("output=1", variant->node);
 	self->buffer = (struct v4l2_buffer){
 		.type = buffer_type(self->fd), .memory = V4L2_MEMORY_DMABUF, .bytesused = 64 * 48 * 2,
 		.m.fd = tell_exporter(EXPORTER_NEW, 8192),
@@ -242,10 +241,8 @@ static int open_planes(enum node node, int dmabuf, struct v4l2_buffer *buffer)
 {
 	struct v4l2_format format = { .fmt.pix_mp = { 64, 64, V4L2_PIX_FMT_NV12M, .num_planes = 2 } };
 	static struct v4l2_plane planes[2];
-	int fd;
+	int fd = plug_and_open("output=player;multiplanar=1", node);
 
-	plug("output=player;multiplanar=1");
-	fd = open_node(node);
 	format.type = buffer_type(fd);
 	format.fmt.pix_mp.plane_fmt[1].bytesperline = 512;
 	MUST(!call(fd, VIDIOC_S_FMT, &format) && !request_buffers(fd, V4L2_MEMORY_DMABUF, 2));

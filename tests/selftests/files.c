@@ -7,13 +7,7 @@
 #include "lib/harness.h"
 #include "lib/task.h"
 
-static int plug_small(const char *settings)
-{
-	int fd = plug(settings);
-
-	MUST(!set_crop(fd, RECT(0, 0, 16, 16)));
-	return fd;
-}
+#define SMALL RECT(0, 0, 16, 16)
 
 static int transfer(int fd, uint32_t type)
 {
@@ -41,7 +35,7 @@ TEST(both_nodes_give_the_capabilities_of_the_device)
 
 TEST(alternating_fields_need_buffers)
 {
-	int ends[] = { plug_small("output=1"), open_node(OUTPUT_NODE) };
+	int ends[] = { plug_cropped("output=1", SMALL), open_node(OUTPUT_NODE) };
 
 	for (int i = 0; i < 2; i++) {
 		struct pollfd ready = { ends[i], POLLIN | POLLOUT };
@@ -57,7 +51,7 @@ TEST(alternating_fields_need_buffers)
 
 TEST(a_transfer_can_follow_the_removal_of_all_buffers)
 {
-	int ends[] = { plug_small("output=1"), open_node(OUTPUT_NODE) };
+	int ends[] = { plug_cropped("output=1", SMALL), open_node(OUTPUT_NODE) };
 
 	for (int i = 0; i < 2; i++) {
 		struct v4l2_remove_buffers all = { .count = 2, .type = buffer_type(ends[i]) };
@@ -72,7 +66,7 @@ TEST(a_transfer_can_follow_the_removal_of_all_buffers)
 /* A read() to no address is refused under the lock, and so never takes the queue for itself. */
 TEST(a_read_that_races_with_reqbufs_leaves_the_owner_its_queue)
 {
-	int fd = plug_small(""), other = open_node(CAPTURE_NODE);
+	int fd = plug_cropped("", SMALL), other = open_node(CAPTURE_NODE);
 	pid_t reader = fork();
 
 	while (!reader)

@@ -95,12 +95,10 @@ TEST(equal_formats_arrive_unchanged)
 
 TEST(the_last_frame_stays_until_the_output_stops)
 {
-	int fd = plug("output=1"), out = open_node(OUTPUT_NODE);
 	struct v4l2_rect here = RECT(0, 0, 64, 48), there = RECT(200, 100, 64, 48);
+	int fd = plug_coordinates("output=1", here), out = open_node(OUTPUT_NODE);
 	struct stream source, sink;
 
-	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
-	ASSERT_EQ(0, set_crop(fd, here));
 	ASSERT_EQ(0, set_crop(out, there));
 	source = show_noise(out);
 	sink = start_capture(fd, 3);
@@ -115,10 +113,9 @@ TEST(the_last_frame_stays_until_the_output_stops)
 
 TEST(only_the_composite_input_shows_it)
 {
-	int fd = plug("output=1");
+	int fd = plug_pattern("output=1", COORDINATES);
 
 	show_noise(open_node(OUTPUT_NODE));
-	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
 	ASSERT_EQ(0, set_input(fd, SVIDEO));
 	EXPECT_TRUE(shows_coordinates(grab(fd), 1440, get_crop(fd)));
 }
@@ -127,8 +124,7 @@ TEST(the_output_keeps_its_pace_alone)
 {
 	struct v4l2_buffer buffers[6];
 
-	plug("output=1");
-	first_frames(open_node(OUTPUT_NODE), 6, buffers);
+	first_frames(plug_and_open("output=1", OUTPUT_NODE), 6, buffers);
 	EXPECT_GE(now(), timestamp(&buffers[5]));
 	for (int i = 1; i < 6; i++)
 		EXPECT_EQ(i * 40000000, timestamp(&buffers[i]) - timestamp(&buffers[0]));
@@ -201,10 +197,8 @@ TEST(userptr_dmabuf_and_short_buffers)
 TEST(a_stride_that_is_left_over_is_not_taken_for_padding)
 {
 	struct v4l2_pix_format pix = { 320, 240, YUYV, .bytesperline = 1440 };
-	int out;
+	int out = plug_and_open("output=1", OUTPUT_NODE);
 
-	plug("output=1");
-	out = open_node(OUTPUT_NODE);
 	pix.sizeimage = 640 * 240;
 	ASSERT_EQ(0, set_pix(out, pix));
 	EXPECT_EQ(640, get_format(out).bytesperline);

@@ -3,14 +3,6 @@
 
 #include "lib/harness.h"
 
-static int plug_pattern(const char *settings, int pattern)
-{
-	int fd = plug(settings);
-
-	MUST(!set_control(fd, V4L2_CID_TEST_PATTERN, pattern));
-	return fd;
-}
-
 TEST(pixels_come_from_the_crop)
 {
 	int fd = plug_pattern("", COORDINATES);
@@ -159,9 +151,8 @@ TEST(fields_come_in_order_at_any_top)
 
 TEST(a_single_field_has_its_own_lines)
 {
-	int fd = plug_pattern("", COORDINATES);
+	int fd = plug_coordinates("", RECT(0, 101, 16, 64));
 
-	ASSERT_EQ(0, set_crop(fd, RECT(0, 101, 16, 64)));
 	for (int bottom = 0; bottom < 2; bottom++) {
 		uint8_t *frame;
 
@@ -174,11 +165,10 @@ TEST(a_single_field_has_its_own_lines)
 
 TEST(a_pan_shows_in_the_next_frame_and_never_within_one)
 {
-	int fd = plug_pattern("", COORDINATES);
+	int fd = plug_coordinates("", RECT(0, 0, 320, 240));
 	struct stream stream;
 	pid_t panner;
 
-	ASSERT_EQ(0, set_crop(fd, RECT(0, 0, 320, 240)));
 	stream = start_capture(fd, 3);
 	for (int i = 1; i < 5; i++) {
 		ASSERT_EQ(0, set_crop(fd, RECT(50 * i, 30 * i, 320, 240)));

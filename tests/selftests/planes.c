@@ -99,15 +99,12 @@ TEST(the_pixels_equal_the_single_planar_ones)
 {
 	for (int i = 0; i < COUNT(pairs); i++) {
 		uint8_t *expected, tight[ROOM];
-		int fd = plug("");
+		int fd = plug_coordinates("", RECT(20, 260, WIDTH, HEIGHT));
 
-		ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
-		ASSERT_EQ(0, set_crop(fd, RECT(20, 260, WIDTH, HEIGHT)));
 		ASSERT_EQ(0, set_format(fd, WIDTH, HEIGHT, pairs[i][1], V4L2_FIELD_ANY));
 		expected = grab(fd);
 
-		fd = plug("multiplanar=1");
-		ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
+		fd = plug_pattern("multiplanar=1", COORDINATES);
 		for (int kind = 0; kind < 3; kind++) {
 			struct frame frame;
 

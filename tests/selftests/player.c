@@ -7,11 +7,6 @@
 
 #define PLAYER "output=player"
 
-static int open_player(void)
-{
-	return open_node(OUTPUT_NODE);
-}
-
 /* Plays a YUYV frame of one colour, and leaves it on show. */
 static struct stream show_flat(int out, uint32_t pair)
 {
@@ -47,10 +42,8 @@ static const char *lit_area(int fd)
 TEST(any_size_on_any_profile)
 {
 	static const uint32_t sizes[][2] = { { 2, 2 }, { 853, 480 }, { 481, 271 }, { 4096, 4096 } };
-	int out;
+	int out = plug_and_open("profile=halving;" PLAYER, OUTPUT_NODE);
 
-	plug("profile=halving;" PLAYER);
-	out = open_player();
 	for (int i = 0; i < COUNT(sizes); i++) {
 		uint32_t width = sizes[i][0], height = sizes[i][1];
 		struct v4l2_pix_format pix;
@@ -68,7 +61,7 @@ TEST(any_size_on_any_profile)
 TEST(it_is_fitted_on_black_on_every_input)
 {
 	static const char *const places[] = { "0,66 720x442", "0,56 720x368", "0,60 640x360" };
-	int fd = plug(PLAYER), out = open_player();
+	int fd = plug(PLAYER), out = open_node(OUTPUT_NODE);
 
 	ASSERT_EQ(0, set_size(out, 160, 90));
 	show_flat(out, 0x80c880c8);
@@ -83,7 +76,7 @@ TEST(it_is_fitted_on_black_on_every_input)
 
 TEST(the_selection_chooses_another_rectangle)
 {
-	int fd = plug(PLAYER), out = open_player();
+	int fd = plug(PLAYER), out = open_node(OUTPUT_NODE);
 	struct v4l2_rect rect = RECT(101, 51, 201, 101);
 
 	ASSERT_EQ(0, set_selection(out, V4L2_SEL_TGT_COMPOSE, 0, &rect));
@@ -97,7 +90,7 @@ TEST(the_selection_chooses_another_rectangle)
 
 TEST(a_clip_of_the_active_size_arrives_unchanged)
 {
-	int fd = plug("profile=overscan;" PLAYER), out = open_player();
+	int fd = plug("profile=overscan;" PLAYER), out = open_node(OUTPUT_NODE);
 
 	for (int i = 0; i < COUNT(pixel_formats); i++) {
 		struct v4l2_pix_format pix = { 720, 576, pixel_formats[i],
@@ -125,9 +118,8 @@ TEST(colours_mean_what_the_writer_declares)
 		{ 64, V4L2_COLORSPACE_JPEG, 0, 0xff4c554c },
 		{ 64, V4L2_COLORSPACE_REC709, V4L2_QUANTIZATION_FULL_RANGE, 0xff366336 },
 	};
-	int fd = plug(PLAYER), out = open_player();
+	int fd = plug_cropped(PLAYER, RECT(352, 280, 16, 16)), out = open_node(OUTPUT_NODE);
 
-	ASSERT_EQ(0, set_crop(fd, RECT(352, 280, 16, 16)));
 	for (int i = 0; i < COUNT(cases); i++) {
 		struct v4l2_pix_format pix = { cases[i].width, 64, YUYV,
 					       .colorspace = cases[i].colorspace,
@@ -150,21 +142,19 @@ TEST(what_a_clip_declared_goes_with_its_writer)
 	struct v4l2_pix_format pix = { 64, 64, YUYV, V4L2_FIELD_INTERLACED,
 				       .colorspace = V4L2_COLORSPACE_REC709 };
 	static uint8_t frame[64 * 64 * 2];
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	ASSERT_EQ(0, set_pix(out, pix));
 	close(out);
 
 	/* A tool may set the format for a writer that only hands back what it has read. */
-	out = open_player();
+	out = open_node(OUTPUT_NODE);
 	ASSERT_EQ(0, set_pix(out, get_format(out)));
 	EXPECT_EQ(V4L2_COLORSPACE_REC709, get_format(out).colorspace);
 	ASSERT_EQ(sizeof(frame), write(out, frame, sizeof(frame)));
 	close(out);
 
-	out = open_player();
+	out = open_node(OUTPUT_NODE);
 	pix = get_format(out);
 	EXPECT_TRUE(pix.ycbcr_enc == V4L2_YCBCR_ENC_601 && pix.field == V4L2_FIELD_NONE);
 	pix.width = 1920;
@@ -177,21 +167,19 @@ TEST(a_writer_that_polls_first_is_forgotten_too)
 	struct v4l2_pix_format pix = { 64, 64, YUYV, V4L2_FIELD_INTERLACED,
 				       .colorspace = V4L2_COLORSPACE_REC709 };
 	static uint8_t frame[64 * 64 * 2];
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	ASSERT_EQ(0, set_pix(out, pix));
 	ASSERT_EQ(1, poll(&(struct pollfd){ out, POLLOUT }, 1, -1));
 	ASSERT_EQ(sizeof(frame), write(out, frame, sizeof(frame)));
 	close(out);
-	pix = get_format(open_player());
+	pix = get_format(open_node(OUTPUT_NODE));
 	EXPECT_TRUE(pix.colorspace == V4L2_COLORSPACE_SRGB && pix.field == V4L2_FIELD_NONE);
 }
 
 TEST(every_low_interlaced_size_can_be_streamed)
 {
-	int fd = plug(PLAYER), out = open_player();
+	int fd = plug(PLAYER), out = open_node(OUTPUT_NODE);
 
 	for (int height = 0; height < 7; height++) {
 		struct stream source;
@@ -208,10 +196,8 @@ TEST(the_answer_to_gstreamer_has_no_hidden_row)
 {
 	struct v4l2_format format = { OUTPUT, { { 64, 49, V4L2_PIX_FMT_YUV420, .bytesperline = 64 } } };
 	struct v4l2_pix_format answer;
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	ASSERT_EQ(0, call(out, VIDIOC_TRY_FMT, &format));
 	answer = format.fmt.pix;
 	EXPECT_EQ(50, answer.height);
@@ -222,10 +208,8 @@ TEST(the_answer_to_gstreamer_has_no_hidden_row)
 
 TEST(only_a_probe_is_told_of_square_pixels)
 {
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	EXPECT_EQ(54, cropcap(out).pixelaspect.numerator);
 	listed_formats(out);
 	EXPECT_EQ(1, cropcap(out).pixelaspect.numerator);
@@ -237,10 +221,8 @@ TEST(an_hsv_encoding_goes_with_its_format)
 {
 	struct v4l2_pix_format pix = { 64, 64, V4L2_PIX_FMT_HSV24, .colorspace = V4L2_COLORSPACE_SRGB,
 				       .priv = V4L2_PIX_FMT_PRIV_MAGIC, .hsv_enc = V4L2_HSV_ENC_256 };
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	ASSERT_EQ(0, set_pix(out, pix));
 	pix = get_format(out);
 	EXPECT_TRUE(pix.pixelformat == YUYV && pix.ycbcr_enc == V4L2_YCBCR_ENC_DEFAULT);
@@ -250,10 +232,8 @@ TEST(it_keeps_the_rate_that_a_writer_declares)
 {
 	struct v4l2_streamparm parm = { OUTPUT };
 	struct v4l2_fract *interval = &parm.parm.output.timeperframe;
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	*interval = (struct v4l2_fract){ 1001, 24000 };
 	ASSERT_EQ(0, call(out, VIDIOC_S_PARM, &parm));
 	ASSERT_EQ(0, call(out, VIDIOC_G_PARM, &parm));
@@ -265,12 +245,11 @@ TEST(it_keeps_the_rate_that_a_writer_declares)
 
 TEST(it_has_no_clock_and_the_newest_frame_shows)
 {
-	int fd = plug(PLAYER), out = open_player();
+	int fd = plug_cropped(PLAYER, RECT(352, 280, 16, 16)), out = open_node(OUTPUT_NODE);
 	struct v4l2_buffer first, last;
 	struct stream source;
 
 	ASSERT_EQ(0, set_size(out, 16, 16));
-	ASSERT_EQ(0, set_crop(fd, RECT(352, 280, 16, 16)));
 	source = map_buffers(out, 32);
 	for (int i = 0; i < 32; i++) {
 		memset(source.data[i], 100 + i, source.pix.sizeimage);
@@ -290,10 +269,8 @@ TEST(a_writer_that_ignores_an_adjustment_fails)
 {
 	static const uint32_t unknown[] = { V4L2_PIX_FMT_MJPEG, V4L2_PIX_FMT_Y16 };
 	static uint8_t frame[64 * 64 * 3];
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	for (int i = 0; i < COUNT(unknown); i++) {
 		uint32_t size = i ? 64 * 64 * 2 : 1000;
 
@@ -311,10 +288,8 @@ TEST(a_writer_that_ignores_an_adjustment_fails)
 TEST(the_analogue_output_logs_an_adjustment_once)
 {
 	static uint8_t frame[853 * 480];
-	int out;
+	int out = plug_and_open("output=1", OUTPUT_NODE);
 
-	plug("output=1");
-	out = open_node(OUTPUT_NODE);
 	ASSERT_EQ(0, set_format(out, 853, 480, V4L2_PIX_FMT_GREY, V4L2_FIELD_ANY));
 	for (int i = 0; i < 2; i++) {
 		EXPECT_LT(0, write(out, frame, sizeof(frame)));
@@ -325,10 +300,8 @@ TEST(the_analogue_output_logs_an_adjustment_once)
 TEST(padding_needs_room_in_the_announced_size)
 {
 	struct v4l2_pix_format pix = { 100, 100, YUYV, .bytesperline = 256 };
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	ASSERT_EQ(0, set_pix(out, pix));
 	EXPECT_EQ(256, get_format(out).bytesperline);
 	pix.sizeimage = 200 * 100;
@@ -342,10 +315,8 @@ TEST(qbuf_says_queued_however_quick_the_thread_is)
 	struct stream stream;
 	cpu_set_t cpu = {};
 	pid_t threads[2];
-	int out;
+	int out = plug_and_open(PLAYER, OUTPUT_NODE);
 
-	plug(PLAYER);
-	out = open_player();
 	ASSERT_EQ(0, set_format(out, 2, 2, YUYV, V4L2_FIELD_NONE));
 	stream = show_flat(out, 0);
 	ASSERT_EQ(1, stream_threads(threads));

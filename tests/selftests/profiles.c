@@ -154,9 +154,8 @@ TEST(the_worked_example_of_the_specification)
 
 TEST(each_input_keeps_its_own_settings)
 {
-	int fd = plug("");
+	int fd = plug_cropped("", RECT(10, 20, 300, 200));
 
-	ASSERT_EQ(0, set_crop(fd, RECT(10, 20, 300, 200)));
 	ASSERT_EQ(0, set_input(fd, SVIDEO));
 	ASSERT_EQ(0, set_std(fd, V4L2_STD_NTSC));
 	EXPECT_STREQ("0,0 720x480 -> 720x480", geometry(fd));
@@ -188,16 +187,6 @@ TEST(the_camera_has_no_standard_and_no_crop)
 	EXPECT_EQ(640, get_format(fd).width);
 	EXPECT_EQ(480, get_format(fd).height);
 	EXPECT_EQ(V4L2_FIELD_NONE, get_format(fd).field);
-}
-
-/* Returns the frames a second that the driver chooses, or minus an errno. */
-static int set_interval(int fd, uint32_t numerator, uint32_t denominator)
-{
-	struct v4l2_streamparm parm = { CAPTURE };
-	struct v4l2_fract *interval = &parm.parm.capture.timeperframe;
-
-	*interval = (struct v4l2_fract){ numerator, denominator };
-	return -call(fd, VIDIOC_S_PARM, &parm) ?: interval->denominator / interval->numerator;
 }
 
 TEST(the_camera_has_several_rates)

@@ -112,11 +112,9 @@ TEST(processes_race_and_die)
 /* Left alone for a quarter of a second, a stream fills buffers ahead and hands them to a timer. */
 TEST(pans_and_deaths_race_with_the_timer)
 {
-	int fd = plug(""), status;
+	int fd = plug_coordinates("", RECT(0, 0, 32, 32)), status;
 	uint64_t seed = 5;
 
-	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
-	ASSERT_EQ(0, set_crop(fd, RECT(0, 0, 32, 32)));
 	for (int round = 0; round < 5; round++) {
 		pid_t reader = fork();
 

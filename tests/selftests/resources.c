@@ -19,8 +19,7 @@ TEST(a_stream_is_charged_to_its_caller)
 	mkdir(CGROUPS "/vcrop", 0755);
 	ASSERT_EQ(0, write_file(CGROUPS "/vcrop/cgroup.procs", "0"));
 
-	plug("output=player");
-	out = open_node(OUTPUT_NODE);
+	out = plug_and_open("output=player", OUTPUT_NODE);
 	ASSERT_EQ(0, set_format(out, 2048, 1024, YUYV, V4L2_FIELD_NONE));
 	ASSERT_EQ(0, request_buffers(out, V4L2_MEMORY_MMAP, 2));
 	before = atol(read_file(CGROUPS "/vcrop/memory.current"));
@@ -51,10 +50,8 @@ static void write_nonsense(int fd)
 TEST(each_message_is_limited)
 {
 	static void (*const causes[])(int) = { ask_for_status, ignore_an_adjustment, write_nonsense };
-	int out;
+	int out = plug_and_open("output=player", OUTPUT_NODE);
 
-	plug("output=player");
-	out = open_node(OUTPUT_NODE);
 	for (int i = 0; i < COUNT(causes); i++) {
 		int messages = 0, calls = 0;
 

@@ -4,18 +4,12 @@
 #include "lib/harness.h"
 #include "lib/task.h"
 
-static int plug_small(const char *settings)
-{
-	int fd = plug(settings);
-
-	MUST(!set_crop(fd, RECT(0, 0, 64, 48)));
-	return fd;
-}
+#define SMALL RECT(0, 0, 64, 48)
 
 TEST(timestamps_follow_the_exact_rate)
 {
 	for (int ntsc = 0; ntsc < 2; ntsc++) {
-		int fd = plug_small(ntsc ? "standard=ntsc" : "");
+		int fd = plug_cropped(ntsc ? "standard=ntsc" : "", SMALL);
 		double period = ntsc ? 1001e9 / 30000 : 1e9 / 25;
 		int64_t start = now();
 		struct stream stream = start_capture(fd, 8);
@@ -37,7 +31,7 @@ TEST(timestamps_follow_the_exact_rate)
 TEST(sequence_numbers_show_drops)
 {
 	struct v4l2_buffer buffers[2];
-	struct stream stream = first_frames(plug_small(""), 2, buffers);
+	struct stream stream = first_frames(plug_cropped("", SMALL), 2, buffers);
 
 	EXPECT_EQ(0, buffers[0].sequence);
 	sleep(1);
@@ -52,7 +46,7 @@ TEST(sequence_numbers_show_drops)
 TEST(a_driver_that_skips_frames_fails_these_tests)
 {
 	struct v4l2_buffer buffers[8];
-	int fd = plug_small("");
+	int fd = plug_cropped("", SMALL);
 
 	ASSERT_EQ(0, set_control(fd, CID_DROP_EVERY, 2));
 	EXPECT_EQ(-SIGABRT, result_of(IN_BACKGROUND(close(STDERR_FILENO) ||
@@ -61,7 +55,7 @@ TEST(a_driver_that_skips_frames_fails_these_tests)
 
 TEST(an_idle_device_has_no_thread)
 {
-	int fd = plug_small("");
+	int fd = plug_cropped("", SMALL);
 	struct stream stream;
 
 	EXPECT_EQ(0, stream_threads(NULL));
@@ -75,7 +69,7 @@ TEST(an_idle_device_has_no_thread)
 /* This suspends as far as the freezer, and stays there for a second. */
 TEST(a_stream_stands_still_during_a_suspend)
 {
-	int fd = plug_small("");
+	int fd = plug_cropped("", SMALL);
 	struct stream stream;
 	int64_t last, gap = 0;
 
@@ -120,7 +114,7 @@ TEST(memory_is_as_stated_and_stays_flat)
 
 TEST(a_second_opener_cannot_disturb_the_stream)
 {
-	struct stream stream = start_capture(plug_small(""), 4);
+	struct stream stream = start_capture(plug_cropped("", SMALL), 4);
 	uint32_t last = cycle(&stream).sequence;
 	int other = open_node(CAPTURE_NODE);
 	char byte;
@@ -141,7 +135,7 @@ TEST(a_second_opener_cannot_disturb_the_stream)
 
 TEST(a_refused_read_leaves_the_owner_its_queue)
 {
-	struct stream stream = start_capture(plug_small(""), 4);
+	struct stream stream = start_capture(plug_cropped("", SMALL), 4);
 	char byte;
 
 	EXPECT_EQ(EBUSY, read(stream.fd, &byte, 1) < 0 ? errno : 0);
@@ -154,7 +148,7 @@ TEST(drop_every_nth_frame)
 {
 	const uint32_t expected[] = { 0, 1, 3, 4, 6, 7 };
 	struct v4l2_buffer buffers[COUNT(expected)];
-	int fd = plug_small("");
+	int fd = plug_cropped("", SMALL);
 
 	ASSERT_EQ(0, set_control(fd, CID_DROP_EVERY, 3));
 	first_frames(fd, COUNT(expected), buffers);
@@ -164,7 +158,7 @@ TEST(drop_every_nth_frame)
 
 TEST(flag_the_next_buffer)
 {
-	int fd = plug_small("");
+	int fd = plug_cropped("", SMALL);
 	struct stream stream;
 
 	ASSERT_EQ(0, set_control(fd, CID_FLAG_NEXT_BUFFER, 1));
@@ -176,7 +170,7 @@ TEST(flag_the_next_buffer)
 
 TEST(fail_the_next_streamon)
 {
-	int fd = plug_small("");
+	int fd = plug_cropped("", SMALL);
 	struct stream stream = map_buffers(fd, 2);
 
 	ASSERT_EQ(0, queue(&stream, 1));
@@ -190,7 +184,7 @@ TEST(fail_the_next_streamon)
 TEST(lose_the_signal)
 {
 	struct v4l2_event_subscription sub = { V4L2_EVENT_SOURCE_CHANGE, COMPOSITE };
-	struct pollfd ready = { plug_small(""), POLLPRI };
+	struct pollfd ready = { plug_cropped("", SMALL), POLLPRI };
 	struct stream stream = start_capture(ready.fd, 3);
 
 	ASSERT_EQ(0, call(ready.fd, VIDIOC_SUBSCRIBE_EVENT, &sub));

@@ -88,10 +88,8 @@ TEST(flags_round_and_never_fail)
 		{ COMPOSE, V4L2_SEL_FLAG_LE, 47, "0,0 32x32" },
 		{ COMPOSE, V4L2_SEL_FLAG_GE, UINT32_MAX, "0,0 640x400" },
 	};
-	int scaler;
+	int scaler = plug_and_open("profile=halving", SCALER_NODE);
 
-	plug("profile=halving");
-	scaler = open_node(SCALER_NODE);
 	for (int i = 0; i < COUNT(cases); i++) {
 		EXPECT_EQ(0, set_pad_selection(scaler, ACTIVE, cases[i].target, cases[i].flags,
 					       RECT(0, 0, cases[i].size, cases[i].size)));
@@ -101,11 +99,10 @@ TEST(flags_round_and_never_fail)
 
 TEST(keep_config_zooms_a_running_stream)
 {
-	int fd = plug(""), scaler = open_node(SCALER_NODE);
+	int fd = plug_pattern("", COORDINATES), scaler = open_node(SCALER_NODE);
 	struct v4l2_rect zoom = RECT(200, 100, 360, 288);
 	struct stream stream;
 
-	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
 	ASSERT_EQ(0, set_size(fd, 360, 288));
 	stream = start_capture(fd, 3);
 	EXPECT_FALSE(shows_coordinates(fresh_frame(&stream), 720, zoom));

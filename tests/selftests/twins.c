@@ -11,10 +11,9 @@ TEST(the_pixels_come_from_the_crop)
 	static const char *const twins[] = { "profile=bttv", "profile=saa7134" };
 
 	for (int i = 0; i < COUNT(twins); i++) {
-		int fd = plug(twins[i]);
+		int fd = plug_pattern(twins[i], COORDINATES);
 		struct v4l2_rect active = cropcap(fd).defrect;
 
-		ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
 		ASSERT_EQ(0, set_crop(fd, RECT(active.left + 100, active.top + 50 + i, 96, 64)));
 		ASSERT_EQ(0, set_format(fd, 96, 64, YUYV, V4L2_FIELD_INTERLACED));
 		EXPECT_TRUE(shows_coordinates(grab(fd), 192, RECT(100, 50 + i, 96, 64)));

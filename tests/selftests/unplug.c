@@ -55,7 +55,7 @@ TEST(whoever_is_blocked_wakes)
 
 TEST(open_files_fail_and_mappings_stay)
 {
-	int fd = plug("output=1"), held = open(CONFIGFS "/live", O_RDONLY), files[NODES];
+	int fd = plug_pattern("output=1", COORDINATES), held = open(CONFIGFS "/live", O_RDONLY), files[NODES];
 	struct v4l2_subdev_format format = { V4L2_SUBDEV_FORMAT_TRY };
 	struct stream stream;
 	char *paths[NODES];
@@ -64,7 +64,6 @@ TEST(open_files_fail_and_mappings_stay)
 		paths[node] = strdup(node_path(node));
 		files[node] = open_node(node);
 	}
-	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
 	stream = start_capture(fd, 2);
 	ASSERT_EQ(0, dequeue(&stream).index);
 

@@ -5,14 +5,6 @@
 
 #define WEBCAM "profile=webcam"
 
-static uint32_t rate_for(int fd, uint32_t numerator, uint32_t denominator)
-{
-	struct v4l2_streamparm parm = { CAPTURE, .parm.capture.timeperframe = { numerator, denominator } };
-
-	MUST(!call(fd, VIDIOC_S_PARM, &parm));
-	return parm.parm.capture.timeperframe.denominator;
-}
-
 TEST(it_offers_what_a_usb_webcam_does)
 {
 	struct v4l2_streamparm parm = { CAPTURE };
@@ -27,17 +19,16 @@ TEST(it_offers_what_a_usb_webcam_does)
 
 	ASSERT_EQ(0, call(fd, VIDIOC_G_PARM, &parm));
 	EXPECT_EQ(30, parm.parm.capture.timeperframe.denominator);
-	EXPECT_EQ(60, rate_for(fd, 1, 1000));
-	EXPECT_EQ(5, rate_for(fd, 1, 1));
-	EXPECT_EQ(30, rate_for(fd, 0, 1));
+	EXPECT_EQ(60, set_interval(fd, 1, 1000));
+	EXPECT_EQ(5, set_interval(fd, 1, 1));
+	EXPECT_EQ(30, set_interval(fd, 0, 1));
 }
 
 TEST(the_crop_zooms_and_pans_while_streaming)
 {
-	int fd = plug(WEBCAM);
+	int fd = plug_pattern(WEBCAM, COORDINATES);
 	struct stream stream;
 
-	ASSERT_EQ(0, set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES));
 	ASSERT_EQ(0, set_size(fd, 640, 360));
 	stream = start_capture(fd, 3);
 	ASSERT_EQ(0, set_crop(fd, RECT(1281, 101, 640, 360)));

@@ -213,8 +213,7 @@ unsigned long run_storm(uint64_t seed)
 	in_storm = false;
 	spares_streams = false;
 
-	fd = plug("");
-	MUST(!set_control(fd, V4L2_CID_TEST_PATTERN, COORDINATES) && !set_crop(fd, RECT(2, 4, 16, 16)));
+	fd = plug_coordinates("", RECT(2, 4, 16, 16));
 	MUST(shows_coordinates(grab(fd), 32, get_crop(fd)));
 	close(fd);
 	return successes;

@@ -108,6 +108,36 @@ int plug(const char *settings)
 	return open_node(CAPTURE_NODE);
 }
 
+int plug_and_open(const char *settings, enum node node)
+{
+	plug(settings);
+	return open_node(node);
+}
+
+int plug_cropped(const char *settings, struct v4l2_rect crop)
+{
+	int fd = plug(settings);
+
+	MUST(!set_crop(fd, crop));
+	return fd;
+}
+
+int plug_pattern(const char *settings, int pattern)
+{
+	int fd = plug(settings);
+
+	MUST(!set_control(fd, V4L2_CID_TEST_PATTERN, pattern));
+	return fd;
+}
+
+int plug_coordinates(const char *settings, struct v4l2_rect crop)
+{
+	int fd = plug_pattern(settings, COORDINATES);
+
+	MUST(!set_crop(fd, crop));
+	return fd;
+}
+
 const char *node_path(enum node node)
 {
 	const char *video = attribute(node == OUTPUT_NODE ? "output_node" : "capture_node");
@@ -326,6 +356,15 @@ int set_std(int fd, v4l2_std_id id)
 int set_input(int fd, int input)
 {
 	return call(fd, VIDIOC_S_INPUT, &input);
+}
+
+int set_interval(int fd, uint32_t numerator, uint32_t denominator)
+{
+	struct v4l2_streamparm parm = { CAPTURE, .parm.capture.timeperframe = { numerator, denominator } };
+	int error = call(fd, VIDIOC_S_PARM, &parm);
+
+	MUST(error || parm.parm.capture.timeperframe.numerator == 1);
+	return -error ?: parm.parm.capture.timeperframe.denominator;
 }
 
 int get_control(int fd, uint32_t id)

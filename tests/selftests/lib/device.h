@@ -74,6 +74,12 @@ const char *attribute(const char *name);
 void configure(const char *settings);
 /* Configures the device, plugs it in, and returns its capture node, open. */
 int plug(const char *settings);
+/* The same, but it also opens this node, and returns that. */
+int plug_and_open(const char *settings, enum node node);
+/* These also set the crop, the test pattern, or both the crop and the Coordinates pattern. */
+int plug_cropped(const char *settings, struct v4l2_rect crop);
+int plug_pattern(const char *settings, int pattern);
+int plug_coordinates(const char *settings, struct v4l2_rect crop);
 void unplug(void);
 const char *node_path(enum node node);
 int open_node(enum node node);
@@ -113,6 +119,8 @@ int set_size(int fd, uint32_t width, uint32_t height);
 v4l2_std_id get_std(int fd);
 int set_std(int fd, v4l2_std_id id);
 int set_input(int fd, int input);
+/* Returns the frames a second that the driver chooses, or minus an errno. */
+int set_interval(int fd, uint32_t numerator, uint32_t denominator);
 int get_control(int fd, uint32_t id);
 int set_control(int fd, uint32_t id, int value);
 
