@@ -193,10 +193,7 @@ TEST_F(faults, a_frame_allocates_nothing)
 	cycle(&capture);
 	ASSERT_EQ(2, stream_threads(pids));
 	for (int i = 0; i < 2; i++) {
-		char path[32];
-
-		sprintf(path, "/proc/%d/fail-nth", pids[i]);
-		armed[i] = open(path, O_RDWR);
+		armed[i] = open(text_of("/proc/%d/fail-nth", pids[i]), O_RDWR);
 		arm(armed[i], 1);
 	}
 

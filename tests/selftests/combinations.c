@@ -288,10 +288,7 @@ static void try_device(bool output_only)
 
 static bool set_number(const char *name, int value)
 {
-	char text[16];
-
-	sprintf(text, "%d", value);
-	return !set_attribute(name, text);
+	return !set_attribute(name, text_of("%d", value));
 }
 
 TEST(each_advertised_case_delivers_a_buffer)

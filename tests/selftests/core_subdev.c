@@ -19,7 +19,7 @@ static const char *results(int fd, uint32_t which, uint32_t pad, uint32_t stream
 	got[1] = call(fd, VIDIOC_SUBDEV_S_CROP, &old_set);
 	got[2] = call(fd, VIDIOC_SUBDEV_G_SELECTION, &get);
 	got[3] = call(fd, VIDIOC_SUBDEV_S_SELECTION, &set);
-	return TEXT("%d %d %d %d", got[0], got[1], got[2], got[3]);
+	return text_of("%d %d %d %d", got[0], got[1], got[2], got[3]);
 }
 
 /* The left edge that a request answers with. The driver adds 1 to one that is set. */
@@ -60,12 +60,12 @@ TEST_F(core, a_crop_is_a_selection)
 		const char *name = which == TRY ? "try" : "active";
 
 		ASSERT_EQ(0, call(fd, VIDIOC_SUBDEV_S_CROP, &set));
-		EXPECT_STREQ(TEXT("set %s pad 2/0 target 0 flags 0 5,6 7x8;", name), heard());
+		EXPECT_STREQ(text_of("set %s pad 2/0 target 0 flags 0 5,6 7x8;", name), heard());
 		EXPECT_STREQ("6,6 7x8", rect_text(set.rect));
 		EXPECT_TRUE(set.which == which && set.pad == 2 && !set.stream && IS_ZERO(set.reserved));
 
 		ASSERT_EQ(0, call(fd, VIDIOC_SUBDEV_G_CROP, &get));
-		EXPECT_STREQ(TEXT("get %s pad 2/0 target 0 flags 0 0,0 0x0;", name), heard());
+		EXPECT_STREQ(text_of("get %s pad 2/0 target 0 flags 0 0,0 0x0;", name), heard());
 		EXPECT_EQ(0, memcmp(&set, &get, sizeof(set)));
 	}
 }

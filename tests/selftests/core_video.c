@@ -35,7 +35,7 @@ static const char *results(int fd)
 
 	for (size_t i = 0; i < COUNT(requests); i++)
 		got[i] = call(fd, requests[i], &(struct v4l2_selection){ CAPTURE });
-	return TEXT("%d %d %d %d %d", got[0], got[1], got[2], got[3], got[4]);
+	return text_of("%d %d %d %d %d", got[0], got[1], got[2], got[3], got[4]);
 }
 
 TEST_F(core, selections_reach_the_driver_without_mplane)
@@ -49,13 +49,13 @@ TEST_F(core, selections_reach_the_driver_without_mplane)
 			struct v4l2_selection get = given, set = given;
 
 			ASSERT_EQ(0, call(fd, VIDIOC_G_SELECTION, &get));
-			EXPECT_STREQ(TEXT("get %u target 102 flags 3 5,6 7x8;", type->passed), heard());
+			EXPECT_STREQ(text_of("get %u target 102 flags 3 5,6 7x8;", type->passed), heard());
 			EXPECT_STREQ("258,-2 30x40", rect_text(get.r));
 			EXPECT_EQ(type->given, get.type);
 			EXPECT_TRUE(IS_ZERO(get.reserved));
 
 			ASSERT_EQ(0, call(fd, VIDIOC_S_SELECTION, &set));
-			EXPECT_STREQ(TEXT("set %u target 102 flags 3 5,6 7x8;", type->passed), heard());
+			EXPECT_STREQ(text_of("set %u target 102 flags 3 5,6 7x8;", type->passed), heard());
 			EXPECT_STREQ("6,6 7x8", rect_text(set.r));
 			EXPECT_EQ(type->given, set.type);
 			EXPECT_TRUE(IS_ZERO(set.reserved));
@@ -73,12 +73,12 @@ TEST_F(core, a_crop_is_a_selection)
 			struct v4l2_crop get = { type->given, { 5, 6, 7, 8 } }, set = get;
 
 			ASSERT_EQ(0, call(fd, VIDIOC_G_CROP, &get));
-			EXPECT_STREQ(TEXT("get %u target %x " NO_RECT, type->passed, target), heard());
-			EXPECT_STREQ(TEXT("%u,-2 30x40", target), rect_text(get.c));
+			EXPECT_STREQ(text_of("get %u target %x " NO_RECT, type->passed, target), heard());
+			EXPECT_STREQ(text_of("%u,-2 30x40", target), rect_text(get.c));
 			EXPECT_EQ(type->given, get.type);
 
 			ASSERT_EQ(0, call(fd, VIDIOC_S_CROP, &set));
-			EXPECT_STREQ(TEXT("set %u target %x flags 0 5,6 7x8;", type->passed, target), heard());
+			EXPECT_STREQ(text_of("set %u target %x flags 0 5,6 7x8;", type->passed, target), heard());
 			/* S_CROP only writes, so the caller does not see the adjustment. */
 			EXPECT_STREQ("5,6 7x8", rect_text(set.c));
 		}
@@ -97,11 +97,11 @@ TEST_F(core, cropcap_is_the_aspect_and_two_selections)
 			struct v4l2_cropcap cap = { type->given };
 
 			ASSERT_EQ(0, call(fd, VIDIOC_CROPCAP, &cap));
-			EXPECT_STREQ(TEXT("aspect %1$u;get %1$u target %2$x " NO_RECT
-					  "get %1$u target %3$x flags 0 %2$u,-2 30x40;",
-					  type->passed, bounds, usual), heard());
-			EXPECT_STREQ(TEXT("%u,-2 30x40", bounds), rect_text(cap.bounds));
-			EXPECT_STREQ(TEXT("%u,-2 30x40", usual), rect_text(cap.defrect));
+			EXPECT_STREQ(text_of("aspect %1$u;get %1$u target %2$x " NO_RECT
+					     "get %1$u target %3$x flags 0 %2$u,-2 30x40;",
+					     type->passed, bounds, usual), heard());
+			EXPECT_STREQ(text_of("%u,-2 30x40", bounds), rect_text(cap.bounds));
+			EXPECT_STREQ(text_of("%u,-2 30x40", usual), rect_text(cap.defrect));
 			EXPECT_EQ(54, cap.pixelaspect.numerator);
 			EXPECT_EQ(59, cap.pixelaspect.denominator);
 			EXPECT_EQ(type->given, cap.type);
@@ -180,8 +180,8 @@ TEST_F(core, dev_debug_logs_the_arguments)
 	struct stat node;
 
 	ASSERT_EQ(0, fstat(fd, &node));
-	ASSERT_EQ(0, write_file(TEXT("/sys/dev/char/%u:%u/dev_debug", major(node.st_rdev),
-				     minor(node.st_rdev)), "3"));
+	ASSERT_EQ(0, write_file(text_of("/sys/dev/char/%u:%u/dev_debug", major(node.st_rdev),
+					minor(node.st_rdev)), "3"));
 	logged("");
 	cropcap(fd);
 	EXPECT_TRUE(logged("VIDIOC_CROPCAP: type=vid-cap, bounds (2,-2)/30x40, defrect (1,-2)/30x40, pixelaspect 54/59"));

@@ -6,20 +6,17 @@
 /* One read, with the line's number and the process left out of each line. */
 static const char *drain(int *first)
 {
-	static char page[4096], text[4096];
-	int fd = open(CONFIGFS "/journal", O_RDONLY), len = read(fd, page, sizeof(page) - 1);
-	char *rest = page, *end = text, *line;
+	static char text[4096];
+	char *rest = strdupa(attribute("journal")), *end = text, *line;
 
-	MUST(len >= 0);
-	page[len] = *end = 0;
-	*first = atoi(page);
+	*end = 0;
+	*first = atoi(rest);
 	while ((line = strsep(&rest, "\n")) && *line) {
 		int pid, file, used;
 
 		MUST(sscanf(line, "%*d %d %d journal %n", &pid, &file, &used) == 2 && pid == getpid());
 		end += sprintf(end, "%d %s\n", file, line + used);
 	}
-	close(fd);
 	return text;
 }
 

@@ -103,23 +103,19 @@ TEST_F(hardware, scale_down_and_work_out_the_aspect)
 	struct v4l2_rect crop = cap.defrect;
 	struct v4l2_pix_format pix;
 	double across, down, pixel;
-	char text[64];
 
 	ASSERT_EQ(0, set_size(self->fd, crop.width / 2, crop.height / 2));
 	pix = get_format(self->fd);
-	sprintf(text, "%ux%u", pix.width, pix.height);
-	EXPECT_STREQ(variant->image, text);
+	EXPECT_STREQ(variant->image, text_of("%ux%u", pix.width, pix.height));
 
 	if (!variant->fixed)
 		crop = get_crop(self->fd);
 	across = (double)pix.width / crop.width;
 	down = (double)pix.height / crop.height;
-	sprintf(text, "%g %g", across, down);
-	EXPECT_STREQ(variant->factors, text);
+	EXPECT_STREQ(variant->factors, text_of("%g %g", across, down));
 
 	pixel = (double)cap.pixelaspect.numerator / cap.pixelaspect.denominator * across / down;
-	sprintf(text, "%.3f", pix.width / pixel / pix.height);
-	EXPECT_STREQ(variant->display_aspect, text);
+	EXPECT_STREQ(variant->display_aspect, text_of("%.3f", pix.width / pixel / pix.height));
 }
 
 TEST_F(hardware, any_size_in_any_field_order_streams)

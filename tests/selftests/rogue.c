@@ -59,10 +59,9 @@ static void wait_for_nodes(void)
 TEST_F(rogue, bad_values_fail_the_load)
 {
 	int list = 1, error;
-	char text[32];
 
-	for (; sprintf(text, "controls=%d", list), (error = load(text)) != ENOENT; list++)
-		ASSERT_TRUE(error == EINVAL || error == ERANGE) TH_LOG("%s: errno %d", text, error);
+	for (; (error = load(text_of("controls=%d", list))) != ENOENT; list++)
+		ASSERT_TRUE(error == EINVAL || error == ERANGE) TH_LOG("controls=%d: errno %d", list, error);
 	EXPECT_EQ(12, list);
 	EXPECT_EQ(EINVAL, load("nameless=1"));
 	EXPECT_EQ(EINVAL, load("self_link=1"));

@@ -27,11 +27,9 @@ TEST(the_player_shows_on_each)
 	for (int i = 0; i < COUNT(twins); i++) {
 		struct v4l2_rect active = RECT(0, 0, i ? 720 : 924, 576);
 		struct stream source;
-		char settings[64];
 		int ends[2];
 
-		sprintf(settings, "profile=%s;standard=pal;output=player", twins[i]);
-		ends[0] = plug(settings);
+		ends[0] = plug(text_of("profile=%s;standard=pal;output=player", twins[i]));
 		ends[1] = open_node(OUTPUT_NODE);
 		for (int end = 0; end < 2; end++)
 			ASSERT_EQ(0, set_format(ends[end], active.width, 576, YUYV, V4L2_FIELD_ANY));
@@ -100,8 +98,6 @@ TEST(usbtv_has_one_format_for_each_standard)
 
 TEST(a_twin_has_no_table_no_analogue_output_and_no_sub_devices)
 {
-	char path[128];
-
 	configure("profile=tw68;standard=pal-n");
 	EXPECT_STREQ("", attribute("crop_min"));
 	EXPECT_EQ(EINVAL, set_attribute("crop_min", "32x32"));
@@ -111,8 +107,7 @@ TEST(a_twin_has_no_table_no_analogue_output_and_no_sub_devices)
 	EXPECT_EQ(EINVAL, set_attribute("live", "1"));
 
 	plug("profile=bttv");
-	sprintf(path, "/sys/class/video4linux/%s/device/video4linux", attribute("capture_node"));
-	ASSERT_EQ(0, chdir(path));
+	ASSERT_EQ(0, chdir(text_of("/sys/class/video4linux/%s/device/video4linux", attribute("capture_node"))));
 	EXPECT_NE(0, system("ls v4l-subdev* 2>/dev/null"));
 }
 

@@ -5,10 +5,7 @@
 
 static void set_size_attribute(const char *name, uint32_t width, uint32_t height)
 {
-	char text[32];
-
-	sprintf(text, "%ux%u", width, height);
-	set_attribute(name, text);
+	set_attribute(name, text_of("%ux%u", width, height));
 }
 
 static void set_random_limits(void)
@@ -26,15 +23,12 @@ static void set_random_limits(void)
 		set_size_attribute(steps[i], PICK(sizes), PICK(sizes));
 	for (int lines = 525; lines <= 625; lines += 100) {
 		int left = 2 * below(100) - 100, top = 2 * below(100) - 100;
-		char name[32], text[64];
+		struct v4l2_rect bounds = RECT(left, top, 96 + 2 * below(90), 96 + 2 * below(90));
+		struct v4l2_rect crop = RECT(left, top, 48 << below(2), 48 << below(2));
 
-		sprintf(name, "bounds_%d", lines);
-		set_attribute(name, rect_text(RECT(left, top, 96 + 2 * below(90), 96 + 2 * below(90))));
-		sprintf(name, "default_crop_%d", lines);
-		set_attribute(name, rect_text(RECT(left, top, 48 << below(2), 48 << below(2))));
-		sprintf(name, "pixel_aspect_%d", lines);
-		sprintf(text, "%u/%u", number(9), number(9));
-		set_attribute(name, text);
+		set_attribute(text_of("bounds_%d", lines), rect_text(bounds));
+		set_attribute(text_of("default_crop_%d", lines), rect_text(crop));
+		set_attribute(text_of("pixel_aspect_%d", lines), text_of("%u/%u", number(9), number(9)));
 	}
 	set_size_attribute("crop_min", 2 * number(30), 2 * number(30));
 	set_size_attribute("crop_max", 2 * number(200), 2 * number(200));

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
 #include <glob.h>
+#include <stdarg.h>
 #include <sys/ioctl.h>
 #include <sys/klog.h>
 #include <time.h>
@@ -32,6 +33,17 @@ static char *scratch(void)
 	return buffers[next++ % COUNT(buffers)];
 }
 
+const char *text_of(const char *format, ...)
+{
+	char *text = scratch();
+	va_list arguments;
+
+	va_start(arguments, format);
+	vsprintf(text, format, arguments);
+	va_end(arguments);
+	return text;
+}
+
 int write_file(const char *path, const char *text)
 {
 	int fd = open(path, O_WRONLY), error = 0;
@@ -56,22 +68,14 @@ const char *read_file(const char *path)
 	return text;
 }
 
-static const char *attribute_path(const char *name)
-{
-	char *path = scratch();
-
-	sprintf(path, CONFIGFS "/%s", name);
-	return path;
-}
-
 int set_attribute(const char *name, const char *value)
 {
-	return write_file(attribute_path(name), value);
+	return write_file(text_of(CONFIGFS "/%s", name), value);
 }
 
 const char *attribute(const char *name)
 {
-	return read_file(attribute_path(name));
+	return read_file(text_of(CONFIGFS "/%s", name));
 }
 
 /* The harness runs each test in a child, so this follows the last of them. */
@@ -173,19 +177,16 @@ int open_node(enum node node)
 
 int open_metadata(void)
 {
-	char *path = scratch();
-
-	sprintf(path, "/dev/%s", attribute("metadata_node"));
-	return open(path, O_RDWR | O_NONBLOCK);
+	return open(text_of("/dev/%s", attribute("metadata_node")), O_RDWR | O_NONBLOCK);
 }
 
 int list_video_nodes(char paths[MAX_VIDEO_NODES][32])
 {
-	char pattern[128];
+	const char *pattern = text_of("/sys/class/video4linux/%s/device/video4linux/video*",
+				      attribute("capture_node"));
 	glob_t found;
 	int count;
 
-	sprintf(pattern, "/sys/class/video4linux/%s/device/video4linux/video*", attribute("capture_node"));
 	MUST(!glob(pattern, 0, NULL, &found) && found.gl_pathc <= MAX_VIDEO_NODES);
 	for (count = 0; count < found.gl_pathc; count++)
 		sprintf(paths[count], "/dev%.27s", strrchr(found.gl_pathv[count], '/'));
@@ -382,19 +383,14 @@ int set_control(int fd, uint32_t id, int value)
 
 const char *rect_text(struct v4l2_rect rect)
 {
-	char *text = scratch();
-
-	sprintf(text, "%d,%d %ux%u", rect.left, rect.top, rect.width, rect.height);
-	return text;
+	return text_of("%d,%d %ux%u", rect.left, rect.top, rect.width, rect.height);
 }
 
 const char *geometry(int fd)
 {
 	struct v4l2_pix_format pix = get_format(fd);
-	char *text = (char *)rect_text(get_crop(fd));
 
-	sprintf(text + strlen(text), " -> %ux%u", pix.width, pix.height);
-	return text;
+	return text_of("%s -> %ux%u", rect_text(get_crop(fd)), pix.width, pix.height);
 }
 
 int64_t now(void)
@@ -417,12 +413,7 @@ uint32_t random_below(uint64_t *state, uint64_t limit)
 
 long kibibytes_of(const char *label)
 {
-	char text[4096] = "";
-	int fd = open("/proc/meminfo", O_RDONLY);
-
-	MUST(read(fd, text, sizeof(text) - 1) > 0);
-	close(fd);
-	return atol(strstr(text, label) + strlen(label));
+	return atol(strstr(read_file("/proc/meminfo"), label) + strlen(label));
 }
 
 long kernel_kibibytes(void)

@@ -124,7 +124,9 @@ int set_interval(int fd, uint32_t numerator, uint32_t denominator);
 int get_control(int fd, uint32_t id);
 int set_control(int fd, uint32_t id, int value);
 
-/* As "4,2 360x288". A few of these strings can be in use at once. */
+/* Formats as printf() does. A few of the strings from these functions can be in use at once. */
+[[gnu::format(printf, 1, 2)]] const char *text_of(const char *format, ...);
+/* As "4,2 360x288". */
 const char *rect_text(struct v4l2_rect rect);
 /* The crop and the image, as "4,2 360x288 -> 180x144". */
 const char *geometry(int fd);

@@ -10,11 +10,9 @@
 
 static void set(enum allocator allocator, const char *name, int value)
 {
-	char path[80], text[16];
+	const char *directory = allocator == SLABS ? "failslab" : "fail_page_alloc";
 
-	sprintf(path, DEBUGFS "/%s/%s", allocator == SLABS ? "failslab" : "fail_page_alloc", name);
-	sprintf(text, "%d", value);
-	MUST(!write_file(path, text));
+	MUST(!write_file(text_of(DEBUGFS "/%s/%s", directory, name), text_of("%d", value)));
 }
 
 bool aim_faults_at(int allocators)

@@ -2,19 +2,11 @@
 
 #include "task.h"
 
-static const char *about(pid_t child, const char *what)
-{
-	char path[64];
-
-	sprintf(path, "/proc/%d/%s", child, what);
-	return read_file(path);
-}
-
 void wait_until_blocked(pid_t child, char state, int system_call)
 {
 	for (;;) {
-		const char *call = about(child, "syscall");
-		char now = strrchr(about(child, "stat"), ')')[2];
+		const char *call = read_file(text_of("/proc/%d/syscall", child));
+		char now = strrchr(read_file(text_of("/proc/%d/stat", child)), ')')[2];
 
 		MUST(now != 'Z');
 		if (now == state && strcmp(call, "running") && atoi(call) == system_call)

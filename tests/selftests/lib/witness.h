@@ -16,7 +16,6 @@
 
 static inline int open_witness(const char *kind)
 {
-	char path[64];
 	glob_t found;
 	int fd = -1;
 
@@ -27,8 +26,7 @@ static inline int open_witness(const char *kind)
 		if (strncmp(name, "witness ", 8) || strcmp(name + 8, kind))
 			continue;
 		*strrchr(found.gl_pathv[i], '/') = 0;
-		sprintf(path, "/dev%s", strrchr(found.gl_pathv[i], '/'));
-		fd = open(path, O_RDWR);
+		fd = open(text_of("/dev%s", strrchr(found.gl_pathv[i], '/')), O_RDWR);
 	}
 	globfree(&found);
 	MUST(fd >= 0);
@@ -44,12 +42,8 @@ static inline const char *heard(void)
 /* Makes a call of the driver fail, with 1 for the next. */
 static inline void fail_call(int number, int error)
 {
-	char text[16];
-
-	sprintf(text, "%d", number);
-	MUST(!write_file(WITNESS("failing"), text));
-	sprintf(text, "%d", error);
-	MUST(!write_file(WITNESS("error"), text));
+	MUST(!write_file(WITNESS("failing"), text_of("%d", number)));
+	MUST(!write_file(WITNESS("error"), text_of("%d", error)));
 }
 
 FIXTURE(core) {
@@ -83,8 +77,6 @@ static inline int run_with_witness(int argc, char **argv)
 	MUST(!is_wanted || !unload_named("witness"));
 	return WIFEXITED(status) ? WEXITSTATUS(status) : KSFT_FAIL;
 }
-
-#define TEXT(...) ({ static char text[256]; snprintf(text, sizeof(text), __VA_ARGS__); text; })
 
 /* For the reserved words, which a caller may have left anything in. */
 #define DIRTY { [0 ... 6] = ~0u }
