@@ -267,7 +267,7 @@ static void try_node(const char *path, bool is_capture_node)
 		printf(polls ? " poll" : " file");
 		try_file_io(path, polls);
 	}
-	MUST(!companion || (!kill(companion, SIGKILL) && result_of(companion) == -SIGKILL));
+	MUST(!companion || dies_of(companion, SIGKILL));
 }
 
 /* Tries the video nodes of the device. With @output_only, the others have been tried without one. */

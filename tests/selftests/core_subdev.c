@@ -153,8 +153,3 @@ TEST_F(core, the_drivers_error_is_the_callers)
 	}
 	EXPECT_STREQ("25 25 25 25", results(open_witness("deaf"), ACTIVE, 0, 0));
 }
-
-int main(int argc, char **argv)
-{
-	return run_with_witness(argc, argv);
-}

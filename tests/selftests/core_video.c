@@ -194,8 +194,3 @@ TEST_F(core, dev_debug_logs_the_arguments)
 	call(fd, VIDIOC_S_SELECTION, &(struct v4l2_selection){ OUTPUT, 2, 3, { 5, 6, 7, 8 } });
 	EXPECT_TRUE(logged("VIDIOC_S_SELECTION: type=vid-out, target=2, flags=0x3, rect=(6,6)/7x8"));
 }
-
-int main(int argc, char **argv)
-{
-	return run_with_witness(argc, argv);
-}

@@ -156,8 +156,7 @@ TEST_F(dmabuf, a_held_reservation_holds_up_only_its_qbuf)
 		queuers[i] = IN_BACKGROUND(call(self->fd, VIDIOC_QBUF, &self->buffer));
 		wait_until_blocked(queuers[i], 'S', SYS_ioctl);
 	}
-	kill(queuers[0], SIGTERM);
-	EXPECT_EQ(-SIGTERM, result_of(queuers[0]));
+	EXPECT_TRUE(dies_of(queuers[0], SIGTERM));
 	EXPECT_EQ(0, stream_off(self->fd));
 	EXPECT_EQ(0, set_attribute("live", "0"));
 	kill(holder, SIGTERM);
@@ -219,8 +218,7 @@ TEST_F(dmabuf, an_access_ends_if_a_signal_comes_behind_a_late_fence)
 	ASSERT_EQ(0, write_file(PARAMETER("adds_fence"), "1"));
 	queuer = IN_BACKGROUND(call(self->fd, VIDIOC_QBUF, &self->buffer));
 	AWAIT(ACCESSES);
-	kill(queuer, SIGTERM);
-	EXPECT_EQ(-SIGTERM, result_of(queuer));
+	EXPECT_TRUE(dies_of(queuer, SIGTERM));
 	close(self->fd);
 	ASSERT_EQ(0, tell_exporter(EXPORTER_FENCE, 0));
 	await_release(self->buffer.m.fd);

@@ -76,8 +76,7 @@ TEST(a_read_that_races_with_reqbufs_leaves_the_owner_its_queue)
 		EXPECT_EQ(EBUSY, request_buffers(other, V4L2_MEMORY_USERPTR, 0)) break;
 		ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_USERPTR, 0));
 	}
-	kill(reader, SIGKILL);
-	EXPECT_EQ(-SIGKILL, result_of(reader));
+	EXPECT_TRUE(dies_of(reader, SIGKILL));
 }
 
 TEST(only_dqevent_itself_waits)

@@ -2,6 +2,7 @@
 /* Several processes that fight over one device, and are killed at random. */
 
 #include "lib/harness.h"
+#include "lib/task.h"
 
 #define WORKERS 6
 #define KILLS 150
@@ -81,7 +82,7 @@ TEST(processes_race_and_die)
 	};
 	pid_t workers[WORKERS];
 	uint64_t seed = 4;
-	int fd, status;
+	int fd;
 
 	for (int i = 0; i < WORKERS; i++)
 		workers[i] = start_worker(i, shared);
@@ -89,9 +90,7 @@ TEST(processes_race_and_die)
 		pid_t *victim = &workers[i < KILLS ? random_below(&seed, WORKERS) : i - KILLS];
 
 		usleep(random_below(&seed, 100000));
-		kill(*victim, SIGKILL);
-		ASSERT_EQ(*victim, waitpid(*victim, &status, 0));
-		EXPECT_EQ(SIGKILL, WTERMSIG(status));
+		EXPECT_TRUE(dies_of(*victim, SIGKILL));
 		for (int node = 0; node < 2 && i % 4 == 0; node++) {
 			close(shared[node]);
 			shared[node] = open_node(node);
@@ -112,7 +111,7 @@ TEST(processes_race_and_die)
 /* Left alone for a quarter of a second, a stream fills buffers ahead and hands them to a timer. */
 TEST(pans_and_deaths_race_with_the_timer)
 {
-	int fd = plug_coordinates("", RECT(0, 0, 32, 32)), status;
+	int fd = plug_coordinates("", RECT(0, 0, 32, 32));
 	uint64_t seed = 5;
 
 	for (int round = 0; round < 5; round++) {
@@ -132,9 +131,7 @@ TEST(pans_and_deaths_race_with_the_timer)
 			EXPECT_EQ(0, set_crop(fd, RECT(2 * round, 2 * i, 32, 32)));
 			usleep(250000 + random_below(&seed, 250000));
 		}
-		kill(reader, SIGKILL);
-		ASSERT_EQ(reader, waitpid(reader, &status, 0));
-		EXPECT_EQ(SIGKILL, WTERMSIG(status));
+		EXPECT_TRUE(dies_of(reader, SIGKILL));
 	}
 }
 

@@ -43,11 +43,6 @@ static int open_error(const char *path)
 	return open(path, O_RDWR) < 0 ? errno : 0;
 }
 
-static int read_error(int fd)
-{
-	return read(fd, &(char){ 0 }, 1) < 0 ? errno : 0;
-}
-
 static void wait_for_nodes(void)
 {
 	while (access(MEDIA, F_OK))
@@ -107,8 +102,7 @@ TEST_F(rogue, an_open_waits_for_the_load_and_shares_its_fate)
 			openers[j] = IN_BACKGROUND(open_error(paths[j]));
 			wait_until_blocked(openers[j], 'S', SYS_openat);
 		}
-		kill(openers[3], SIGTERM);
-		EXPECT_EQ(-SIGTERM, result_of(openers[3]));
+		EXPECT_TRUE(dies_of(openers[3], SIGTERM));
 
 		EXPECT_EQ(i ? EPIPE : 0, result_of(loader));
 		for (int j = 0; j < 3; j++)
@@ -197,8 +191,7 @@ TEST_F(rogue, a_signal_ends_any_wait_for_the_lock)
 		waiter = IN_BACKGROUND(i == 0 ? read_error(video) : i == 1 ? slow_call(bridge) :
 				       open_error(i == 2 ? VIDEO : BRIDGE));
 		wait_until_blocked(waiter, 'S', calls[i]);
-		kill(waiter, SIGTERM);
-		EXPECT_EQ(-SIGTERM, result_of(waiter));
+		EXPECT_TRUE(dies_of(waiter, SIGTERM));
 		EXPECT_EQ(0, waitpid(holder, NULL, WNOHANG));
 		EXPECT_EQ(0, result_of(holder));
 	}

@@ -117,12 +117,11 @@ TEST(a_second_opener_cannot_disturb_the_stream)
 	struct stream stream = start_capture(plug_cropped("", SMALL), 4);
 	uint32_t last = cycle(&stream).sequence;
 	int other = open_node(CAPTURE_NODE);
-	char byte;
 
 	EXPECT_EQ(EBUSY, request_buffers(other, V4L2_MEMORY_MMAP, 2));
 	EXPECT_EQ(EBUSY, request_buffers(other, V4L2_MEMORY_MMAP, 0));
 	EXPECT_EQ(EBUSY, stream_off(other));
-	EXPECT_EQ(EBUSY, read(other, &byte, 1) < 0 ? errno : 0);
+	EXPECT_EQ(EBUSY, read_error(other));
 	close(other);
 	for (int i = 0; i < 8; i++) {
 		struct v4l2_buffer buffer = cycle(&stream);
@@ -136,9 +135,8 @@ TEST(a_second_opener_cannot_disturb_the_stream)
 TEST(a_refused_read_leaves_the_owner_its_queue)
 {
 	struct stream stream = start_capture(plug_cropped("", SMALL), 4);
-	char byte;
 
-	EXPECT_EQ(EBUSY, read(stream.fd, &byte, 1) < 0 ? errno : 0);
+	EXPECT_EQ(EBUSY, read_error(stream.fd));
 	EXPECT_EQ(EBUSY, stream_off(open_node(CAPTURE_NODE)));
 	close(open_node(CAPTURE_NODE));
 	EXPECT_EQ(0, cycle(&stream).flags & V4L2_BUF_FLAG_ERROR);

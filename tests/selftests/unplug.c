@@ -4,13 +4,7 @@
 #include <pthread.h>
 
 #include "lib/harness.h"
-
-static int read_error(int fd)
-{
-	char bytes[64];
-
-	return read(fd, bytes, sizeof(bytes)) < 0 ? errno : 0;
-}
+#include "lib/task.h"
 
 static int dequeue_error(int fd)
 {
@@ -38,18 +32,15 @@ TEST(whoever_is_blocked_wakes)
 	int (*const waits[])(int) = { read_error, dequeue_error, poll_error, event_error };
 
 	for (int i = 0; i < 2 * COUNT(waits); i++) {
-		int fd = plug(""), status;
+		int fd = plug("");
 		pid_t child;
 
 		ASSERT_EQ(0, set_control(fd, CID_DROP_EVERY, 1));
-		child = fork();
-		if (!child)
-			_exit(waits[i / 2](fd));
+		child = IN_BACKGROUND(waits[i / 2](fd));
 		usleep(400000);
 		ASSERT_EQ(0, waitpid(child, NULL, WNOHANG));
 		ASSERT_EQ(0, i % 2 ? rmdir(CONFIGFS) : set_attribute("live", "0"));
-		ASSERT_EQ(child, waitpid(child, &status, 0));
-		EXPECT_EQ(ENODEV, WEXITSTATUS(status));
+		EXPECT_EQ(ENODEV, result_of(child));
 	}
 }
 

@@ -225,6 +225,11 @@ int call(int fd, unsigned long request, void *arg)
 	return ioctl(fd, request, arg) ? errno : 0;
 }
 
+int read_error(int fd)
+{
+	return read(fd, &(char){ 0 }, 1) < 0 ? errno : 0;
+}
+
 uint32_t buffer_type(int fd)
 {
 	struct v4l2_capability cap = {};

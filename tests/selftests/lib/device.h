@@ -94,6 +94,8 @@ int suspend(void);
 bool logged(const char *text);
 
 int call(int fd, unsigned long request, void *arg);
+/* Reads one byte. */
+int read_error(int fd);
 uint32_t buffer_type(int fd);
 
 struct v4l2_cropcap cropcap(int fd);

@@ -22,3 +22,8 @@ int result_of(pid_t child)
 	MUST(waitpid(child, &status, 0) == child);
 	return WIFEXITED(status) ? WEXITSTATUS(status) : -WTERMSIG(status);
 }
+
+bool dies_of(pid_t child, int signal)
+{
+	return !kill(child, signal) && result_of(child) == -signal;
+}

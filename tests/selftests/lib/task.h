@@ -19,5 +19,7 @@
 void wait_until_blocked(pid_t child, char state, int system_call);
 /* Waits for the child, and returns its errno, or the negative signal that killed it. */
 int result_of(pid_t child);
+/* Sends the child a signal, and says whether that is what has ended it. */
+bool dies_of(pid_t child, int signal);
 
 #endif

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * tests/modules/witness, which $VCROP_WITNESS_KO names: a driver that tells what the core has
- * handed it.
+ * handed it. This file also has the fixture and main() of a program that tests with it.
  */
 
 #ifndef VCROP_WITNESS_H
@@ -62,7 +62,7 @@ FIXTURE_TEARDOWN(core)
 }
 
 /* The tests share one load, since each of its nodes takes time. */
-static inline int run_with_witness(int argc, char **argv)
+int main(int argc, char **argv)
 {
 	bool is_wanted = getenv("VCROP_WITNESS_KO");
 	int status;
