@@ -73,7 +73,17 @@ impl Random {
         let top = bounds
             .top
             .wrapping_add(self.number(bounds.height / 2) as i32);
-        Rect::new(left, top, size.width, size.height)
+        rect_at(left, top, size)
+    }
+
+    /// A crop that is legal in the signal of `start`.
+    pub(crate) fn crop(&mut self, start: &Geometry<'static>) -> Rect {
+        start.set_crop(self.rect(start), Rounding::Nearest).crop()
+    }
+
+    /// A size whose sides are even, from `min` to `max`.
+    pub(crate) fn even_size(&mut self, min: u32, max: u32) -> Size {
+        Size::new(self.even(min, max), self.even(min, max))
     }
 
     pub(crate) fn rounding(&mut self) -> Rounding {
@@ -100,9 +110,9 @@ impl Random {
         };
         for range in [&mut hardware.crop, &mut hardware.image] {
             range.step = step(self);
-            range.max = Size::new(self.even(max / 2, max), self.even(max / 2, max));
+            range.max = self.even_size(max / 2, max);
             if self.one_in(3) {
-                range.min = Size::new(self.even(16, max / 2), self.even(16, max / 2));
+                range.min = self.even_size(16, max / 2);
             }
             if self.one_in(20) {
                 range.min = range.max;
@@ -189,35 +199,22 @@ impl Random {
             0 => cropped.crop().size(),
             _ => Size::new(self.below(200), self.below(200)),
         };
-        let request = FormatRequest {
-            strides: [self.below(500); 3],
-            ..request(
-                size,
-                self.pick(&all_formats()),
-                Some(self.pick(&Field::ALL)),
-            )
-        };
-        solve(&cropped, &request)
+        let stride = self.below(500);
+        let (fourcc, field) = (self.pick(&all_formats()), self.pick(&Field::ALL));
+        solve(&cropped, &padded_request(size, fourcc, Some(field), stride))
     }
 
     /// `hardware` with a list of image sizes, where the check allows the one that comes up.
     pub(crate) fn with_sizes(&mut self, hardware: &LimitTable) -> LimitTable {
-        let mut sizes = vec![
-            hardware.signals[0].default_crop.size(),
-            hardware.signals[1].default_crop.size(),
-        ];
+        let mut sizes = Vec::from(hardware.signals.map(|signal| signal.default_crop.size()));
         sizes.extend(
             (0..self.below(5)).map(|_| Size::new(16 + self.below(25) * 4, 16 + self.below(100))),
         );
         sizes.sort_by_key(|size| (size.height, size.width));
         sizes.dedup();
-        let image_sizes = List::of(&sizes);
-        Some(LimitTable {
-            image_sizes,
-            ..*hardware
-        })
-        .filter(|table| table.check().is_ok())
-        .unwrap_or(*hardware)
+        let mut listed = *hardware;
+        listed.image_sizes = List::of(&sizes);
+        listed.check().map_or(*hardware, |_| listed)
     }
 
     pub(crate) fn fit(&mut self) -> Option<Fit> {

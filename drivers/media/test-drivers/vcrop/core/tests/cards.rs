@@ -11,12 +11,7 @@ use vcrop_core::picture::Pattern;
 
 fn any_request(random: &mut Random, node: &mut Node) {
     let (size, model) = (random.size(Size::new(1100, 700)), node.model);
-    let rect = Rect::new(
-        random.number(1100) as i32,
-        random.number(700) as i32,
-        size.width,
-        size.height,
-    );
+    let rect = rect_at(random.number(1100) as i32, random.number(700) as i32, size);
     match random.below(5) {
         0 | 1 => {
             let field = (!random.one_in(4)).then(|| random.pick(&Field::ALL));
@@ -61,10 +56,8 @@ fn a_twin_shows_the_pixels_of_its_crop() {
         node.set_crop(crop, None).unwrap();
         node.set_format(&request(crop.size(), YUYV, Some(Field::Interlaced)));
         let corner = crop.relative_to(node.settings.signal.default_crop);
-        for (index, pair) in (0..)
-            .step_by(2)
-            .zip(render(&scene(node, Pattern::Coordinates), 0, None).chunks(4))
-        {
+        let frame = grab(node, Pattern::Coordinates);
+        for (index, pair) in (0..).step_by(2).zip(frame.chunks(4)) {
             let decode = |at: usize| i32::from(pair[at]) - 64 + (i32::from(pair[at + 1]) - 64) * 32;
             assert_eq!(
                 (decode(0), decode(2)),

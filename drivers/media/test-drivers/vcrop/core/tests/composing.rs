@@ -51,11 +51,8 @@ fn the_rectangle_stays_in_the_image_whatever_is_asked() {
             let rect = random.rect(&old);
             let fit = random.fit();
             let image = Rect::at_origin(old.image());
-            let place = Rect {
-                left: random.number(image.width) as i32,
-                top: random.number(image.height) as i32,
-                ..Rect::at_origin(random.size(image.size()))
-            };
+            let [left, top] = [image.width, image.height].map(|len| random.number(len) as i32);
+            let place = rect_at(left, top, random.size(image.size()));
             let (new, keeps_image) = match random.below(5) {
                 0 => (
                     old.set_crop(rect, random.rounding()),
@@ -104,7 +101,7 @@ fn the_rectangle_holds_the_scaled_crop_on_black() {
     cases(100, |random| {
         let start = pal("scaler");
         let field = random.pick(&[Field::Progressive, Field::Interlaced]);
-        let crop = start.set_crop(random.rect(&start), Nearest).crop();
+        let crop = random.crop(&start);
         let mut composed = node(&start, crop, Size::new(96, 64), YUYV, field);
         let place = Rect::new(
             random.below(90) as i32,

@@ -4,7 +4,6 @@
 
 use crate::support::*;
 use vcrop_core::geometry::{Rounding::Nearest, *};
-use vcrop_core::model::*;
 
 fn summary(geometry: &Geometry<'static>) -> String {
     format!("{} -> {}", geometry.crop(), geometry.image())
@@ -12,6 +11,11 @@ fn summary(geometry: &Geometry<'static>) -> String {
 
 fn s_fmt(geometry: &Geometry<'static>, width: u32, height: u32) -> Geometry<'static> {
     geometry.set_image(Size::new(width, height), geometry.scan(), Nearest)
+}
+
+fn s_std_ntsc(geometry: &Geometry<'static>, keep_image: bool) -> Geometry<'static> {
+    let ntsc = geometry.limits().table.limits(LineSystem::Lines525);
+    geometry.set_signal(&ntsc, keep_image)
 }
 
 #[test]
@@ -31,15 +35,11 @@ fn scaler() {
     state = state.set_crop(Rect::new(0, 0, 720, 576), Nearest);
     assert_eq!(summary(&state), "0,0 720x576 -> 360x288");
 
-    let ntsc = leak(table("scaler")).limits(LineSystem::Lines525);
     assert_eq!(
-        summary(&state.set_signal(&ntsc, false)),
+        summary(&s_std_ntsc(&state, false)),
         "0,0 720x480 -> 360x240"
     );
-    assert_eq!(
-        summary(&state.set_signal(&ntsc, true)),
-        "0,0 720x480 -> 360x288"
-    );
+    assert_eq!(summary(&s_std_ntsc(&state, true)), "0,0 720x480 -> 360x288");
 }
 
 #[test]
@@ -54,21 +54,15 @@ fn halving() {
 
 #[test]
 fn overscan_keeps_a_default_crop_default() {
-    let ntsc = leak(table("overscan")).limits(LineSystem::Lines525);
     assert_eq!(summary(&pal("overscan")), "132,46 720x576 -> 720x576");
-    assert_eq!(
-        summary(&pal("overscan").set_signal(&ntsc, false)),
-        "122,46 720x480 -> 720x480"
-    );
+    let ntsc = s_std_ntsc(&pal("overscan"), false);
+    assert_eq!(summary(&ntsc), "122,46 720x480 -> 720x480");
 }
 
 #[test]
 fn an_image_that_the_scaler_cannot_keep_follows_the_standard() {
-    let ntsc = leak(table("unscaled")).limits(LineSystem::Lines525);
-    assert_eq!(
-        summary(&pal("unscaled").set_signal(&ntsc, true)),
-        "0,0 720x480 -> 720x480"
-    );
+    let ntsc = s_std_ntsc(&pal("unscaled"), true);
+    assert_eq!(summary(&ntsc), "0,0 720x480 -> 720x480");
 }
 
 #[test]
@@ -129,10 +123,7 @@ fn strides() {
         (b"YU12", 101, 102, 102 * 30),
         (b"XR24", u32::MAX, 16384, 16384 * 20),
     ] {
-        let request = FormatRequest {
-            strides: [asked; 3],
-            ..request(Size::new(100, 20), *fourcc, None)
-        };
+        let request = padded_request(Size::new(100, 20), *fourcc, None, asked);
         let node = solve(&pal("scaler"), &request);
         assert_eq!(
             (node.layout().stride() as usize, node.layout().buffer_size()),

@@ -15,7 +15,7 @@ fn equal_formats_arrive_unchanged() {
             for field in Field::ALL {
                 let node = unscaled_node(&start, format, field);
                 let noise = random.bytes(node.layout().frame_size());
-                let frame = render(&scene(node, Pattern::TestCard), 0, Some((&node, &noise)));
+                let frame = grab_with(node, Pattern::TestCard, &node, &noise);
                 assert!(frame == noise, "{format:?} {field:?}");
             }
         }
@@ -26,16 +26,12 @@ fn equal_formats_arrive_unchanged() {
 fn any_format_and_field_order_carries_the_bars() {
     let start = pal("scaler");
     let capture = load("scaler");
-    let bars = render(&scene(capture, Pattern::ColourBars), 0, None);
+    let bars = grab(capture, Pattern::ColourBars);
     for format in all_formats() {
         for field in Field::ALL {
             let source = node(&start, start.crop(), Size::new(320, 100), format, field);
-            let sent = render(&scene(source, Pattern::ColourBars), 0, None);
-            let frame = render(
-                &scene(capture, Pattern::Coordinates),
-                0,
-                Some((&source, &sent)),
-            );
+            let sent = grab(source, Pattern::ColourBars);
+            let frame = grab_with(capture, Pattern::Coordinates, &source, &sent);
             // The middle of each bar, in a line of each field.
             for at in (0..16).map(|bar| 200 * 1440 + bar * 180 + 88) {
                 let len = if format == GREY { 1 } else { 4 };
@@ -53,19 +49,14 @@ fn the_pattern_shows_around_the_image() {
     let start = pal("scaler");
     let place = Rect::new(180, 144, 360, 288);
     let source = node(&start, place, Size::new(720, 576), YUYV, Field::Interlaced);
-    let capture = scene(load("scaler"), Pattern::Coordinates);
+    let capture = load("scaler");
+    let flat = vec![7; source.layout().frame_size()];
 
-    let mut expected = render(&capture, 0, None);
+    let mut expected = grab(capture, Pattern::Coordinates);
     for row in expected.chunks_mut(1440).skip(144).take(288) {
         row[360..1080].fill(7);
     }
-    assert!(
-        render(
-            &capture,
-            0,
-            Some((&source, &vec![7; source.layout().frame_size()]))
-        ) == expected
-    );
+    assert!(grab_with(capture, Pattern::Coordinates, &source, &flat) == expected);
 }
 
 #[test]
@@ -74,20 +65,15 @@ fn the_part_of_a_frame_that_is_captured_arrives_unchanged() {
         let start = pal("scaler");
         let field = random.pick(&[Field::Progressive, Field::Interlaced]);
         let mut rect = || {
-            Rect::new(
-                random.even(0, 14) as i32,
-                random.even(0, 14) as i32,
-                random.even(16, 40),
-                random.even(16, 40),
-            )
+            let [left, top] = [0; 2].map(|_| random.even(0, 14) as i32);
+            rect_at(left, top, random.even_size(16, 40))
         };
         let (place, crop) = (rect(), rect());
         let [source, capture] =
             [place, crop].map(|rect| node(&start, rect, rect.size(), RGB24, field));
         let noise = random.bytes(source.layout().frame_size());
-        let scene = scene(capture, Pattern::NoSignal);
 
-        let mut expected = render(&scene, 0, None);
+        let mut expected = grab(capture, Pattern::NoSignal);
         for (index, pixel) in (0..).zip(expected.chunks_mut(3)) {
             let at = Rect::new(index % crop.width as i32, index / crop.width as i32, 1, 1)
                 .placed_in(crop);
@@ -98,7 +84,7 @@ fn the_part_of_a_frame_that_is_captured_arrives_unchanged() {
                 );
             }
         }
-        assert!(render(&scene, 0, Some((&source, &noise))) == expected);
+        assert!(grab_with(capture, Pattern::NoSignal, &source, &noise) == expected);
     });
 }
 
@@ -116,11 +102,9 @@ fn an_odd_rectangle_leaves_the_luma_beside_it() {
         );
         let source = node(&start, place, Size::new(24, 24), YUYV, Field::Interlaced);
         let all = Rect::new(0, 0, 64, 32);
-        let capture = scene(
-            node(&start, all, all.size(), GREY, Field::Interlaced),
-            Pattern::NoSignal,
-        );
-        for (index, luma) in (0..).zip(render(&capture, 0, Some((&source, &[200; 24 * 48])))) {
+        let capture = node(&start, all, all.size(), GREY, Field::Interlaced);
+        let frame = grab_with(capture, Pattern::NoSignal, &source, &[200; 24 * 48]);
+        for (index, luma) in (0..).zip(frame) {
             let is_inside = place.contains(Rect::new(index % 64, index / 64, 1, 1));
             assert_eq!(luma, if is_inside { 200 } else { 41 }, "{place}");
         }

@@ -24,13 +24,7 @@ fn every_state_is_legal_and_has_a_listed_size() {
             Axis::of(&hardware, &geometry, index).assert_legal();
         }
         let crop = geometry.crop();
-        let panned = geometry.set_crop(
-            Rect {
-                left: crop.left + 8,
-                ..crop
-            },
-            Nearest,
-        );
+        let panned = geometry.set_crop(rect_at(crop.left + 8, crop.top, crop.size()), Nearest);
         assert_eq!(
             (panned.image(), panned.crop().size()),
             (geometry.image(), crop.size())

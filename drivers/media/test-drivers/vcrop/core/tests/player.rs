@@ -81,8 +81,7 @@ fn a_clip_of_the_captured_size_arrives_unchanged_on_the_webcam() {
                 capture.set_format(&request(size, fourcc, None));
                 let source = player(&capture, size, fourcc);
                 let noise = random.bytes(source.layout().frame_size());
-                let scene = scene(capture, Pattern::TestCard);
-                let frame = render(&scene, 0, Some((&source, &noise)));
+                let frame = grab_with(capture, Pattern::TestCard, &source, &noise);
                 assert!(frame == noise, "{size} {fourcc:?}");
             }
         }
@@ -99,8 +98,7 @@ fn a_zoom_shows_the_own_pixels_of_a_larger_clip() {
         capture.set_format(&request(Size::new(60, 48), YUYV, None));
 
         let noise = random.bytes(2160 * 1728);
-        let scene = scene(capture, Pattern::TestCard);
-        let frame = render(&scene, 0, Some((&source, &noise)));
+        let frame = grab_with(capture, Pattern::TestCard, &source, &noise);
         for (at, pixel) in frame.chunks(2).enumerate() {
             assert_eq!(pixel, [noise[(150 + at / 60) * 2160 + 300 + at % 60], 128]);
         }
@@ -138,10 +136,7 @@ fn any_size_in_any_format_shows_whole_on_black() {
 
         let patch = pal("scaler").set_crop(Rect::new(0, 0, 16, 16), Rounding::Nearest);
         let blue = unscaled_node(&patch, fourcc, Field::Progressive);
-        let mut clip = Clip::new(
-            &source,
-            &flat(&source, &render(&scene(blue, Pattern::NoSignal), 0, None)),
-        );
+        let mut clip = Clip::new(&source, &flat(&source, &grab(blue, Pattern::NoSignal)));
         clip.replaces_pattern = true;
 
         // A patch around the bottom right corner, where odd sizes would show.
@@ -181,17 +176,14 @@ fn other_encodings_and_the_full_range_become_bt601() {
             (Encoding::Bt2020, 0.2627, 0.0593),
         ]);
         let is_full_range = encoding == Encoding::Bt601 || random.one_in(2);
-        let source = player(&load("scaler"), size, YUYV);
+        let capture = load("scaler");
+        let source = player(&capture, size, YUYV);
         let mut clip = Clip::new(&source, &random.bytes(720 * 576 * 2));
         clip.colour = Colour {
             encoding,
             is_full_range,
         };
-        let frame = render_clip(
-            &scene(load("scaler"), Pattern::TestCard),
-            0,
-            Some(&mut clip),
-        );
+        let frame = render_clip(&scene(capture, Pattern::TestCard), 0, Some(&mut clip));
 
         let (black, lumas, chromas) = if is_full_range {
             (0.0, 255.0, 255.0)

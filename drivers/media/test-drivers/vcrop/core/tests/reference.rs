@@ -108,6 +108,11 @@ impl Axis {
             .collect()
     }
 
+    /// The ratio of the image, in frame lines, to the crop.
+    pub(crate) fn factor_in_effect(&self) -> Ratio {
+        Ratio::new((self.image * self.lines_per_row) as u32, self.len as u32)
+    }
+
     /// Whether a continuous scaler joins the two sizes.
     pub(crate) fn is_in_range(&self, crop: i64, image: i64) -> bool {
         let excess = |factor: Ratio| {

@@ -145,10 +145,8 @@ fn a_fed_frame_is_resampled_once_from_any_place_into_any_image() {
     cases(1500, |random| {
         let start = signal_of(Size::new(160, 120));
         let any_node = |random: &mut Random| {
-            let crop = start
-                .set_crop(random.rect(&start), Rounding::Nearest)
-                .crop();
-            let size = Size::new(random.even(16, 200), random.even(16, 200));
+            let crop = random.crop(&start);
+            let size = random.even_size(16, 200);
             let field = random.pick(&[Field::Progressive, Field::Interlaced]);
             node(&start, crop, size, YUYV, field)
         };
@@ -198,9 +196,7 @@ fn any_crop_scales_to_any_size() {
     cases(600, |random| {
         let bounds = Size::new(160, 120);
         let start = signal_of(bounds);
-        let crop = start
-            .set_crop(random.rect(&start), Rounding::Nearest)
-            .crop();
+        let crop = random.crop(&start);
         let mut len = |same: u32| {
             if random.one_in(4) {
                 same
@@ -244,15 +240,10 @@ fn fields_never_mix() {
             .flat_map(|line| [[0; 192], [255; 192]][line % 2])
             .collect();
 
-        let crop = start
-            .set_crop(random.rect(&start), Rounding::Nearest)
-            .crop();
-        let size = Size::new(random.even(16, 200), random.even(16, 200));
-        let capture = scene(
-            node(&start, crop, size, YUYV, Field::Interlaced),
-            Pattern::TestCard,
-        );
-        let frame = render(&capture, 0, Some((&source, &stripes)));
+        let crop = random.crop(&start);
+        let size = random.even_size(16, 200);
+        let capture = node(&start, crop, size, YUYV, Field::Interlaced);
+        let frame = grab_with(capture, Pattern::TestCard, &source, &stripes);
         for (line, row) in frame.chunks(2 * size.width as usize).enumerate() {
             assert!(row.iter().all(|&sample| sample == [0, 255][line % 2]));
         }
@@ -263,12 +254,9 @@ fn fields_never_mix() {
 fn an_odd_crop_has_its_own_luma_and_the_mean_chroma_of_its_pixels() {
     cases(200, |random| {
         let mut hardware = table("unscaled");
-        let one = Size::new(1, 1);
-        (
-            hardware.crop.step,
-            hardware.offset_step,
-            hardware.image.step,
-        ) = (one, one, one);
+        hardware.crop.step = Size::new(1, 1);
+        hardware.offset_step = Size::new(1, 1);
+        hardware.image.step = Size::new(1, 1);
         let start = first_geometry(&hardware, LineSystem::Lines625);
         let all = Rect::new(0, 0, 64, 48);
         let source = node(&start, all, all.size(), YUYV, Field::Progressive);
@@ -280,12 +268,9 @@ fn an_odd_crop_has_its_own_luma_and_the_mean_chroma_of_its_pixels() {
             16 + random.below(20),
         );
         let field = random.pick(&[Field::Progressive, Field::Interlaced]);
-        let capture = scene(
-            node(&start, crop, crop.size(), YUYV, field),
-            Pattern::TestCard,
-        );
+        let capture = node(&start, crop, crop.size(), YUYV, field);
 
-        let frame = render(&capture, 0, Some((&source, &noise)));
+        let frame = grab_with(capture, Pattern::TestCard, &source, &noise);
         for (row, line) in frame
             .chunks(2 * crop.width as usize)
             .zip(noise.chunks(128).skip(4))

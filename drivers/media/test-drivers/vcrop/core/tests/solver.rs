@@ -39,7 +39,7 @@ fn assert_image_follows(factor: Ratio, new: &Axis) {
     assert_eq!(new.image, nearest(in_range, num, den));
     let in_limits = images.iter().any(|image| image * den <= num)
         && images.iter().any(|image| image * den >= num);
-    let in_effect = Ratio::new((new.image * new.lines_per_row) as u32, new.len as u32);
+    let in_effect = new.factor_in_effect();
     assert_eq!(new.factor, if in_limits { factor } else { in_effect });
 }
 
@@ -118,24 +118,15 @@ fn set_image_takes_the_nearest_and_moves_the_crop_least() {
             assert_eq!(new.scan(), scan);
         }
         for (index, old, new) in axes(&hardware, &old, &new) {
-            assert_eq!(
-                new.image,
-                round(
-                    new.images(),
-                    span(Rect::at_origin(request), index).1,
-                    rounding
-                )
-            );
+            let wanted = span(Rect::at_origin(request), index).1;
+            assert_eq!(new.image, round(new.images(), wanted, rounding));
             let crops = new.crops_for(new.image).into_iter();
             assert_eq!(
                 Some(new.len),
                 crops.min_by_key(|len| ((len - old.len).abs(), -len))
             );
             assert_eq!(new.start, nearest(new.offsets(new.len), old.start, 1));
-            assert_eq!(
-                new.factor,
-                Ratio::new((new.image * new.lines_per_row) as u32, new.len as u32)
-            );
+            assert_eq!(new.factor, new.factor_in_effect());
         }
         assert_eq!(new.set_image(request, scan, rounding), new);
     });
@@ -162,10 +153,7 @@ fn a_pan_never_changes_the_image() {
     cases(CASES, |random| {
         let (_, old) = any_state(random);
         let (place, size) = (random.rect(&old), old.crop().size());
-        let new = old.set_crop(
-            Rect::new(place.left, place.top, size.width, size.height),
-            Nearest,
-        );
+        let new = old.set_crop(rect_at(place.left, place.top, size), Nearest);
         assert_eq!(
             (new.image(), new.crop().size(), new.factors()),
             (old.image(), size, old.factors())
@@ -223,16 +211,11 @@ fn trying_a_format_gives_what_setting_it_keeps() {
         let start = first_geometry(&hardware, random.standard());
         let fourcc = random.pick(&all_formats());
         let field = (!random.one_in(4)).then(|| random.pick(&Field::ALL));
-        let wanted = FormatRequest {
-            strides: [random.number(4000); 3],
-            ..request(random.size(geometry.image()), fourcc, field)
-        };
+        let stride = random.number(4000);
+        let wanted = padded_request(random.size(geometry.image()), fourcc, field, stride);
         let mut tried = solve(&start, &wanted);
         let (plan, layout) = (tried.plan(), tried.layout());
-        let answer = FormatRequest {
-            strides: [tried.layout().stride(); 3],
-            ..request(layout.size(), fourcc, Some(layout.field()))
-        };
+        let answer = padded_request(layout.size(), fourcc, Some(layout.field()), layout.stride());
         assert_eq!(solve(&start, &answer).plan(), plan);
         tried.set_format(&answer);
         assert!(plan.is_some() && tried.plan() == plan);

@@ -51,6 +51,11 @@ pub(crate) fn pal(name: &str) -> Geometry<'static> {
     tv(name, LineSystem::Lines625)
 }
 
+/// A rectangle of this size, with its corner at `left` and `top`.
+pub(crate) fn rect_at(left: i32, top: i32, size: Size) -> Rect {
+    Rect::new(left, top, size.width, size.height)
+}
+
 /// A model with its settings: a video node, less its buffers.
 #[derive(Clone, Copy)]
 pub(crate) struct Node {
@@ -128,6 +133,19 @@ pub(crate) fn request(size: Size, fourcc: FourCc, field: Option<Field>) -> Forma
     }
 }
 
+/// A request that also asks for this stride in each plane.
+pub(crate) fn padded_request(
+    size: Size,
+    fourcc: FourCc,
+    field: Option<Field>,
+    stride: u32,
+) -> FormatRequest {
+    FormatRequest {
+        strides: [stride; 3],
+        ..request(size, fourcc, field)
+    }
+}
+
 /// The node that a request leads to from `start`.
 pub(crate) fn solve(start: &Geometry<'static>, request: &FormatRequest) -> Node {
     let model = leak(Spec::new(*start.limits().table));
@@ -145,10 +163,8 @@ pub(crate) fn node(
     fourcc: FourCc,
     field: Field,
 ) -> Node {
-    let node = solve(
-        &start.set_crop(crop, Rounding::Nearest),
-        &request(size, fourcc, Some(field)),
-    );
+    let cropped = start.set_crop(crop, Rounding::Nearest);
+    let node = solve(&cropped, &request(size, fourcc, Some(field)));
     let got = node.settings;
     assert_eq!((got.crop, got.image, got.field), (crop, size, field));
     node
@@ -157,13 +173,8 @@ pub(crate) fn node(
 /// The present crop at 1:1.
 pub(crate) fn unscaled_node(start: &Geometry<'static>, fourcc: FourCc, field: Field) -> Node {
     let crop = start.crop();
-    node(
-        start,
-        crop,
-        Size::new(crop.width, crop.height / field.lines_per_row()),
-        fourcc,
-        field,
-    )
+    let size = Size::new(crop.width, crop.height / field.lines_per_row());
+    node(start, crop, size, fourcc, field)
 }
 
 pub(crate) fn scene(node: Node, pattern: Pattern) -> Scene {
@@ -220,13 +231,18 @@ pub(crate) fn render_clip(scene: &Scene, sequence: u32, clip: Option<&mut Clip>)
 
 /// Renders a frame, perhaps with a frame that is `inserted` as the analogue output does it.
 pub(crate) fn render(scene: &Scene, sequence: u32, inserted: Option<(&Node, &[u8])>) -> Vec<u8> {
-    render_clip(
-        scene,
-        sequence,
-        inserted
-            .map(|(node, frame)| Clip::new(node, frame))
-            .as_mut(),
-    )
+    let mut clip = inserted.map(|(node, frame)| Clip::new(node, frame));
+    render_clip(scene, sequence, clip.as_mut())
+}
+
+/// The first frame that a `capture` node gives of a pattern.
+pub(crate) fn grab(capture: Node, pattern: Pattern) -> Vec<u8> {
+    render(&scene(capture, pattern), 0, None)
+}
+
+/// The same, while a `source` inserts a `frame`.
+pub(crate) fn grab_with(capture: Node, pattern: Pattern, source: &Node, frame: &[u8]) -> Vec<u8> {
+    render(&scene(capture, pattern), 0, Some((source, frame)))
 }
 
 /// The bytes of `rect` in a YUYV frame that is `width` pixels wide.
