@@ -36,10 +36,9 @@ TEST_F(faults, plug)
 
 	configure(SMALL);
 	while (!sweep.is_over) {
-		int live = open(CONFIGFS "/live", O_WRONLY), point = sweep.point, error;
+		int live = open(CONFIGFS "/live", O_WRONLY), point = sweep.point;
+		int error = NEXT_TRY(&sweep, write(live, "1", 1) < 0 ? errno : 0);
 
-		begin_try(&sweep);
-		error = end_try(&sweep, write(live, "1", 1) < 0 ? errno : 0);
 		close(live);
 
 		/* The faux bus hides the cause, and a device without a name is invalid. */
@@ -61,8 +60,7 @@ static void sweep_load(struct __test_metadata *_metadata, struct sweep *sweep,
 		int error;
 
 		unload_module();
-		begin_try(sweep);
-		error = end_try(sweep, load_module(parameters));
+		error = NEXT_TRY(sweep, load_module(parameters));
 		ASSERT_EQ(!error, !access("/sys/module/vcrop", F_OK));
 		ASSERT_EQ(!error, !access("/sys/kernel/config/vcrop", F_OK));
 		ASSERT_TRUE(!error || access("/sys/class/video4linux/video0", F_OK));
@@ -120,10 +118,8 @@ TEST_F(faults, reqbufs)
 
 	while (!sweep.is_over) {
 		struct v4l2_requestbuffers request = { 3, CAPTURE, V4L2_MEMORY_MMAP };
-		int error;
+		int error = NEXT_TRY(&sweep, call(fd, VIDIOC_REQBUFS, &request));
 
-		begin_try(&sweep);
-		error = end_try(&sweep, call(fd, VIDIOC_REQBUFS, &request));
 		ASSERT_TRUE(error ? error == ENOMEM : request.count >= 2);
 		ASSERT_EQ(error ? 0 : EBUSY, set_size(fd, 64, 64));
 		ASSERT_EQ(0, request_buffers(fd, V4L2_MEMORY_MMAP, 0));
@@ -146,8 +142,7 @@ static void sweep_streamon(struct __test_metadata *_metadata, enum node node, in
 
 		for (int index = 0; index < 2; index++)
 			ASSERT_EQ(0, queue(&stream, index));
-		begin_try(&sweep);
-		error = end_try(&sweep, call(fd, VIDIOC_STREAMON, &stream.type));
+		error = NEXT_TRY(&sweep, call(fd, VIDIOC_STREAMON, &stream.type));
 		ASSERT_TRUE(!error || error == ENOMEM);
 
 		/* Both buffers must be back in the queue, in their order. */

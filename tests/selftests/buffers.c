@@ -127,7 +127,6 @@ static void try_to_resize(struct __test_metadata *_metadata, int fd)
 	int other = open_node(CAPTURE_NODE), scaler = open_node(SCALER_NODE);
 	struct v4l2_rect all = RECT(0, 0, 720, 576);
 	struct v4l2_pix_format wide = get_format(fd);
-	uint32_t active = V4L2_SUBDEV_FORMAT_ACTIVE;
 
 	wide.bytesperline = 4096;
 	for (int i = 0; i < 2; i++, fd = other) {
@@ -140,13 +139,13 @@ static void try_to_resize(struct __test_metadata *_metadata, int fd)
 		EXPECT_EQ(EBUSY, set_input(fd, SVIDEO));
 	}
 	EXPECT_EQ(EBUSY, set_std(open_node(OUTPUT_NODE), V4L2_STD_NTSC));
-	EXPECT_EQ(EBUSY, set_pad_selection(scaler, active, V4L2_SEL_TGT_CROP, 0, all));
-	EXPECT_EQ(EBUSY, set_pad_selection(scaler, active, V4L2_SEL_TGT_COMPOSE, 0, all));
+	EXPECT_EQ(EBUSY, set_pad_selection(scaler, ACTIVE, V4L2_SEL_TGT_CROP, 0, all));
+	EXPECT_EQ(EBUSY, set_pad_selection(scaler, ACTIVE, V4L2_SEL_TGT_COMPOSE, 0, all));
 	EXPECT_EQ(EBUSY, call(scaler, VIDIOC_SUBDEV_S_CROP,
-			      &(struct v4l2_subdev_crop){ active, 0, all }));
+			      &(struct v4l2_subdev_crop){ ACTIVE, 0, all }));
 	for (int pad = 0; pad < 2; pad++)
 		EXPECT_EQ(0, call(scaler, VIDIOC_SUBDEV_S_FMT,
-				  &(struct v4l2_subdev_format){ active, pad, { 1920, 1152 } }));
+				  &(struct v4l2_subdev_format){ ACTIVE, pad, { 1920, 1152 } }));
 	EXPECT_STREQ("100,200 64x48 -> 64x48", geometry(fd));
 	EXPECT_EQ(SIZE, get_format(fd).sizeimage);
 }

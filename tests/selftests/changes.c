@@ -49,8 +49,7 @@ TEST(a_pan_shows_in_the_next_frame)
 	EXPECT_TRUE(shows_coordinates(fresh_frame(&stream), 640, rect));
 
 	settle(&stream);
-	ASSERT_EQ(0, set_pad_selection(open_node(SCALER_NODE), V4L2_SUBDEV_FORMAT_ACTIVE,
-				       V4L2_SEL_TGT_CROP, 0, CROP));
+	ASSERT_EQ(0, set_pad_selection(open_node(SCALER_NODE), ACTIVE, V4L2_SEL_TGT_CROP, 0, CROP));
 	EXPECT_TRUE(shows_coordinates(fresh_frame(&stream), 640, CROP));
 }
 

@@ -45,8 +45,7 @@ static int open_error(const char *path)
 
 static void wait_for_nodes(void)
 {
-	while (access(MEDIA, F_OK))
-		usleep(5000);
+	AWAIT(!access(MEDIA, F_OK));
 	/* The crate can step in only just after the media node has appeared. */
 	usleep(200000);
 }
@@ -152,8 +151,7 @@ TEST_F(rogue, a_stream_that_gives_up_fails_its_readers)
 /* The driver holds the lock for two seconds in this, and gives EPIPE if it is unplugged by then. */
 static int slow_call(int fd)
 {
-	return call(fd, VIDIOC_SUBDEV_G_SELECTION,
-		    &(struct v4l2_subdev_selection){ V4L2_SUBDEV_FORMAT_ACTIVE });
+	return call(fd, VIDIOC_SUBDEV_G_SELECTION, &(struct v4l2_subdev_selection){ ACTIVE });
 }
 
 TEST_F(rogue, no_operation_outlives_the_unplug)

@@ -62,8 +62,7 @@ TEST(an_idle_device_has_no_thread)
 	stream = start_capture(fd, 2);
 	EXPECT_EQ(1, stream_threads(NULL));
 	ASSERT_EQ(0, stream_off(stream.fd));
-	while (stream_threads(NULL))
-		usleep(10000);
+	AWAIT(!stream_threads(NULL));
 }
 
 /* This suspends as far as the freezer, and stays there for a second. */

@@ -3,8 +3,6 @@
 
 #include "lib/harness.h"
 
-#define ACTIVE V4L2_SUBDEV_FORMAT_ACTIVE
-#define TRY V4L2_SUBDEV_FORMAT_TRY
 #define CROP V4L2_SEL_TGT_CROP
 #define COMPOSE V4L2_SEL_TGT_COMPOSE
 

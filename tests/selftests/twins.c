@@ -26,11 +26,10 @@ TEST(the_player_shows_on_each)
 
 	for (int i = 0; i < COUNT(twins); i++) {
 		struct v4l2_rect active = RECT(0, 0, i ? 720 : 924, 576);
+		const char *settings = text_of("profile=%s;standard=pal;output=player", twins[i]);
+		int ends[] = { plug(settings), open_node(OUTPUT_NODE) };
 		struct stream source;
-		int ends[2];
 
-		ends[0] = plug(text_of("profile=%s;standard=pal;output=player", twins[i]));
-		ends[1] = open_node(OUTPUT_NODE);
 		for (int end = 0; end < 2; end++)
 			ASSERT_EQ(0, set_format(ends[end], active.width, 576, YUYV, V4L2_FIELD_ANY));
 		source = show_noise(ends[1]);

@@ -47,7 +47,7 @@ TEST(whoever_is_blocked_wakes)
 TEST(open_files_fail_and_mappings_stay)
 {
 	int fd = plug_pattern("output=1", COORDINATES), held = open(CONFIGFS "/live", O_RDONLY), files[NODES];
-	struct v4l2_subdev_format format = { V4L2_SUBDEV_FORMAT_TRY };
+	struct v4l2_subdev_format format = { TRY };
 	struct stream stream;
 	char *paths[NODES];
 
@@ -103,7 +103,7 @@ static int use(struct client *client, int fd)
 	case MEDIA_NODE:
 		return call(fd, MEDIA_IOC_G_TOPOLOGY, &topology);
 	default:
-		return set_pad_selection(fd, V4L2_SUBDEV_FORMAT_ACTIVE, V4L2_SEL_TGT_CROP,
+		return set_pad_selection(fd, ACTIVE, V4L2_SEL_TGT_CROP,
 					 V4L2_SEL_FLAG_KEEP_CONFIG, RECT(0, 0, 32, 32));
 	}
 }

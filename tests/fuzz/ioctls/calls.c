@@ -159,7 +159,7 @@ static void pad_call(struct step *step, int fd, const struct view *view)
 			    &(struct v4l2_subdev_mbus_code_enum){
 				    .pad = sel.pad, .index = below(3) / 2, .which = sel.which });
 	default:
-		step->sets = step->node == SCALER_NODE && sel.which == V4L2_SUBDEV_FORMAT_ACTIVE;
+		step->sets = step->node == SCALER_NODE && sel.which == ACTIVE;
 		return make(step, fd, VIDIOC_SUBDEV_S_SELECTION, &sel);
 	}
 }

@@ -18,10 +18,8 @@ bool disarm(int fail_nth);
 /*
  * A sweep repeats a call, and each try fails at a later point of it:
  *
- *	while (!sweep.is_over) {
- *		begin_try(&sweep);
- *		end_try(&sweep, call(...));
- *	}
+ *	while (!sweep.is_over)
+ *		error = NEXT_TRY(&sweep, call(...));
  */
 struct sweep {
 	enum allocator allocator;
@@ -56,5 +54,7 @@ struct sweep sweep_budgets(enum allocator allocator, int step);
 void begin_try(struct sweep *sweep);
 /* Takes the errno of the call, and returns it. */
 int end_try(struct sweep *sweep, int error);
+/* Evaluates an errno between those two. */
+#define NEXT_TRY(sweep, expression) (begin_try(sweep), end_try(sweep, expression))
 
 #endif
