@@ -12,15 +12,11 @@ import time
 from pathlib import Path
 
 import pytest
+from processes import started
 
 QEMU = f"qemu-system-{platform.machine()}"
 # Answers each line with the guest's two clocks.
 ANSWER = "import sys, time\nfor _ in sys.stdin: print(time.monotonic(), time.time(), flush=True)"
-
-
-@pytest.fixture(autouse=True)
-def in_a_new_directory(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def start(qemu_script):
@@ -30,7 +26,7 @@ def start(qemu_script):
         f'exec {shutil.which(QEMU)} "$@"\n'
     )
     os.chmod(QEMU, 0o755)
-    return subprocess.Popen(
+    return started(
         ["vcrop-vm", "--", sys.executable, "-c", ANSWER],
         env=os.environ | {"PATH": f"{os.getcwd()}:{os.environ['PATH']}", "TMPDIR": os.getcwd()},
         stdin=subprocess.PIPE,
@@ -73,28 +69,22 @@ def test_a_host_that_stalls_while_the_kernel_measures_its_clocks():
     """QEMU stops for 80 ms and runs for 3 ms, in turns, until the clocks are measured."""
     verbose = 'set -- "${@/loglevel=5/loglevel=7 earlyprintk=serial}"'
     with start(f"[ -e pid ] || {verbose}; echo $$ >pid") as runner:
-        try:
-            while not has_printed("Linux version"):
-                assert runner.poll() is None
-                time.sleep(0.005)
-            qemu = os.pidfd_open(int(Path("pid").read_text()))
-            stalls = 0
-            while not has_printed("smp: Br") and not select.select([qemu], [], [], 0)[0]:
-                signal.pidfd_send_signal(qemu, signal.SIGSTOP)
-                time.sleep(0.08)
-                signal.pidfd_send_signal(qemu, signal.SIGCONT)
-                time.sleep(0.003)
-                stalls += 1
-            print(stalls, "stalls", check_clocks(runner))
-            assert stalls > 0
-        finally:
-            runner.kill()
+        while not has_printed("Linux version"):
+            assert runner.poll() is None
+            time.sleep(0.005)
+        qemu = os.pidfd_open(int(Path("pid").read_text()))
+        stalls = 0
+        while not has_printed("smp: Br") and not select.select([qemu], [], [], 0)[0]:
+            signal.pidfd_send_signal(qemu, signal.SIGSTOP)
+            time.sleep(0.08)
+            signal.pidfd_send_signal(qemu, signal.SIGCONT)
+            time.sleep(0.003)
+            stalls += 1
+        print(stalls, "stalls", check_clocks(runner))
+        assert stalls > 0
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="only an x86 has a TSC")
 def test_a_wrong_tsc_gives_way_to_another_clock():
     with start('set -- "${@/tsc_early_khz=/tsc_early_khz=9000000 was=}"') as runner:
-        try:
-            assert check_clocks(runner).count("so this boot is not used") >= 2
-        finally:
-            runner.kill()
+        assert check_clocks(runner).count("so this boot is not used") >= 2

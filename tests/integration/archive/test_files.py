@@ -10,14 +10,10 @@ from itertools import pairwise
 from pathlib import Path
 
 import pytest
+from processes import started
 
 OPERATIONS = [sys.executable, "-B", Path(__file__).with_name("operations.py")]
 SEEDS = os.environ.get("VCROP_SEEDS", "4")
-
-
-@pytest.fixture(autouse=True)
-def in_a_new_directory(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def output(*command, **options):
@@ -131,19 +127,16 @@ def test_a_kill_leaves_the_log_and_no_daemon(victim):
         exec 3>log 4<old; cat old >&3; touch ready
         until [ -e new ]; do sleep 0.1; done
         sleep 1.1; cat <&4 >&3; touch written; sleep 999"""
-    with subprocess.Popen(shell(script), stderr=subprocess.PIPE, text=True) as runner:
-        try:
-            wait_for(Path("ready").exists, runner)
-            Path("old").write_text("after!\n")
-            Path("new").touch()
-            wait_for(Path("written").exists, runner)
-            daemons = daemons_of(runner)
-            assert len(daemons) == 3
-            assert os.getpgid(runner.pid) not in map(os.getpgid, daemons)
-            os.kill(runner.pid if victim == "runner" else daemons[-1], signal.SIGKILL)
-            said = runner.communicate(timeout=300)[1]
-        finally:
-            runner.kill()
+    with started(shell(script), stderr=subprocess.PIPE, text=True) as runner:
+        wait_for(Path("ready").exists, runner)
+        Path("old").write_text("after!\n")
+        Path("new").touch()
+        wait_for(Path("written").exists, runner)
+        daemons = daemons_of(runner)
+        assert len(daemons) == 3
+        assert os.getpgid(runner.pid) not in map(os.getpgid, daemons)
+        os.kill(runner.pid if victim == "runner" else daemons[-1], signal.SIGKILL)
+        said = runner.communicate(timeout=300)[1]
     wait_for(lambda: not any(map(command_line, daemons)))
     assert Path("log").read_text() == "before\nafter!\n"
     if victim == "daemon":

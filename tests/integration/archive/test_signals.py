@@ -9,10 +9,10 @@ import subprocess
 import sys
 import termios
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from processes import started
 
 # Only there to catch a hang.
 PATIENCE = 180
@@ -32,23 +32,12 @@ finally:
 
 
 @pytest.fixture(autouse=True)
-def in_a_new_directory(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def sleeper(in_a_new_directory):
     Path("sleeper.py").write_text(SLEEPER)
 
 
 def guest(script, *options):
     return ["vcrop-vm", *options, "--", "sh", "-c", script.replace("PYTHON", sys.executable)]
-
-
-@contextmanager
-def started(command, **streams):
-    """The command leads a session, of which nothing outlives the test."""
-    with subprocess.Popen(command, start_new_session=True, **streams) as process:
-        try:
-            yield process
-        finally:
-            process.kill()
 
 
 class Terminal:
