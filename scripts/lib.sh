@@ -115,6 +115,24 @@ install_wheels() {
 		PIP_CERT=/opt/host-ca.crt "$0/bin/pip" install --no-cache-dir "$@"' "$@"
 }
 
+# use_own_apt DIRECTORY SETTING...
+#
+# Gives apt lists of its own in DIRECTORY, nothing installed, and these lines of apt.conf.
+use_own_apt() {
+	local state=$1
+
+	mkdir -p "$state"/{lists,archives}/partial
+	touch "$state/status"
+	cat >"$state/apt.conf" <<-END
+		$(printf '%s\n' "${@:2}")
+		Dir::State "$state";
+		Dir::State::status "$state/status";
+		Dir::Cache "$state";
+		Dir::Log "$state";
+	END
+	export APT_CONFIG=$state/apt.conf
+}
+
 # Prints the digest of the standard input, to name what is made from it.
 digest() {
 	sha256sum | cut -c 1-12

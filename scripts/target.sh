@@ -72,20 +72,9 @@ tree_source() {
 
 # Makes apt look at the guest's architecture, with lists of its own and nothing installed.
 use_guest_apt() {
-	local state=$cache/apt$foreign
-
 	[ -n "$foreign" ] || return 0
-	mkdir -p "$state"/{lists,archives}/partial
-	touch "$state/status"
-	cat >"$state/apt.conf" <<-END
-		APT::Architecture "$debian_arch";
-		APT::Architectures { "$debian_arch"; };
-		Dir::State "$state";
-		Dir::State::status "$state/status";
-		Dir::Cache "$state";
-		Dir::Log "$state";
-	END
-	export APT_CONFIG=$state/apt.conf
+	use_own_apt "$cache/apt$foreign" \
+		"APT::Architecture \"$debian_arch\";" "APT::Architectures { \"$debian_arch\"; };"
 }
 
 # $kdir is the tree of any kernel but the stock one.
