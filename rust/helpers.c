@@ -16,6 +16,11 @@ struct workqueue_struct *v4l2_rust_helper_alloc_freezable_workqueue(void)
 	return alloc_workqueue("v4l2-dmabuf", WQ_UNBOUND | WQ_FREEZABLE, 0);
 }
 
+struct workqueue_struct *v4l2_rust_helper_alloc_deferred_workqueue(void)
+{
+	return alloc_workqueue("v4l2-deferred", WQ_UNBOUND, 0);
+}
+
 bool v4l2_rust_helper_ctrl_is_int(const struct v4l2_ctrl *ctrl)
 {
 	return ctrl->is_int;
@@ -141,6 +146,11 @@ bool v4l2_rust_helper_vb2_buffer_is_prepared(struct vb2_buffer *buffer)
 struct vb2_buffer *v4l2_rust_helper_vb2_get_buffer(struct vb2_queue *queue, unsigned int index)
 {
 	return vb2_get_buffer(queue, index);
+}
+
+bool v4l2_rust_helper_vb2_has_done_buffers(struct vb2_queue *queue)
+{
+	return !list_empty(&queue->done_list);
 }
 
 bool v4l2_rust_helper_vb2_is_busy(struct vb2_queue *queue)

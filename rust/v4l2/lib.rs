@@ -37,6 +37,7 @@ mod bindings;
 mod compat;
 mod configfs;
 pub mod ctrl;
+mod deferred;
 mod device;
 pub mod format;
 mod lock;

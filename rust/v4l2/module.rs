@@ -12,8 +12,8 @@ use core::any::Any;
 use kernel::sync::{global_lock, Arc};
 use kernel::{prelude::*, ThisModule};
 
-use crate::bindings;
 use crate::vb2::access;
+use crate::{bindings, deferred};
 
 /// A device that user space may still see.
 pub(crate) trait Unplug: Send + Sync {
@@ -128,11 +128,12 @@ fn shut_down() {
     // another. Modules have a reference count only with `CONFIG_MODULE_UNLOAD`, which
     // `rust/Makefile` requires for that reason.
     // SAFETY: The module is alive, and its `init` and `exit` may sleep. Each load that has made the
-    // workqueue comes here once, and after the wait no file is open.
+    // workqueues comes here once, and after the wait no file is open, and so no stream runs.
     unsafe {
         while bindings::module_refcount(bindings::this_module()) > 1 {
             bindings::msleep(POLL_MS);
         }
+        deferred::destroy_workqueue();
         access::destroy_workqueue();
     }
 }
@@ -152,11 +153,15 @@ extern "C" {
 #[no_mangle]
 #[link_section = ".init.text"]
 unsafe extern "C" fn init_module() -> c_int {
-    // SAFETY: The loader calls this once and first, as `MODULE.init()`, `create_workqueue()` and
-    // the driver's `init` each require.
+    // SAFETY: The loader calls this once and first, as `MODULE.init()`, each `create_workqueue()`
+    // and the driver's `init` require. A workqueue is destroyed here only before any node exists.
     let status = unsafe {
         MODULE.init();
         if let Err(error) = access::create_workqueue() {
+            return error.to_errno();
+        }
+        if let Err(error) = deferred::create_workqueue() {
+            access::destroy_workqueue();
             return error.to_errno();
         }
         v4l2_driver_init()

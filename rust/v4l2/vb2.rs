@@ -183,6 +183,12 @@ pub trait Operations: Sized + 'static {
         true
     }
 
+    /// Whether a buffer of an output node may hold less than `size_image`, as for compressed frames.
+    /// Each `write()` is then one buffer, even if it is empty.
+    fn has_variable_payload(_device: &Locked<'_, Self::Driver>) -> bool {
+        false
+    }
+
     /// Returns how many buffers the queue may have in the current state, or the error with which to
     /// refuse any allocation.
     fn max_buffers(_device: &Locked<'_, Self::Driver>) -> Result<usize> {

@@ -53,6 +53,8 @@ impl Connector {
 pub enum Deed {
     /// The file was opened.
     Open,
+    /// The file was opened with `O_WRONLY`. This deed follows [`Self::Open`].
+    OpenWriteOnly,
     /// The file is being closed. Any buffers that it owned are already freed.
     Close,
     /// `VIDIOC_ENUM_FMT` returned an item of the list of pixel formats.
@@ -116,6 +118,12 @@ pub trait Operations: vb2::Operations {
 
     /// Is called when a request to set a format, a rectangle, a standard or a connector has failed.
     fn notice_refusal(_device: &Device<'_, Self>, _file: &mut Self::File, _: Deed, _: Error) {}
+
+    /// Is called before every ioctl, and can refuse it with an error.
+    /// `command` is the `VIDIOC_*` number of a 64-bit caller, or any other that user space gives.
+    fn check_ioctl(_device: &Device<'_, Self>, _command: u32) -> Result {
+        Ok(())
+    }
 
     /// Is called before a `write()` of `len` bytes, and can refuse it with an error.
     fn check_write(_device: &mut Device<'_, Self>, _file: &mut Self::File, _len: usize) -> Result {

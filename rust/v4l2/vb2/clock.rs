@@ -60,10 +60,7 @@ impl Clock {
 
     /// Sleeps until the next tick. Returns `None` as soon as `thread` should stop.
     pub(super) fn wait(&mut self, thread: &Current) -> Option<Tick> {
-        if !thread.sleep_until(self.deadline.max(self.not_before)) {
-            return None;
-        }
-        let now = thread::now();
+        let now = self.sleep(thread)?;
         if now - self.deadline > MAX_LAG {
             while self.deadline + self.period < now {
                 // A driver may have kept the clock for any time, so many periods are skipped in
@@ -71,13 +68,49 @@ impl Clock {
                 self.advance(((now - self.deadline) / (self.period + 1)).clamp(1, 1 << 30));
             }
         }
+        Some(self.tick(now))
+    }
+
+    /// Like [`Self::wait`], but a late tick moves all later ones, so that none is skipped or hurried.
+    pub(super) fn wait_gapless(&mut self, thread: &Current) -> Option<Tick> {
+        let now = self.sleep(thread)?;
+        // Every wake-up is a little late, and that must not add up.
+        if now - self.deadline > self.period / 2 {
+            self.deadline = now;
+        }
+        Some(self.tick(now))
+    }
+
+    /// Sleeps for some `nanoseconds`, and moves the `last` tick and all later ones to match.
+    pub(super) fn postpone(
+        &mut self,
+        thread: &Current,
+        last: Tick,
+        nanoseconds: i64,
+    ) -> Option<Tick> {
+        let time = thread::now() + nanoseconds;
+        self.deadline = self.deadline.max(time + self.period);
+        thread.sleep_until(time).then_some(Tick {
+            time: time as u64,
+            ..last
+        })
+    }
+
+    /// Sleeps until the next tick is due, and returns the time then.
+    fn sleep(&self, thread: &Current) -> Option<i64> {
+        let due = self.deadline.max(self.not_before);
+        thread.sleep_until(due).then(thread::now)
+    }
+
+    /// Ends the present period.
+    fn tick(&mut self, now: i64) -> Tick {
         let tick = Tick {
             count: self.count,
             time: self.deadline as u64,
         };
         self.advance(1);
         self.not_before = now + self.period / 2;
-        Some(tick)
+        tick
     }
 
     /// Moves the deadline and the count on by a number of `periods`.

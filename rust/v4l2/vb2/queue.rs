@@ -19,6 +19,7 @@ use crate::device::Device;
 use crate::format::{Field, MAX_PLANES};
 use crate::thread::{Current, Thread};
 use crate::unions::BufferType;
+use crate::video::Events;
 use crate::{bindings, ctrl, Locked};
 
 /// The most buffers that a queue has.
@@ -75,6 +76,9 @@ pub(crate) struct Queue<N: Operations> {
     /// Nonzero if the stream's thread sleeps until the next buffer is queued. The lock of `pending`
     /// orders the accesses to this flag.
     wake_on_queue: Atomic<u32>,
+    /// The length of the `write()` that is under way. videobuf2 forgets that before `buf_prepare`.
+    /// The device's lock orders the accesses.
+    write_len: Atomic<usize>,
     /// The stream's thread, while the queue streams.
     thread: UnsafeCell<Option<Thread>>,
     device: NonNull<Device<N::Driver>>,
@@ -144,6 +148,7 @@ impl<N: Operations> Queue<N> {
             imports <- Imports::new(),
             pending <- new_spinlock!(KVec::with_capacity(MAX_BUFFERS, GFP_KERNEL)?),
             wake_on_queue: Atomic::new(0),
+            write_len: Atomic::new(0),
             thread: UnsafeCell::new(None),
             device: device.into(),
             node,
@@ -289,6 +294,35 @@ impl<N: Operations> Queue<N> {
         unsafe { &*self.controls }
     }
 
+    /// The events of the queue's node.
+    pub(super) fn events(&self) -> Events<'_> {
+        // SAFETY: By the type invariants, the node outlives the queue's use.
+        Events::new(unsafe { &*Opaque::cast_from(self.node) })
+    }
+
+    /// Whether a buffer that the driver has returned is waiting to be dequeued.
+    pub(super) fn has_done_buffers(&self) -> bool {
+        // SAFETY: The queue is initialised. The helper reads one pointer atomically, and does not
+        // follow it.
+        unsafe { bindings::vb2_has_done_buffers(self.as_raw()) }
+    }
+
+    /// Prepares for a `write()` of `len` bytes, or with 0 for a `poll()` that may start file I/O.
+    pub(crate) fn expect_write(&self, device: &Locked<'_, N::Driver>, len: usize) {
+        let is_variable = N::Direction::IS_OUTPUT && N::has_variable_payload(device);
+        // SAFETY: The queue is initialised. `device` proves that its lock is held, which guards the
+        // word of these flags.
+        unsafe {
+            let raw = self.as_raw();
+            // Another `write()` has released the lock to wait for a buffer, and its length must stay.
+            // videobuf2 refuses this one.
+            if bindings::vb2_queue::waiting_in_dqbuf_raw(raw) == 0 {
+                bindings::vb2_queue::set_fileio_write_immediately_raw(raw, is_variable.into());
+                self.write_len.store(len, Relaxed);
+            }
+        }
+    }
+
     /// The body of the stream's thread.
     fn run(&self, streamer: &mut N::Streamer, thread: &Current) {
         // SAFETY: By the type invariants, the device outlives the queue's use.
@@ -411,19 +445,25 @@ impl<N: Operations> Queue<N> {
         if planes as usize != format.planes().count() {
             return EINVAL.to_errno();
         }
-        // Only `VIDIOC_QBUF` on an output says what a buffer holds. `write()` always fills one.
+        // `VIDIOC_QBUF` on an output says what a buffer holds. `write()` fills one, unless it may not.
         let is_described = N::Direction::IS_OUTPUT && !is_file_io;
+        let is_variable = N::Direction::IS_OUTPUT && N::has_variable_payload(&device);
         for (plane_index, needed) in format.planes().enumerate() {
+            let whole = needed.size_image as usize;
+            let (least, filled) = match is_variable {
+                true => (0, this.write_len.load(Relaxed).min(whole)),
+                false => (whole, whole),
+            };
             // SAFETY: Nobody else uses a buffer that is being prepared, and `import` is its own.
             // The number of planes was checked above.
             let is_enough = unsafe {
                 let plane = &mut (*buffer).planes[plane_index];
                 if !is_described {
-                    (plane.data_offset, plane.bytesused) = (0, needed.size_image);
+                    (plane.data_offset, plane.bytesused) = (0, filled as u32);
                 }
                 plane.bytesused <= plane.length
                     && buffer::payload(buffer, plane_index, import)
-                        .is_some_and(|payload| payload.len() >= needed.size_image as usize)
+                        .is_some_and(|payload| payload.len() >= least)
             };
             if !is_enough {
                 return EINVAL.to_errno();

@@ -2,15 +2,21 @@
 
 //! A stream, as its own thread sees it.
 
+use kernel::prelude::*;
 use kernel::time::NSEC_PER_MSEC;
 
 use super::{Buffer, Clock, Operations, Queue, Tick};
-use crate::ctrl;
 use crate::thread::{self, Current};
+use crate::video::Events;
+use crate::{ctrl, deferred};
 
 /// How often to poll a buffer that the CPU may not use yet, in nanoseconds. A thread that waited on
 /// the buffer's fence instead could not be frozen.
 const FENCE_POLL: i64 = 2 * NSEC_PER_MSEC;
+
+/// How often to poll for user space to dequeue its buffers, in nanoseconds. videobuf2 tells a driver
+/// nothing of that.
+const DEQUEUE_POLL: i64 = 5 * NSEC_PER_MSEC;
 
 /// A running stream, through which its thread gets buffers, waits, and reaches the driver's data.
 pub struct Stream<'a, N: Operations> {
@@ -39,6 +45,19 @@ impl<'a, N: Operations> Stream<'a, N> {
         self.queue.controls()
     }
 
+    /// The node's events.
+    pub fn events(&self) -> Events<'a> {
+        self.queue.events()
+    }
+
+    /// Has a worker run `work`, which may do what the stream's own thread must not: drop the
+    /// device's [`Registration`](crate::Registration). The module cannot go before `work` returns.
+    pub fn defer(&self, work: impl FnOnce() + Send + 'static) -> Result {
+        // SAFETY: A `Stream` borrows the `Current` of the stream's thread, so it is only used on
+        // that thread.
+        unsafe { deferred::spawn(work) }
+    }
+
     /// Takes the buffer that was queued first, if there is one and no other device is still using
     /// it.
     ///
@@ -54,6 +73,28 @@ impl<'a, N: Operations> Stream<'a, N> {
     /// During a suspend, this is where the thread freezes.
     pub fn wait(&self, clock: &mut Clock) -> Option<Tick> {
         clock.wait(self.thread)
+    }
+
+    /// Like [`Self::wait`], for a stream that must lose no frame however long it has been held up.
+    /// The counts of the ticks have no gaps, and their times are at least a period apart.
+    pub fn wait_gapless(&self, clock: &mut Clock) -> Option<Tick> {
+        clock.wait_gapless(self.thread)
+    }
+
+    /// Sleeps for some `milliseconds`, and returns the `last` tick of `clock` with that later time.
+    /// The clock goes on from there. Returns `None` as soon as the stream should stop.
+    pub fn postpone(&self, clock: &mut Clock, last: Tick, milliseconds: u32) -> Option<Tick> {
+        clock.postpone(self.thread, last, i64::from(milliseconds) * NSEC_PER_MSEC)
+    }
+
+    /// Sleeps until user space has dequeued every buffer that the driver has returned. Returns
+    /// `None` as soon as the stream should stop.
+    pub fn wait_until_dequeued(&self) -> Option<()> {
+        while self.queue.has_done_buffers() {
+            let later = thread::now() + DEQUEUE_POLL;
+            self.thread.sleep_until(later).then_some(())?;
+        }
+        Some(())
     }
 
     /// Sleeps until a buffer is queued, for a stream that user space paces.

@@ -99,12 +99,15 @@ impl<N: Operations> Node<N> {
     /// Must only be called by the V4L2 core, through [`Self::FILE_OPS`].
     unsafe extern "C" fn open(file: *mut bindings::file) -> c_int {
         // SAFETY: The file is being opened on this node, and already holds it.
-        let this = unsafe { Self::of(file) };
+        let (this, flags) = unsafe { (Self::of(file), Self::flags(file)) };
         from_result(|| {
             module::wait_until_loaded()?;
             let data = this.device().with_lock_if_plugged(|device| {
                 let mut data = N::File::default();
                 N::notice(device, &mut data, Deed::Open);
+                if flags & bindings::O_ACCMODE == bindings::O_WRONLY {
+                    N::notice(device, &mut data, Deed::OpenWriteOnly);
+                }
                 Ok(data)
             })?;
             let handle = pin_init!(FileHandle {
@@ -219,10 +222,17 @@ impl<N: Operations> Node<N> {
             })
         };
 
+        if N::HAS_CHECK_IOCTL {
+            let check = |device: &mut Locked<'_, _>| N::check_ioctl(device, native);
+            if let Err(error) = this.device().with_lock_if_plugged(check) {
+                return error.to_errno() as c_long;
+            }
+        }
         this.report_unplug(from_result(|| match native {
             bindings::VIDIOC_DQEVENT => {
                 // SAFETY: The V4L2 core only calls this operation on an open file.
-                this.dequeue_event(handle, unsafe { Self::is_nonblocking(file) }, call)
+                let flags = unsafe { Self::flags(file) };
+                this.dequeue_event(handle, flags & bindings::O_NONBLOCK != 0, call)
             }
             bindings::VIDIOC_UNSUBSCRIBE_EVENT => lock::interruptibly(&handle.event_lock, call),
             bindings::VIDIOC_S_SELECTION => call_and_notice(Deed::SeeSelection),
@@ -259,15 +269,15 @@ impl<N: Operations> Node<N> {
         Err(ENODEV)
     }
 
-    /// Whether `file` has `O_NONBLOCK` set.
+    /// The `O_*` flags of `file`.
     ///
     /// # Safety
     ///
-    /// `file` must be open.
-    unsafe fn is_nonblocking(file: *mut bindings::file) -> bool {
-        // SAFETY: The caller guarantees that `file` is open. `fcntl()` may change the flags, and
+    /// `file` must be open, or being opened.
+    unsafe fn flags(file: *mut bindings::file) -> u32 {
+        // SAFETY: The caller guarantees that `file` is alive. `fcntl()` may change the flags, and
         // either value will do.
-        unsafe { (&raw const (*file).f_flags).read_volatile() & bindings::O_NONBLOCK != 0 }
+        unsafe { (&raw const (*file).f_flags).read_volatile() }
     }
 
     /// Runs `transfer`, a `read()` or `write()` of `len` bytes, under the device's lock, with
@@ -304,9 +314,11 @@ impl<N: Operations> Node<N> {
             if N::Direction::IS_OUTPUT {
                 let check =
                     |device: &mut Locked<'_, _>, file: &mut _| N::check_write(device, file, len);
-                handle.with_data(&mut this.device().assume_locked(), check)?;
+                let device = &mut this.device().assume_locked();
+                handle.with_data(device, check)?;
+                this.queue.expect_write(device, len);
             }
-            let nonblocking = Self::is_nonblocking(file).into();
+            let nonblocking = (Self::flags(file) & bindings::O_NONBLOCK != 0).into();
             Ok(with_file_io(queue, fh, || transfer(queue, nonblocking)))
         });
         this.report_unplug(from_result(|| result))
@@ -323,14 +335,16 @@ impl<N: Operations> Node<N> {
         table: *mut bindings::poll_table_struct,
     ) -> bindings::__poll_t {
         // SAFETY: The V4L2 core's arguments are passed on unchanged. The queue is initialised, and
-        // is only touched under its lock, which is the device's.
+        // is only touched under its lock, which is the device's. The one `Locked` is gone before
+        // the poll, which calls back.
         unsafe {
             let (this, fh) = (Self::of(file), bindings::file_to_v4l2_fh(file).cast());
             let queue = this.queue.as_raw();
             let poll = || bindings::vb2_poll(queue, file, table);
-            let events = this
-                .device()
-                .with_raw_lock_if_plugged(|| Ok(with_file_io(queue, fh, poll)));
+            let events = this.device().with_raw_lock_if_plugged(|| {
+                this.queue.expect_write(&this.device().assume_locked(), 0);
+                Ok(with_file_io(queue, fh, poll))
+            });
             events.unwrap_or(bindings::POLLERR)
         }
     }

@@ -306,7 +306,12 @@ impl<N: Operations> AnyNode for Node<N> {
 /// Sends events to the files of a node that have subscribed to them.
 pub struct Events<'a>(&'a Opaque<bindings::video_device>);
 
-impl Events<'_> {
+impl<'a> Events<'a> {
+    /// Creates the sender for `node`, which is that of a live [`Node`].
+    pub(crate) fn new(node: &'a Opaque<bindings::video_device>) -> Self {
+        Self(node)
+    }
+
     /// Reports that the signal on an input has come, gone or changed its resolution.
     pub fn source_change(&self, input: u32) {
         let mut event = bindings::v4l2_event {
