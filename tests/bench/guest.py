@@ -8,7 +8,7 @@ import sys
 from functools import partial
 from pathlib import Path
 
-from configfs import CONFIGFS, plug
+from configfs import CONFIGFS, node, plug
 from table import ROUNDS, compare, heading, number, numbers, report
 
 DEVICES = 64
@@ -64,10 +64,13 @@ def pan():
     pattern("pan")
 
 
-def loops(parameters, rows):
+def loops(parameters, rows, **attributes):
+    """With `attributes`, vcrop's device is one from configfs."""
     vcrop, vivid = load(parameters, node_types="0x101", num_outputs=1, output_types=0)
     run("v4l2-ctl", "-d", vivid[0], "-c", "s_video_000_0_is_connected_to=2,osd_text_mode=2")
-    heading(f"ms of host CPU a frame, {parameters}", "vcrop", "vivid")
+    if attributes:
+        vcrop = plug("loop", **attributes), node("loop", "output")
+    heading(f"ms of host CPU a frame, {attributes or parameters}", "vcrop", "vivid")
     for sent, captured, theirs in rows:
         meter(
             "{} {}x{} to {} {}x{}".format(*sent, *captured),
@@ -83,6 +86,12 @@ def video():
     converted = (("YU12", 1280, 720), ("RGB3", 640, 480), (yuyv, yuyv))
     loops("output=1", [*alike, converted])
     loops("output=2", [alike[1], converted, (("YU12/601", 1280, 720), *converted[1:])])
+
+
+def raw():
+    frames = (("YUYV", *PAL),) * 2
+    loops("", [(*frames, frames)], output="player", lockstep="raw")
+    (CONFIGFS / "loop").rmdir()
 
 
 def webcam():
@@ -133,6 +142,6 @@ def growth():
     compare("10 times the area", tenfold, partial(usual, vcrop[0]))
 
 
-for part in (still, pan, video, webcam, crop, many, period, growth):
+for part in (still, pan, video, raw, webcam, crop, many, period, growth):
     if part.__name__ in sys.argv or len(sys.argv) == 1:
         part()

@@ -72,7 +72,8 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 
 		if (name[0] == '.' || !strcmp(name, "capture_node") || !strcmp(name, "output_node") ||
 		    !strcmp(name, "metadata_node") || !strcmp(name, "live") ||
-		    !strcmp(name, "journal") || !strcmp(name, "journal_position"))
+		    !strcmp(name, "journal") || !strcmp(name, "journal_position") ||
+		    !strcmp(name, "faults") || !strcmp(name, "lockstep") || !strcmp(name, "adopt"))
 			continue;
 		MUST(!set_attribute("profile", strcmp(name, "modes") ? "halving" : "uvc"));
 		value = strdup(attribute(name));
@@ -89,7 +90,7 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		ASSERT_EQ(0, set_attribute("live", "0"));
 		count++;
 	}
-	EXPECT_EQ(29, count);
+	EXPECT_EQ(30, count);
 }
 
 TEST(every_profile_takes_back_what_its_attributes_give)

@@ -10,10 +10,13 @@ use vcrop_core::model::controls::{self, Control, Kind, Values};
 use vcrop_core::model::Features;
 use vcrop_core::picture::{Adjustment, Pattern};
 
-/// The descriptions of a model's controls, for the `v4l2` crate.
-pub(crate) fn describe(features: &Features) -> Result<KVec<ctrl::Control>> {
+/// The descriptions of a model's controls, for the `v4l2` crate, perhaps without those for testing.
+pub(crate) fn describe(features: &Features, hides_testing: bool) -> Result<KVec<ctrl::Control>> {
     let mut all = KVec::new();
-    for control in features.controls() {
+    for control in features
+        .controls()
+        .filter(|control| !(hides_testing && control.is_for_testing()))
+    {
         all.push(describe_one(control), GFP_KERNEL)?;
     }
     Ok(all)
@@ -43,11 +46,6 @@ fn describe_one(control: &Control) -> ctrl::Control {
     new.starting_at(control.default)
 }
 
-/// Turns off the switch of a fault that fires once.
-pub(crate) fn disarm(handler: &ctrl::Handler, control: &Control) -> Result {
-    handler.set(ctrl::Id(control.id), 0)
-}
-
 /// What the picture controls do to the colours. Each value is in the range of its control.
 pub(crate) fn adjustment(values: &Values) -> Adjustment {
     let usual = controls::EXPOSURE_ABSOLUTE.default;
@@ -70,23 +68,8 @@ pub(crate) fn adjustment(values: &Values) -> Adjustment {
 
 pub(crate) fn pattern(values: &Values) -> Pattern {
     match values.get(&controls::TEST_PATTERN) {
-        _ if values.is_on(&controls::LOSE_SIGNAL) => Pattern::NoSignal,
         1 => Pattern::ColourBars,
         2 => Pattern::Coordinates,
         _ => Pattern::TestCard,
     }
-}
-
-/// Whether the frame with this `sequence` number is to be dropped.
-pub(crate) fn drops(values: &Values, sequence: u32) -> bool {
-    let every = values.get(&controls::DROP_EVERY) as u32;
-    sequence.checked_rem(every) == Some(every.wrapping_sub(1))
-}
-
-/// The error of a `VIDIOC_STREAMON` that is made to fail.
-pub(crate) fn streamon_error(values: &Values) -> Error {
-    let menu = [EIO, ENOSPC, EBUSY, ENOMEM, EPIPE, ETIMEDOUT];
-    *menu
-        .get(values.get(&controls::STREAMON_ERROR) as usize)
-        .unwrap_or(&EIO)
 }

@@ -3,14 +3,15 @@
 //! The frames on their way from the output node to the capture node.
 //!
 //! There are three slots, so that neither thread ever waits for the other: one has the newest frame,
-//! the capture thread may still be reading a second, and the output thread fills the third.
+//! the capture thread may still be reading a second, and the output thread fills the third. In lockstep
+//! the slots are a queue instead: see `lockstep.rs`.
 
 use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::prelude::*;
 use kernel::sync::{new_mutex, Arc, Mutex};
 use vcrop_core::format::Layout;
 use vcrop_core::memory::Bytes;
-use vcrop_core::picture::Inserter;
+use vcrop_core::picture::{Colour, Inserter};
 
 use crate::memory::Kernel;
 
@@ -25,15 +26,18 @@ pub(crate) struct Feed {
     #[pin]
     pub(crate) inserter: Mutex<Inserter<Kernel>>,
     pub(crate) layout: Layout,
+    /// What the samples of the frames mean.
+    pub(crate) colour: Colour,
 }
 
 impl Feed {
-    pub(crate) fn new(layout: &Layout) -> Result<Arc<Self>> {
+    pub(crate) fn new(layout: &Layout, colour: Colour) -> Result<Arc<Self>> {
         let this = Arc::pin_init(
             try_pin_init!(Self {
                 slots <- pin_init::pin_init_array_from_fn(|_| new_mutex!(Bytes::empty())),
                 inserter <- new_mutex!(Inserter::new(layout)?),
                 layout: *layout,
+                colour,
             }),
             GFP_KERNEL_ACCOUNT,
         )?;
@@ -44,11 +48,13 @@ impl Feed {
     }
 }
 
-/// What the output node inserts at the moment.
-#[derive(Clone, Default)]
-pub(crate) struct Source {
-    /// The feed and the slot that have the newest frame. The output thread leaves that slot alone.
-    pub(crate) newest: Option<(Arc<Feed>, usize)>,
-    /// The number of frames that the output node has taken, over all its streams.
+/// A frame that the output node has taken. The output thread leaves its slot alone while it is on offer.
+#[derive(Clone)]
+pub(crate) struct Frame {
+    pub(crate) feed: Arc<Feed>,
+    pub(crate) slot: usize,
+    /// The length of a raw frame, which is delivered byte for byte. `None` for a picture.
+    pub(crate) raw_len: Option<usize>,
+    /// A number that no other frame of the device has.
     pub(crate) serial: u64,
 }

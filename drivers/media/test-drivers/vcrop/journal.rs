@@ -41,7 +41,8 @@ struct Entry {
     refusal: Option<Error>,
     input: usize,
     standards: u64,
-    crop: Rect,
+    /// `None` if the selected input cannot crop.
+    crop: Option<Rect>,
     layout: Layout,
 }
 
@@ -122,7 +123,7 @@ impl Journal {
             refusal,
             input: device.input(),
             standards: settings.standards.0,
-            crop: settings.crop,
+            crop: device.crop(),
             layout: settings.layout(),
         };
         if let Some(slot) = ring.entries.get_mut(ring.made % ring.size) {
@@ -186,12 +187,14 @@ impl fmt::Display for Entry {
             Some(Deed::StopStream) => f.write_str("stop"),
             _ => f.write_str("other"),
         }?;
+        write!(f, "\t{} {:#x}\t", self.input, self.standards)?;
+        match self.crop {
+            Some(crop) => write!(f, "{crop}"),
+            None => f.write_str("none"),
+        }?;
         write!(
             f,
-            "\t{} {:#x}\t{}\t{} {} {:?} {}",
-            self.input,
-            self.standards,
-            self.crop,
+            "\t{} {} {:?} {}",
             layout.size(),
             layout.format().fourcc().escape_ascii(),
             layout.field().convert(),

@@ -6,7 +6,7 @@ use kernel::prelude::*;
 use kernel::sync::Arc;
 use v4l2::ctrl;
 use v4l2::format::{Format, FourCc, Fraction};
-use v4l2::vb2::{self, Stream};
+use v4l2::vb2::{self, Buffer, Stream};
 use v4l2::video::{self, Ioctls};
 use vcrop_core::model::NodeKind;
 
@@ -73,18 +73,29 @@ impl vb2::Operations for Metadata {
     }
 
     fn run(Receiver(relay): &mut Receiver, stream: &Stream<'_, Self>) {
-        let fill = |info| {
-            let (Some(mut buffer), record) = (stream.next_buffer(), record(info)) else {
-                return;
-            };
-            buffer.truncate(0, record.len());
-            if buffer.write_plane(0, 0, &record).is_ok() && !info.is_error {
-                buffer.complete(info.sequence, info.time);
-            } else {
-                buffer.fail(info.sequence, info.time);
+        let mut spare = None;
+        while let Some(info) = relay.receive(|| stream.is_stopping()) {
+            match spare.take().or_else(|| stream.next_buffer()) {
+                Some(buffer) => fill(buffer, info),
+                None if info.is_in_lockstep => {
+                    // The frame's stream may end meanwhile, so the relay is asked again.
+                    spare = stream.wait_for_buffer().map(|(buffer, _)| buffer);
+                    continue;
+                }
+                None => {}
             }
-        };
-        relay.receive(|| stream.is_stopping(), fill);
+            relay.finish(info);
+        }
+    }
+}
+
+fn fill(mut buffer: Buffer<'_, vb2::Metadata>, info: FrameInfo) {
+    let record = record(info);
+    buffer.truncate(0, record.len());
+    if buffer.write_plane(0, 0, &record).is_ok() && !info.is_error {
+        buffer.complete(info.sequence, info.time);
+    } else {
+        buffer.fail(info.sequence, info.time);
     }
 }
 

@@ -2,19 +2,20 @@
 
 //! What the nodes and the streams of a device share, and the one way to change its settings.
 
+use kernel::faux;
 use kernel::prelude::*;
 use kernel::str::CString;
 use kernel::sync::{new_mutex, Arc, Mutex};
 use v4l2::format::{Colorimetry, PixFormat};
-use v4l2::{vb2, RateLimit};
+use v4l2::{vb2, RateLimit, Registration};
 use vcrop_core::model::controls::Values;
-use vcrop_core::model::{self, Device, NodeKind, QueueState, Routing};
-use vcrop_core::picture::Colour;
+use vcrop_core::model::faults::Faults;
+use vcrop_core::model::{self, Device, QueueState, Routing};
 
-use crate::colorimetry;
 use crate::convert::Convert;
-use crate::feed::Source;
+use crate::feed::Frame;
 use crate::journal::Journal;
+use crate::lockstep::FrameQueue;
 use crate::memory::Kernel;
 use crate::relay::Relay;
 
@@ -33,10 +34,28 @@ pub(crate) struct State {
 pub(crate) struct Published {
     /// `None` until the first stream starts.
     pub(crate) routing: Option<Routing>,
-    /// What the samples of the output's frames mean.
-    pub(crate) output_colour: Colour,
     pub(crate) controls: Values,
-    pub(crate) source: Source,
+    /// The newest frame of the output node, unless that is in lockstep.
+    pub(crate) newest: Option<Frame>,
+    /// The number of frames that the output node has taken, over all its streams.
+    pub(crate) serial: u64,
+}
+
+/// All that user space sees of a device. Dropping the value unplugs the device.
+pub(crate) struct Registrations {
+    // Fields drop in order, so the nodes go before their parent.
+    pub(crate) _nodes: Registration<Vcrop>,
+    pub(crate) _parent: faux::Registration,
+}
+
+/// What a device shares with the directory in configfs that has made it.
+#[derive(Clone)]
+pub(crate) struct Hooks {
+    /// `None` once the device is unplugged, which a fault can do too.
+    pub(crate) registrations: Arc<Mutex<Option<Registrations>>>,
+    pub(crate) frames: Arc<FrameQueue>,
+    pub(crate) faults: Arc<Mutex<Faults>>,
+    pub(crate) journal: Option<Arc<Journal>>,
 }
 
 /// The part of a device that needs no proof of its lock.
@@ -48,31 +67,34 @@ pub(crate) struct Vcrop {
     /// The name of the parent device, for the log.
     pub(crate) name: CString,
     #[pin]
-    pub(crate) messages: RateLimit,
+    messages: RateLimit,
     /// The number of inputs.
     pub(crate) inputs: u32,
-    pub(crate) journal: Option<Arc<Journal>>,
+    pub(crate) hooks: Hooks,
 }
 
 impl Vcrop {
-    pub(crate) fn new(
-        name: CString,
-        inputs: u32,
-        journal: Option<Arc<Journal>>,
-    ) -> impl PinInit<Self, Error> {
+    pub(crate) fn new(name: CString, inputs: u32, hooks: Hooks) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             published <- new_mutex!(Published {
                 routing: None,
-                output_colour: Colour::NATIVE,
                 controls: Values::DEFAULTS,
-                source: Source::default(),
+                newest: None,
+                serial: 0,
             }),
             relay: Arc::pin_init(Relay::new(), GFP_KERNEL)?,
             name,
             messages <- RateLimit::new(RateLimit::USUAL),
             inputs,
-            journal,
+            hooks,
         })
+    }
+
+    /// Logs a warning about the device, unless there have been too many.
+    pub(crate) fn warn(&self, text: core::fmt::Arguments<'_>) {
+        if self.messages.allows() {
+            pr_warn!("{}: {}\n", &*self.name, text);
+        }
     }
 }
 
@@ -108,18 +130,12 @@ pub(crate) fn change(
 
 /// Shows the present settings to the capture thread.
 pub(crate) fn publish(state: &Locked<'_>) {
-    let features = state.device.features(NodeKind::Output);
-    let output = state.device.settings(NodeKind::Output);
-    let reported = colorimetry::reported(features, output, state.declared);
-    let colour = colorimetry::colour(output, reported);
-    let routing = Some(state.device.routing());
-    let published = &mut *state.driver().published.lock();
-    (published.routing, published.output_colour) = (routing, colour);
+    state.driver().published.lock().routing = Some(state.device.routing());
 }
 
 /// Keeps the journal from blaming a file of the capture node for a change that came another way.
 pub(crate) fn note_change(state: &Locked<'_>) {
-    if let Some(journal) = &state.driver().journal {
+    if let Some(journal) = &state.driver().hooks.journal {
         journal.record(&state.device, None);
     }
 }

@@ -10,11 +10,14 @@ mod configfs;
 mod controls;
 mod convert;
 mod device;
+mod faults;
 mod feed;
 mod formats;
 mod journal;
+mod lockstep;
 mod memory;
 mod metadata;
+mod monitor;
 mod output;
 mod relay;
 mod selection;
@@ -22,10 +25,12 @@ mod shared;
 mod subdev;
 
 use kernel::prelude::*;
+use kernel::str::CString;
 use vcrop_core::geometry::Standards;
 use vcrop_core::model::{Config, OutputKind, Profile};
+use vcrop_core::text::Label;
 
-use device::Plugged;
+use device::Device;
 
 /// Stands for a parameter that was not given.
 const UNSET: i64 = i64::MIN;
@@ -48,7 +53,7 @@ module! {
         },
         profile: i64 {
             default: 0,
-            description: "LimitTable: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam, 10=uvc",
+            description: "Hardware: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam, 10=uvc",
         },
         output: i64 {
             default: 0,
@@ -84,7 +89,6 @@ macro_rules! parameter {
 
 struct VcropModule {
     _configfs: Pin<KBox<configfs::Root>>,
-    _devices: KVec<Plugged>,
 }
 
 impl kernel::Module for VcropModule {
@@ -99,15 +103,17 @@ impl kernel::Module for VcropModule {
 
         let mut devices = KVec::with_capacity(count, GFP_KERNEL)?;
         for id in 0..count as u64 {
-            let state = device::new_state(&config, &[], &|invalid| {
-                pr_err!("vcrop.{}: {}: {}\n", id, invalid.limit, invalid.rule);
+            let name = CString::try_from_fmt(fmt!("vcrop.{}", id))?;
+            let mut device =
+                Device::new(id, Label::cut(name.to_str().map_err(|_| EINVAL)?), &config)?;
+            device.plug(module, &|invalid| {
+                pr_err!("{}: {}: {}\n", &*name, invalid.limit, invalid.rule);
                 EINVAL
             })?;
-            devices.push(Plugged::new(module, id, None, 0, state, None)?, GFP_KERNEL)?;
+            devices.push(device, GFP_KERNEL)?;
         }
         Ok(Self {
-            _configfs: KBox::pin_init(configfs::register(module, count as u64), GFP_KERNEL)?,
-            _devices: devices,
+            _configfs: KBox::pin_init(configfs::register(module, devices), GFP_KERNEL)?,
         })
     }
 }

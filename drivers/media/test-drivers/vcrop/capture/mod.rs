@@ -2,6 +2,7 @@
 
 //! The ioctls of the capture node.
 
+mod fill;
 mod stream;
 
 use kernel::prelude::*;
@@ -10,13 +11,14 @@ use v4l2::format::{Format, FourCc, Fraction, Size, Sizes};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Events, Ioctls};
+use vcrop_core::geometry;
 use vcrop_core::model::controls::LOSE_SIGNAL;
 use vcrop_core::model::{BusyRule, ChosenSizes, MissingIoctl, NodeKind};
 
 use crate::convert::{self, Convert};
 use crate::journal::{Call, FileId};
 use crate::shared::{self, Locked, Vcrop};
-use crate::{formats, selection};
+use crate::{faults, formats, selection};
 
 const NODE: NodeKind = NodeKind::Capture;
 
@@ -30,7 +32,7 @@ pub(crate) struct File {
 }
 
 fn record(state: &Locked<'_>, file: &mut File, deed: Deed, refusal: Option<Error>) {
-    if let Some(journal) = &state.driver().journal {
+    if let Some(journal) = &state.driver().hooks.journal {
         let file = &mut file.id;
         journal.record(
             &state.device,
@@ -43,8 +45,9 @@ fn record(state: &Locked<'_>, file: &mut File, deed: Deed, refusal: Option<Error
     }
 }
 
-fn has_signal(state: &Locked<'_>) -> bool {
-    !state.driver().published.lock().controls.is_on(&LOSE_SIGNAL)
+/// Tells the subscribers of each input that the signal has changed.
+fn announce_source_change(driver: &Vcrop, events: &Events<'_>) {
+    (0..driver.inputs).for_each(|input| events.source_change(input));
 }
 
 #[vtable]
@@ -72,13 +75,17 @@ impl video::Operations for Capture {
         }
         match deed {
             Deed::GetSelection(target) if target != Target::Crop => {}
-            Deed::ListFormats => {}
+            Deed::ListFormats | Deed::OpenWriteOnly => {}
             _ => record(state, file, deed, None),
         }
     }
 
     fn notice_refusal(state: &Locked<'_>, file: &mut File, deed: Deed, error: Error) {
         record(state, file, deed, Some(error));
+    }
+
+    fn check_ioctl(state: &Locked<'_>, command: u32) -> Result {
+        faults::check_ioctl(state.driver(), command)
     }
 
     fn pixel_format(state: &Locked<'_>, index: u32) -> Option<FourCc> {
@@ -111,7 +118,7 @@ impl video::Operations for Capture {
         let input = state.device.features(NODE).inputs.get(index as usize)?;
         let mut connector = Connector::new(input.name);
         connector.standards = input.standards.convert();
-        connector.has_signal = has_signal(state);
+        connector.has_signal = faults::signal(state.driver()) != Some(geometry::Standards::NONE);
         Some(connector)
     }
 
@@ -142,11 +149,7 @@ impl video::Operations for Capture {
     }
 
     fn detect_standard(state: &Locked<'_>) -> Standards {
-        if has_signal(state) {
-            Self::standard(state)
-        } else {
-            Standards::NONE
-        }
+        faults::signal(state.driver()).map_or(Self::standard(state), Convert::convert)
     }
 
     fn interval(state: &Locked<'_>) -> Fraction {
@@ -195,7 +198,7 @@ impl video::Operations for Capture {
         let stored = driver.published.lock().controls.set(id.0, value);
         stored.ok_or(ENOSPC)?;
         if id.0 == LOSE_SIGNAL.id {
-            (0..driver.inputs).for_each(|input| events.source_change(input));
+            announce_source_change(driver, events);
         }
         Ok(())
     }

@@ -3,16 +3,16 @@
 //! Devices at run time: a directory in `/sys/kernel/config/vcrop` for each.
 
 mod attributes;
+mod store;
 
 use kernel::configfs::{self, Group, Subsystem};
 use kernel::sync::{new_mutex, Arc, Mutex};
 use kernel::{configfs_attrs, prelude::*};
 use v4l2::RateLimit;
-use vcrop_core::model::{Config, FrameMode, Profile};
+use vcrop_core::model::{Config, Profile};
 use vcrop_core::text::Label;
 
-use crate::device::Plugged;
-use crate::journal::Journal;
+use crate::device::Device;
 
 v4l2::use_this_module!();
 
@@ -22,8 +22,14 @@ const MESSAGES: u16 = 50;
 
 pub(crate) type Root = Subsystem<Directory>;
 
-/// The devices that are made here get IDs from `first_id` on.
-pub(crate) fn register(module: &'static ThisModule, first_id: u64) -> impl PinInit<Root, Error> {
+/// The devices that the module's parameters have made, and that no directory has adopted.
+type Unadopted = Arc<Mutex<KVec<Device>>>;
+
+/// Registers the directory, which also keeps the `devices` of the module's parameters.
+pub(crate) fn register(
+    module: &'static ThisModule,
+    devices: KVec<Device>,
+) -> impl PinInit<Root, Error> {
     let item_type = configfs_attrs! {
         container: Subsystem<Directory>,
         data: Directory,
@@ -32,7 +38,8 @@ pub(crate) fn register(module: &'static ThisModule, first_id: u64) -> impl PinIn
     };
     let directory = try_pin_init!(Directory {
         module,
-        next_id <- new_mutex!(first_id),
+        next_id <- new_mutex!(devices.len() as u64),
+        unadopted: Arc::pin_init(new_mutex!(devices), GFP_KERNEL)?,
     });
     v4l2::configfs_subsystem(c"vcrop", item_type, directory)
 }
@@ -43,6 +50,7 @@ pub(crate) struct Directory {
     module: &'static ThisModule,
     #[pin]
     next_id: Mutex<u64>,
+    unadopted: Unadopted,
 }
 
 #[vtable]
@@ -55,13 +63,14 @@ impl configfs::GroupOperations for Directory {
         *next_id += 1;
 
         let label = Label::for_directory(name.to_str().map_err(|_| EINVAL)?);
-        let setup = Setup::new(label)?;
+        let device = Device::new(id, label, const { &Config::new(&Profile::ALL[0]) })?;
+        let unadopted = self.unadopted.clone();
         let entry = try_pin_init!(Entry {
             module,
-            id,
+            unadopted,
             name: label,
             messages <- RateLimit::new(MESSAGES),
-            state <- new_mutex!(EntryState { setup, frame_modes: KVVec::new(), plugged: None, journal: None }),
+            device <- new_mutex!(device),
         });
         Ok(Group::new(name.try_into()?, attributes::item_type(), entry))
     }
@@ -71,44 +80,11 @@ impl configfs::GroupOperations for Directory {
 #[pin_data]
 pub(crate) struct Entry {
     module: &'static ThisModule,
-    /// The ID of the device stays the same from one plug to the next, and so does `bus_info`.
-    id: u64,
+    unadopted: Unadopted,
     /// The name of the directory, for the log.
     name: Label,
     #[pin]
     messages: RateLimit,
     #[pin]
-    state: Mutex<EntryState>,
-}
-
-struct EntryState {
-    setup: KBox<Setup>,
-    /// The modes that replace those of the profile, if any. They are too large to be copied with `setup`.
-    frame_modes: KVVec<FrameMode>,
-    plugged: Option<Plugged>,
-    /// The journal of the last plug, which can still be read after the unplug.
-    journal: Option<Arc<Journal>>,
-}
-
-/// What the next plug makes the device from.
-#[derive(Clone, Copy)]
-struct Setup {
-    label: Label,
-    first_node: u8,
-    config: Config,
-    journal_size: usize,
-    is_journal_complete: bool,
-}
-
-impl Setup {
-    fn new(label: Label) -> Result<KBox<Self>> {
-        let this = Self {
-            label,
-            first_node: 0,
-            config: Config::new(&Profile::ALL[0]),
-            journal_size: 0,
-            is_journal_complete: false,
-        };
-        Ok(KBox::new(this, GFP_KERNEL)?)
-    }
+    device: Mutex<Device>,
 }

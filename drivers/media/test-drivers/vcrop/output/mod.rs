@@ -9,9 +9,10 @@ use v4l2::format::{Colorimetry, Format, FourCc, Fraction, Sizes};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Ioctls};
-use vcrop_core::model::{BusyRule, ChosenSizes, NodeKind, Settings};
+use vcrop_core::model::{BusyRule, ChosenSizes, Lockstep, NodeKind, Settings};
 
 use crate::convert::{self, Convert};
+use crate::lockstep::Writer;
 use crate::shared::{self, Locked, State};
 use crate::{colorimetry, formats, selection};
 
@@ -28,36 +29,32 @@ pub(crate) struct File {
     has_streamed: bool,
     /// True from when the file lists the pixel formats until it sets one.
     is_probing: bool,
+    /// Makes a capture stream in lockstep wait, if the file is write-only or has streamed.
+    writer: Option<Writer>,
 }
 
 /// Tells the log of a request for a format that was adjusted, but only once.
 fn report_adjustment(state: &mut Locked<'_>) {
-    let driver = state.driver();
-    if let Some(asked) = state.adjusted.take().filter(|_| driver.messages.allows()) {
+    if let Some(asked) = state.adjusted.take() {
         let granted = state.device.settings(NODE);
         let (size, fourcc) = (granted.image, granted.format.fourcc());
         let (asked_size, asked_fourcc) = (asked.size.convert(), asked.fourcc.0.escape_ascii());
-        pr_warn!(
-            "{}: {}\n",
-            &*driver.name,
-            format_args!(
-                "output: asked for {asked_size} {asked_fourcc}, granted {size} {}; only frames of the granted format show correctly",
-                fourcc.escape_ascii()
-            )
-        );
+        state.driver().warn(format_args!(
+            "output: asked for {asked_size} {asked_fourcc}, granted {size} {}; only frames of the granted format show correctly",
+            fourcc.escape_ascii()
+        ));
     }
+}
+
+/// Whether the node takes raw frames of any length, in place of pictures.
+fn is_raw(state: &Locked<'_>) -> bool {
+    !state.device.features(NODE).is_paced && state.driver().hooks.frames.mode() == Lockstep::Raw
 }
 
 /// What a request for the format `wanted` declares of its colours, if it leads to the `new` settings.
 fn declaration(state: &State, wanted: &Format, new: &Settings) -> Option<Colorimetry> {
     let old = state.device.settings(NODE);
     colorimetry::declaration(wanted.colorimetry, [old, new], state.declared.is_none())
-}
-
-/// Stores what a writer has `declared` of its colours, and shows that to the capture thread.
-fn declare(state: &mut Locked<'_>, declared: Option<Colorimetry>) {
-    state.declared = declared;
-    shared::publish(state);
 }
 
 #[vtable]
@@ -69,6 +66,11 @@ impl video::Operations for Output {
     }
 
     fn notice(state: &mut Locked<'_>, file: &mut File, deed: Deed) {
+        let is_player = !state.device.features(NODE).is_paced;
+        if is_player && matches!(deed, Deed::OpenWriteOnly | Deed::Stream) {
+            file.writer
+                .get_or_insert_with(|| Writer::new(&state.driver().hooks.frames));
+        }
         match deed {
             Deed::ListFormats => file.is_probing = file.was_granted.is_none(),
             Deed::SetFormat(_) => file.is_probing = false,
@@ -82,7 +84,7 @@ impl video::Operations for Output {
                     })
                 });
                 if forgotten.is_ok() {
-                    declare(state, None);
+                    state.declared = None;
                 }
             }
             _ => {}
@@ -91,6 +93,12 @@ impl video::Operations for Output {
 
     fn check_write(state: &mut Locked<'_>, file: &mut File, len: usize) -> Result {
         let (model, settings) = (state.device.model(NODE), state.device.settings(NODE));
+        if is_raw(state) {
+            // videobuf2 would make two frames of one that is too long.
+            return (len <= settings.layout().buffer_size())
+                .then_some(())
+                .ok_or(EFBIG);
+        }
         if file.was_granted == Some(false) && !model.allows_adjusted_write(settings, len) {
             report_adjustment(state);
             return Err(EINVAL);
@@ -119,7 +127,7 @@ impl video::Operations for Output {
         shared::change(state, |device| {
             device.set_format(NODE, &mut file.sizes, &request)
         })?;
-        declare(state, declared);
+        state.declared = declared;
 
         let asked = wanted.pix;
         let granted = <Self as v4l2::vb2::Operations>::full_format(state).pix;

@@ -3,7 +3,7 @@
 //! What the renderer is told of a node's settings.
 
 use super::{Area, Layout};
-use crate::geometry::{Parity, Rect, Signal, Size, MAX_SIZE};
+use crate::geometry::{LineSystem, Parity, Rect, Signal, Size, MAX_SIZE};
 
 /// A crop that is a part of its signal, and a compose rectangle that is a part of its buffer.
 ///
@@ -43,6 +43,30 @@ impl Plan {
 
     pub fn layout(&self) -> &Layout {
         &self.layout
+    }
+
+    /// The plan of an output node, for a frame that was written in this `layout`.
+    pub fn for_frame(&self, layout: &Layout) -> Option<Self> {
+        let image = Rect::at_origin(layout.size());
+        Self::new(self.signal, self.crop, image, *layout).filter(|_| layout.has_all_chroma())
+    }
+
+    /// The plan of a capture node whose source sends pictures of another line `system`. The crop
+    /// stays, so it cuts off a picture with more lines, and has black below one with fewer.
+    pub fn receiving(&self, system: LineSystem) -> Option<Self> {
+        let signal = self.signal.carrying(system);
+        Self::new(signal, self.crop, self.compose, self.layout)
+    }
+
+    /// The plan of an output node whose frames are sent as pictures of another line `system`.
+    pub fn sending(&self, system: LineSystem) -> Option<Self> {
+        let place = self.signal.stretch(self.crop, system);
+        Self::new(
+            self.signal.carrying(system),
+            place,
+            self.compose,
+            self.layout,
+        )
     }
 
     /// Whether a stream that started with this plan can go on with `other`.

@@ -57,7 +57,8 @@ impl Device {
             |plan: &Plan| plan.layout().size().width * plan.layout().size().height <= MAX_PIXELS;
         let routing = self.device.routing();
         let zoom = 100 + i32::from(input.byte()) * 300 / 255;
-        let plan = routing.capture_plan(Lens { zoom, ..Lens::WIDE });
+        let signal = input.pick(&[None, None, Some(Standards::PAL), Some(Standards::NTSC)]);
+        let plan = routing.capture_plan(Lens { zoom, ..Lens::WIDE }, signal);
         let Some(plan) = plan.filter(|plan| is_small(plan) && self.frames < 4) else {
             return;
         };
@@ -84,7 +85,8 @@ impl Device {
             colour.encoding = input.pick(&[Encoding::Bt601, Encoding::Bt709, Encoding::Bt2020]);
             colour.is_full_range = input.flag();
         }
-        let source = routing.output.filter(is_small);
+        let written = self.device.settings(NodeKind::Output).layout();
+        let source = routing.output_plan(&written, signal).filter(is_small);
         let source = source.filter(|_| !input.flag());
 
         self.frames += 1;

@@ -4,6 +4,7 @@
 
 use crate::input::Input;
 use vcrop_core::geometry::Standards;
+use vcrop_core::model::faults::{Effect, Fault};
 use vcrop_core::model::{Config, FrameMode, OutputKind, Profile, Spec};
 use vcrop_core::text::{self, Label, Text};
 
@@ -71,6 +72,7 @@ pub(crate) fn config(input: &mut Input<'_>) -> (Config, Vec<FrameMode>) {
         2 => write(input, &mut output),
         3 => write(input, &mut Label::cut("label")),
         4 => write(input, &mut 0usize),
+        64..80 => write(input, &mut Fault::always(Effect::Short(1))),
         32..64 if !profile.frame_modes.is_empty() => {
             modes = profile.frame_modes[..2].to_vec();
             write(input, &mut modes[0]);

@@ -12,7 +12,8 @@ use super::{
 
 /// The largest width or height of anything, and the largest offset of the bounds.
 pub const MAX_SIZE: u32 = 4096;
-const MIN_SIZE: u32 = 16;
+/// The least width or height of the bounds, and of a crop or an image in a table.
+pub const MIN_SIZE: u32 = 16;
 const MAX_STEP: u32 = 256;
 const MAX_FACTOR_TERM: u32 = 16;
 const MAX_ASPECT_TERM: u32 = 65535;
@@ -77,11 +78,7 @@ pub struct InvalidLimits {
 }
 
 /// Blames a `limit` for breaking a `rule`, unless that `holds`.
-pub(crate) fn require(
-    holds: bool,
-    limit: &'static str,
-    rule: &'static str,
-) -> Result<(), InvalidLimits> {
+pub fn require(holds: bool, limit: &'static str, rule: &'static str) -> Result<(), InvalidLimits> {
     holds.then_some(()).ok_or(InvalidLimits { limit, rule })
 }
 

@@ -31,10 +31,26 @@ impl<T: Copy, const N: usize> List<T, N> {
     }
 
     /// Adds an item, unless the list is full.
-    pub fn with(mut self, item: T) -> Option<Self> {
+    pub fn push(&mut self, item: T) -> Option<()> {
         *self.items.get_mut(usize::from(self.len))? = item;
         self.len += 1;
-        Some(self)
+        Some(())
+    }
+
+    /// Like [`Self::push`], by value.
+    pub fn with(mut self, item: T) -> Option<Self> {
+        self.push(item).map(|()| self)
+    }
+
+    /// Removes the items that `keeps` refuses.
+    pub fn retain(&mut self, mut keeps: impl FnMut(&mut T) -> bool) {
+        let len = usize::from(core::mem::take(&mut self.len));
+        for index in 0..len {
+            let mut item = self.items[index];
+            if keeps(&mut item) {
+                self.push(item);
+            }
+        }
     }
 }
 

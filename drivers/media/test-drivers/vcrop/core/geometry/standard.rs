@@ -2,6 +2,7 @@
 
 //! Analogue TV standards, and the video signal that a device crops from.
 
+use super::limits::MIN_SIZE;
 use super::{Axis, Field, Parity, Ratio, Rect};
 
 /// A set of standards, with the bits of a `v4l2_std_id`.
@@ -131,6 +132,36 @@ impl Signal {
     pub fn line_system(&self) -> Option<LineSystem> {
         let mut systems = LineSystem::BOTH.into_iter();
         systems.find(|system| Some(system.older_field()) == self.older_field)
+    }
+
+    /// Where a `rect` of the picture comes to lie if the source sends another line `system`: the
+    /// active picture starts on the same line, and has that system's share of lines.
+    pub(crate) fn stretch(&self, rect: Rect, system: LineSystem) -> Rect {
+        let lines = |system: LineSystem| system.bt601().bounds.height as i32;
+        let (sent, expected) = (lines(system), lines(self.line_system().unwrap_or(system)));
+        let start = self.default_crop.top;
+        let moved = |y: i32| match y - start {
+            below @ 1.. => start + (below * sent / expected + 1) / 2 * 2,
+            _ => y,
+        };
+        let (top, bottom) = (moved(rect.top), moved(rect.top + rect.height as i32));
+        Rect::new(rect.left, top, rect.width, (bottom - top) as u32)
+    }
+
+    /// The signal with the active picture of another line `system`, and bounds that have room for it.
+    pub(crate) fn carrying(&self, system: LineSystem) -> Self {
+        if self.line_system().is_none_or(|own| own == system) {
+            return *self;
+        }
+        let (mut bounds, mut default_crop) =
+            (self.extent(), self.stretch(self.default_crop, system));
+        bounds.height = bounds.height.max(self.stretch(bounds, system).height);
+        default_crop.height = default_crop.height.max(MIN_SIZE);
+        Self {
+            bounds,
+            default_crop,
+            ..*self
+        }
     }
 
     /// What a picture of the signal covers: the bounds, and the default crop, which on a real card

@@ -20,6 +20,26 @@ impl OutputKind {
     pub const ALL: [Self; 3] = [Self::None, Self::Analogue, Self::Player];
 }
 
+/// Whether the capture stream waits for each buffer and each picture, so that no frame is lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lockstep {
+    /// The stream keeps time, and shows the player's newest frame.
+    Off,
+    /// The stream takes each frame of the player once. With no writer, it shows the pattern.
+    On,
+    /// Like `On`, but the stream also waits for the first writer to come.
+    Player,
+    /// Like `Player`, but each buffer of the player is delivered byte for byte.
+    Raw,
+}
+
+impl Lockstep {
+    /// Whether a stream waits for the player even before a writer has opened that.
+    pub fn needs_player(self) -> bool {
+        matches!(self, Self::Player | Self::Raw)
+    }
+}
+
 /// What a [`Device`](super::Device) is made from. Any values will do until then.
 #[derive(Clone, Copy)]
 pub struct Config {
@@ -45,6 +65,11 @@ impl Config {
 
     pub(super) fn model(&self) -> &dyn Model {
         self.spec.as_ref().map_or(self.profile.model, |spec| spec)
+    }
+
+    /// Whether some input of the device has TV standards.
+    pub fn has_standards(&self) -> bool {
+        self.model().features().default_standards != Standards::NONE
     }
 
     /// The TV standards at load, which are none on a camera.

@@ -132,6 +132,11 @@ const fn menu(id: u32, items: &'static [&'static CStr], default: i32) -> Control
 }
 
 impl Control {
+    /// Whether this is vcrop's pattern control or one of its faults, which no real device has.
+    pub fn is_for_testing(&self) -> bool {
+        self.id == TEST_PATTERN.id || (VCROP..=STREAMON_ERROR.id).contains(&self.id)
+    }
+
     const fn named(mut self, name: &'static CStr) -> Self {
         self.name = Some(name);
         self
@@ -170,7 +175,7 @@ impl Values {
     pub fn set(&mut self, id: u32, value: i32) -> Option<()> {
         match self.0.iter_mut().find(|(own, _)| *own == id) {
             Some((_, old)) => *old = value,
-            None => self.0 = self.0.with((id, value))?,
+            None => self.0.push((id, value))?,
         }
         Some(())
     }

@@ -6,10 +6,11 @@
 //! request, or its [`BusyRule`] refuses the result.
 
 use super::{
-    BusyRule, Config, Features, FormatRequest, FrameMode, Interval, IntervalRequest, Lens, Model,
-    OutputKind, Player, QueueState, Refusal, Result, Settings, Uvc, DEFAULT_INTERVAL,
+    BusyRule, Config, Features, FormatRequest, FrameMode, Interval, IntervalRequest, Lens,
+    MissingIoctl, Model, OutputKind, Player, QueueState, Refusal, Result, Settings, Uvc,
+    DEFAULT_INTERVAL,
 };
-use crate::format::{FourCc, PixelFormat, Plan};
+use crate::format::{FourCc, Layout, PixelFormat, Plan};
 use crate::geometry::{require, Fit, InvalidLimits, Rect, Size, Standards};
 use crate::memory::{Boxed, Memory};
 use NodeKind::{Capture, Output};
@@ -46,19 +47,35 @@ pub struct Routing {
     model: &'static (dyn Model + Sync),
     capture: Settings,
     /// The plan of the output node, if its frames show on the selected input.
-    pub output: Option<Plan>,
+    output: Option<Plan>,
     /// Whether black is around those frames, and not the pattern.
     pub replaces_pattern: bool,
 }
 
 impl Routing {
-    /// The plan of the capture node, seen through a `lens` that its ioctls know nothing of.
-    pub fn capture_plan(&self, lens: Lens) -> Option<Plan> {
+    /// The standards of a `signal` that a fault sends, if the input is set to others.
+    pub fn foreign(&self, signal: Option<Standards>) -> Option<Standards> {
+        let own = self.capture.standards;
+        signal.filter(|&sent| ![own, sent].contains(&Standards::NONE) && !sent.meets(own))
+    }
+
+    /// The plan of the capture node, seen through a `lens` that its ioctls know nothing of, for a
+    /// frame that a fault may send in another `signal`.
+    pub fn capture_plan(&self, lens: Lens, signal: Option<Standards>) -> Option<Plan> {
         let mut settings = self.capture;
         if lens != Lens::WIDE {
             self.model.set_lens(&mut settings, lens);
         }
-        settings.plan()
+        let plan = settings.plan()?;
+        self.foreign(signal)
+            .map_or(Some(plan), |sent| plan.receiving(sent.line_system()))
+    }
+
+    /// The plan for a frame of the output node that has this `layout`, if it shows on the selected input.
+    pub fn output_plan(&self, layout: &Layout, signal: Option<Standards>) -> Option<Plan> {
+        let plan = self.output?.for_frame(layout)?;
+        self.foreign(signal)
+            .map_or(Some(plan), |sent| plan.sending(sent.line_system()))
     }
 }
 
@@ -242,6 +259,14 @@ impl<M: Memory> Device<M> {
         } else {
             Err(Refusal::Unsupported)
         }
+    }
+
+    /// What `VIDIOC_G_CROP` gives on the capture node. `None` if that fails.
+    pub fn crop(&self) -> Option<Rect> {
+        let has_ioctl = !self.features(Capture).lacks(MissingIoctl::Selection);
+        self.selection(Capture, Target::Crop)
+            .ok()
+            .filter(|_| has_ioctl)
     }
 
     /// `VIDIOC_G_SELECTION`, `VIDIOC_G_CROP` and `VIDIOC_CROPCAP`

@@ -10,6 +10,7 @@ mod bttv;
 mod config;
 pub mod controls;
 mod device;
+pub mod faults;
 mod features;
 mod player;
 mod profiles;
@@ -24,7 +25,7 @@ mod webcam;
 use crate::format::{FourCc, PixelFormat};
 use crate::geometry::{Field, Fit, Geometry, List, Ratio, Rect, Size, SizeRange, Standards};
 
-pub use config::{Config, OutputKind};
+pub use config::{Config, Lockstep, OutputKind};
 pub use device::{ChosenSizes, Device, NodeKind, Routing, Target};
 pub use features::{BusyPolicy, BusyRule, Colorimetry, Features, Input, MissingIoctl, QueueState};
 pub use player::Player;

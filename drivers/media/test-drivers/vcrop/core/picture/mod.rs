@@ -112,6 +112,11 @@ impl<M: Memory> Renderer<M> {
         })
     }
 
+    /// Whether the renderer was made for the buffers and the signal of `plan`.
+    pub fn has_room_for(&self, plan: &Plan) -> bool {
+        self.plan.has_room_for(plan)
+    }
+
     /// The frame that [`Self::render`] made last, if fields alternate.
     pub fn frame(&self) -> &[u8] {
         self.packer.bytes()
@@ -163,7 +168,7 @@ impl<M: Memory> Renderer<M> {
     /// Decides how to make a frame. Where the pattern is needed, this also brings it up to date.
     fn choose_case<'a>(&mut self, scene: &Scene, sources: &Sources<'a>, sequence: u32) -> Case<'a> {
         let (plan, output) = (&scene.plan, sources.output);
-        if !self.plan.has_room_for(plan) {
+        if !self.has_room_for(plan) {
             return Case::NoRoom;
         }
         let is_filled = sources.fills_image();

@@ -9,6 +9,7 @@ mod cards;
 mod colours;
 mod composing;
 mod examples;
+mod faults;
 mod frames;
 mod insertion;
 mod jpeg;

@@ -2,6 +2,7 @@
 
 //! The values of configfs attributes, as text.
 
+mod faults;
 mod names;
 
 use core::fmt::{self, Write};
@@ -15,6 +16,11 @@ pub use names::STANDARDS;
 pub fn trim(bytes: &[u8]) -> Option<&str> {
     let text = core::str::from_utf8(bytes).ok()?;
     Some(text.trim_matches(|c: char| c.is_whitespace() || c == '\0' || c == '\u{feff}'))
+}
+
+/// The items of a list that has semicolons or line ends between them.
+pub fn items(text: &str) -> impl Iterator<Item = &str> + Clone {
+    text.split(['\n', ';']).map(str::trim)
 }
 
 /// The number of bytes that `print` writes.

@@ -7,13 +7,19 @@ use core::fmt::{self, Write};
 use super::{parse_list, parse_set, print_list, Text};
 use crate::format::PixelFormat;
 use crate::geometry::{Field, List, Parity, Size, Standards};
-use crate::model::{Formats, FrameMode, FrameRate, OutputKind, Profile};
+use crate::model::{Formats, FrameMode, FrameRate, Lockstep, OutputKind, Profile};
 
-fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
+pub(super) fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
     table
         .iter()
         .find(|(name, _)| name.eq_ignore_ascii_case(text))
         .map(|&(_, value)| value)
+}
+
+/// The first name that a `table` has for a `value`.
+pub(super) fn name_of<T: PartialEq>(table: &[(&'static str, T)], value: T) -> &'static str {
+    let found = table.iter().find(|(_, named)| *named == value);
+    found.map_or("", |(name, _)| name)
 }
 
 /// The names that v4l2-ctl uses. A group comes before its members.
@@ -133,6 +139,28 @@ impl Text for OutputKind {
     }
 }
 
+const LOCKSTEP: [(&str, Lockstep); 4] = [
+    ("0", Lockstep::Off),
+    ("1", Lockstep::On),
+    ("player", Lockstep::Player),
+    ("raw", Lockstep::Raw),
+];
+
+impl Text for Lockstep {
+    const FORM: &'static str = "must be 0, 1, player or raw";
+
+    fn parse(text: &str) -> Option<Self> {
+        let switched = |is_on: bool| LOCKSTEP[usize::from(is_on)].1;
+        bool::parse(text)
+            .map(switched)
+            .or(value_of(&LOCKSTEP, text))
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        to.write_str(name_of(&LOCKSTEP, *self))
+    }
+}
+
 const FIELDS: [(&str, Field); 9] = [
     ("none", Field::Progressive),
     ("top", Field::Only(Parity::Top)),
@@ -153,9 +181,8 @@ impl Text for List<Field, 9> {
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        print_list(self, " ", to, |field, to| {
-            let found = FIELDS.iter().find(|(_, named)| named == field);
-            to.write_str(found.map_or("", |(name, _)| name))
+        print_list(self, " ", to, |&field, to| {
+            to.write_str(name_of(&FIELDS, field))
         })
     }
 }
