@@ -73,6 +73,12 @@ def vm(vm_options, script, **options):
     return run(f"scripts/vm {vm_options} -- sh -ec", script, **options)
 
 
+def users_of(directory):
+    """The /proc directories of the processes whose command line names a file in `directory`."""
+    found = attempt("sh -c", "grep -lsF -f - /proc/[0-9]*/cmdline", input=f"{directory}/\n")[1]
+    return [Path(path).parent for path in found.split()]
+
+
 def kbuild(*arguments, **options):
     """Builds a kernel module, and returns the directory that holds it."""
     return output("scripts/kbuild", *arguments, **options).strip()

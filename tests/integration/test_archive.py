@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0
 """A user's own tests: with --host, and from the archive of "make dist" as an ordinary user."""
 
+import re
+import textwrap
 from pathlib import Path
 
 import pytest
-from commands import ARCH, SERIES, VERSION, output, run
+from commands import ARCH, SERIES, VERSION, output, read, run
 from results import PYTEST, run_junit
 
 pytestmark = pytest.mark.own_tests
@@ -33,6 +35,20 @@ def test_it_is_small_and_names_its_sources(archive):
 def test_as_a_user(archive, work, name):
     script = f"{PYTEST} --junitxml=junit.xml ../archive/test_{name}.py"
     run_junit(work / "junit.xml", AS_USER, archive, work, script)
+
+
+def test_the_manuals_fixture_under_xdist(archive, work):
+    block = re.search(r"code-block:: python\n\n((?:   .*\n|\n)+)", read("Documentation/ci.rst"))
+    (work / "test_manual.py").write_text(textwrap.dedent(block[1]))
+    guest = f"{PYTEST} -n 2 -c /dev/null --junitxml=junit.xml test_manual.py"
+    script = f"ffmpeg -v error -f lavfi -i testsrc2=d=1 clip.mp4; vcrop-vm -- {guest}"
+    run_junit(work / "junit.xml", AS_USER, archive, work, script)
+
+
+def test_root_loads_vivid_and_its_files_are_the_users(archive, work):
+    guest = "sh -ec 'test $(id -u) = 0; modprobe vivid; dmesg >log; mkdir made'"
+    script = f"vcrop-vm --root -- {guest}; grep vivid log; test -O log -a -O made -a $(id -u) != 0"
+    run(AS_USER, archive, work, script, says="vivid-000")
 
 
 def test_vcrop_ctl(archive, work):

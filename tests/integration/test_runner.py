@@ -9,7 +9,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
-from commands import GUEST, HELPERS, attempt, output, read, run, start, vm
+from commands import GUEST, HELPERS, output, read, run, start, users_of, vm
 from results import run_runner_tests
 
 LISTING, PICTURE = f"{HELPERS}/listing", "Documentation/full.png"
@@ -52,6 +52,17 @@ def test_a_camera_from_its_listing(work):
     quoted = read(LISTING).splitlines()[5:18]
     assert (work / "listed").read_text().splitlines() == [line[2:] for line in quoted]
     run(f"scripts/enter ffprobe {work}/jpg", says="yuvj422p.* 4096x2160")
+
+
+def test_cameras_as_fixtures(guest_pytest):
+    guest_pytest("runner/test_fixtures.py", "--audit --hide-controls")
+
+
+def test_a_camera_of_the_parameters_gets_a_directory_when_it_needs_one():
+    script = """vcrop-ctl fault /dev/video0 VIDIOC_G_CROP=EPIPE --times 1
+        v4l2-ctl --get-crop --verbose | grep 'Broken pipe'
+        vcrop-ctl unplug 0; vcrop-ctl plug 0; vcrop-ctl remove 0; rmmod vcrop"""
+    vm("", script)
 
 
 def test_files_in_the_debian_guest(compare_files):
@@ -100,12 +111,6 @@ def test_a_clip(work):
 
 def test_a_still_picture():
     vm(f"--video {PICTURE}", "v4l2-ctl -d 1 --get-fmt-video-out", says="720/576")
-
-
-def users_of(directory):
-    """The /proc directories of the processes whose command line names a file in `directory`."""
-    found = attempt("sh -c", "grep -lsF -f - /proc/[0-9]*/cmdline", input=f"{directory}/\n")[1]
-    return [Path(path).parent for path in found.split()]
 
 
 @pytest.mark.parametrize("name", ["SIGTERM", "SIGKILL"])

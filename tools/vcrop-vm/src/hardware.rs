@@ -58,6 +58,27 @@ impl Profile {
     }
 }
 
+/// What a camera is made from.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Blueprint {
+    pub profile: Profile,
+    /// The names and values of further attributes in configfs, in the order in which to write them.
+    pub attributes: Vec<(String, String)>,
+}
+
+impl Blueprint {
+    pub fn new(profile: Profile) -> Self {
+        Self {
+            profile,
+            attributes: Vec::new(),
+        }
+    }
+
+    pub fn set(&mut self, name: &str, value: impl ToString) {
+        self.attributes.push((name.into(), value.to_string()));
+    }
+}
+
 /// Checks the name of a standard, and gives it in capitals.
 pub fn standard(text: &str) -> Result<String> {
     Standards::parse(text)
@@ -66,4 +87,12 @@ pub fn standard(text: &str) -> Result<String> {
             let names = STANDARDS.map(|(name, _)| name).join(" ").to_uppercase();
             anyhow!("there is no standard \"{text}\"\nChoose among: {names}")
         })
+}
+
+/// A value as configfs takes it.
+pub fn text_of(value: &impl Text) -> String {
+    let mut text = String::new();
+    // A string takes any text.
+    let _ = value.print(&mut text);
+    text
 }

@@ -16,7 +16,7 @@ use nix::sys::termios::{InputFlags, LocalFlags, OutputFlags, Termios, NCCS};
 use serde::de::{DeserializeOwned, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
-use crate::hardware::Profile;
+use crate::hardware::{Blueprint, Profile};
 
 /// The name of the virtio port that the messages take.
 pub const PORT: &str = "vcrop";
@@ -46,7 +46,7 @@ pub struct Job {
     pub cells: Vec<Cell>,
     pub root: Root,
     pub transport: Transport,
-    /// The directory of all the kernel's modules, as the guest sees it. The archive has none.
+    /// The directory of all the kernel's modules, as the guest sees it. The archive has only vivid's.
     #[serde(with = "any_path")]
     pub modules: Option<PathBuf>,
     /// The shared directories, each after any that it lies in.
@@ -65,8 +65,11 @@ pub struct Job {
     /// The host's paths of the clips for the first cameras, in order.
     #[serde(with = "any_path")]
     pub videos: Vec<PathBuf>,
-    /// The `modes` attributes of the first cameras, in order, for a cell whose profile has that attribute.
-    pub modes: Vec<String>,
+    /// The first cameras, in order, for a cell whose profile has modes.
+    pub listed_cameras: Vec<Blueprint>,
+    /// Whether every camera and every clip is in lockstep.
+    pub is_in_lockstep: bool,
+    pub hides_controls: bool,
     pub is_audited: bool,
 }
 
@@ -236,6 +239,8 @@ pub enum Event {
     /// Whole lines of the journal of a device.
     Journal {
         device: String,
+        /// The name of the capture node, such as `video0`, or nothing while that is unplugged.
+        node: String,
         lines: String,
     },
     /// The device has gone, perhaps with lines that were not read.
@@ -333,6 +338,8 @@ pub struct Source {
     pub path: PathBuf,
     /// The name that the user gave, for messages.
     pub name: String,
+    /// Whether the guest takes every frame, and at its own pace.
+    pub is_in_lockstep: bool,
 }
 
 /// What the decoder answers.
@@ -344,6 +351,7 @@ pub enum ClipReply {
     Decoded(u64),
     /// The whole clip is in the ring and will stay there. It has this many frames.
     Whole(u64),
+    /// No further frame will come, for this reason.
     Failed(String),
 }
 

@@ -9,6 +9,7 @@ mod guest;
 mod hardware;
 mod host;
 mod job;
+mod listing;
 mod procfs;
 mod stdio;
 #[allow(unsafe_code)]

@@ -11,8 +11,10 @@ mod journals;
 mod kernel;
 mod link;
 mod links;
+mod numbers;
 mod orders;
 mod player;
+mod programme;
 mod root;
 mod streams;
 mod sysfs;
@@ -101,7 +103,8 @@ fn run_job() -> Result<()> {
 /// Returns the status of the command.
 fn run_cell(job: &Job, cell: &Cell, link: &Arc<Link>) -> Result<u8> {
     let log = kernel::Log::from_now()?;
-    let cameras = match Cameras::load(job, cell, link) {
+    let journals = job.is_audited.then(|| journals::Journals::new(link));
+    let cameras = match Cameras::load(job, cell, link, journals.clone()) {
         Ok(cameras) => cameras,
         Err(error) => {
             let cause = format!("vcrop: {}", crate::describe(&error));
@@ -112,7 +115,7 @@ fn run_cell(job: &Job, cell: &Cell, link: &Arc<Link>) -> Result<u8> {
         }
     };
     let server = ctl::Server::start(cameras)?;
-    let reader = job.is_audited.then(|| journals::Reader::start(link));
+    let reader = journals.map(journals::Journals::start_reading);
 
     let status = command::run(job, cell, link)?;
     drop(server);

@@ -18,27 +18,28 @@ use std::thread;
 use anyhow::{ensure, Context, Result};
 
 use super::accelerator::Accelerator;
-use super::ffmpeg::{Pass, Video};
+use super::ffmpeg::{Pass, Rendition, Video};
 use super::tools::{Tools, FFMPEG};
 use crate::hardware::{Kind, Profile};
 use crate::job::{ClipId, ClipReply, ClipRequest, Reply};
 use crate::say;
 use damage::Damage;
 
-/// The largest frames that a guest can show at their rate. A zoom could show more of any clip.
-fn most_pixels(profile: Profile, accelerator: Accelerator) -> u32 {
-    match (accelerator, profile.kind()) {
+/// What is made of a clip that is played in time: the largest frames that a guest can show at their
+/// rate. A zoom could show more of any clip.
+fn live_rendition(profile: Profile, accelerator: Accelerator) -> Rendition {
+    Rendition::Live(match (accelerator, profile.kind()) {
         (Accelerator::Kvm, _) => 3840 * 2160,
         // The webcams can capture this size as it is.
         (Accelerator::Tcg, Kind::Camera) => 1920 * 1080,
         (Accelerator::Tcg, _) => 1280 * 720,
-    }
+    })
 }
 
 /// Fails unless a file gives a frame.
 pub fn check(tools: &Tools, path: &Path) -> Result<()> {
     let video = Video::probe(tools, path, &path.to_string_lossy())?;
-    Pass::start(tools.command(&FFMPEG), &video, 64).map(drop)
+    Pass::start(tools.command(&FFMPEG), &video, Rendition::Live(64)).map(drop)
 }
 
 /// The decoders of one boot. Each ends once it is dropped from here.
@@ -67,9 +68,12 @@ impl Clips {
                     count: 0,
                     say: Box::new(|line| say!("{line}")),
                 };
-                let most = most_pixels(profile, self.accelerator);
+                let rendition = match source.is_in_lockstep {
+                    true => Rendition::Lockstep,
+                    false => live_rendition(profile, self.accelerator),
+                };
                 let path = self.shared.join(&source.path);
-                thread::spawn(move || decoder.serve(&path, &source.name, most));
+                thread::spawn(move || decoder.serve(&path, &source.name, rendition));
             }
             ClipRequest::Used(count) => {
                 let _ = self.decoders.get(&id).map(|decoder| decoder.send(count));
@@ -120,23 +124,30 @@ impl Decoder {
         }
     }
 
-    fn serve(mut self, path: &Path, name: &str, most: u32) {
-        match self.fill(path, name, most) {
+    fn serve(mut self, path: &Path, name: &str, rendition: Rendition) {
+        match self.fill(path, name, rendition) {
             Err(error) if self.count == 0 => self.tell(ClipReply::Failed(format!("{error:#}"))),
             // A decoder that was closed may have had its ffmpeg ended.
-            Err(error) if self.hear_of_use(0).is_some() => (self.say)(&format!(
-                "the camera keeps its last frame after this {}",
-                crate::describe(&error)
-            )),
+            Err(error) if self.hear_of_use(0).is_some() => {
+                let result = match rendition {
+                    Rendition::Live(_) => "keeps its last frame",
+                    Rendition::Lockstep => "shows its pattern",
+                };
+                (self.say)(&format!(
+                    "the camera {result} after this {}",
+                    crate::describe(&error)
+                ));
+                self.tell(ClipReply::Failed(format!("{error:#}")));
+            }
             _ => {}
         }
     }
 
     /// Keeps the ring full, until the whole clip is in it or the guest closes the clip.
-    fn fill(&mut self, path: &Path, name: &str, most: u32) -> Result<()> {
+    fn fill(&mut self, path: &Path, name: &str, rendition: Rendition) -> Result<()> {
         let video = Video::probe(&self.tools, path, name)?;
         let damage = Damage::of(path, name)?;
-        let (mut pass, ring) = Pass::start(self.tools.command(&FFMPEG), &video, most)?;
+        let (mut pass, ring) = Pass::start(self.tools.command(&FFMPEG), &video, rendition)?;
         let cannot_store = || format!("cannot store the frames of {name}");
         let file = File::create(&self.ring).with_context(cannot_store)?;
         let mut frame = vec![0; ring.frame_size()];
@@ -163,7 +174,7 @@ impl Decoder {
                 self.tell(ClipReply::Whole(self.count));
                 return Ok(());
             } else {
-                let (next, layout) = Pass::start(self.tools.command(&FFMPEG), &video, most)?;
+                let (next, layout) = Pass::start(self.tools.command(&FFMPEG), &video, rendition)?;
                 ensure!(
                     (layout.width, layout.height) == (ring.width, ring.height),
                     "{name} has changed while it played"

@@ -14,7 +14,6 @@ mod initramfs;
 mod input;
 mod junit;
 mod kit;
-mod listing;
 mod options;
 mod plan;
 mod qemu;

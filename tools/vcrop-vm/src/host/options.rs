@@ -10,9 +10,9 @@ use anyhow::{bail, ensure, Result};
 use clap::error::ErrorKind;
 use clap::{CommandFactory, Parser};
 
-use super::listing;
-use crate::hardware::{self, Kind, Profile};
+use crate::hardware::{self, Blueprint, Kind, Profile};
 use crate::job::Cell;
+use crate::listing;
 
 const ABOUT: &str = "\
 Boots a kernel in QEMU, loads vcrop, and runs COMMAND in the current directory,
@@ -34,6 +34,9 @@ pub struct Options {
     /// Run COMMAND as you, with this machine's files, environment and standard input
     #[arg(long)]
     pub host: bool,
+    /// With --host, run COMMAND as root; what it writes on this machine still belongs to you
+    #[arg(long)]
+    pub root: bool,
     /// One more directory that the guest can write to; may be repeated
     #[arg(long, value_name = "DIR")]
     pub share: Vec<PathBuf>,
@@ -52,6 +55,12 @@ pub struct Options {
     /// Loop a clip or a still picture on the camera; each further one adds a camera
     #[arg(long, value_name = "FILE")]
     pub video: Vec<PathBuf>,
+    /// Lose and repeat no frame, and start the clip anew with each stream
+    #[arg(long)]
+    pub lockstep: bool,
+    /// Leave out vcrop's pattern and fault controls
+    #[arg(long)]
+    pub hide_controls: bool,
     /// Report how COMMAND negotiated, and fail on a mistake
     #[arg(long)]
     pub audit: bool,
@@ -113,8 +122,8 @@ pub struct Hardware {
     /// The headings of the table's columns, if the cells are a matrix. The cells go along its rows.
     pub columns: Option<Vec<String>>,
     pub parameters: BTreeMap<String, String>,
-    /// The `modes` attributes of the first cameras, in order.
-    pub modes: Vec<String>,
+    /// The cameras of `--camera`, in order.
+    pub listed_cameras: Vec<Blueprint>,
 }
 
 impl Options {
@@ -204,7 +213,7 @@ impl Options {
             cells,
             columns,
             parameters,
-            modes: self
+            listed_cameras: self
                 .camera
                 .iter()
                 .map(|path| listing::read(path))
@@ -226,7 +235,7 @@ impl Options {
             };
             parameters.insert(name.into(), value.into());
         }
-        if on_host || !self.video.is_empty() {
+        if on_host || self.lockstep || !self.video.is_empty() {
             parameters.entry("output".into()).or_insert(PLAYER.into());
         }
         let devices = parameters

@@ -77,7 +77,16 @@ pub fn job(
             let root = Root::Host {
                 mounts: host_mounts(&writable),
             };
-            (root, host_environment(&writable), caller()?, Vec::new())
+            let (mut environment, mut user) = (host_environment(&writable), caller()?);
+            if options.root {
+                (user.uid, user.gid) = (0, 0);
+                // A user's `PATH` may lack `modprobe`.
+                let path = environment
+                    .entry("PATH".into())
+                    .or_insert("/usr/bin:/bin".into());
+                path.push(":/usr/sbin:/sbin");
+            }
+            (root, environment, user, Vec::new())
         }
     };
     for text in &options.env {
@@ -122,7 +131,9 @@ pub fn job(
             .iter()
             .map(std::path::absolute)
             .collect::<Result<_, _>>()?,
-        modes: hardware.modes.clone(),
+        listed_cameras: hardware.listed_cameras.clone(),
+        is_in_lockstep: options.lockstep,
+        hides_controls: options.hide_controls,
         is_audited: options.audit,
     })
 }

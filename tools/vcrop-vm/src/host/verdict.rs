@@ -94,7 +94,14 @@ impl Record {
                 let excess = tail.bytes.len().saturating_sub(MAX_KEPT);
                 tail.is_cut |= tail.bytes.drain(..excess).len() > 0;
             }
-            (Event::Journal { device, lines }, Some(audit)) => audit.follow(&device, &lines),
+            (
+                Event::Journal {
+                    device,
+                    node,
+                    lines,
+                },
+                Some(audit),
+            ) => audit.follow(&device, &node, &lines),
             (Event::JournalLost { device }, Some(audit)) => audit.lose(&device),
             (Event::CommandLate(time), _) => self.late = Some(time),
             (Event::CellEnded(ending), _) => self.ending = Some(ending),

@@ -47,6 +47,11 @@ impl Entry {
         format!("{} {}", self.deed, self.request).trim().into()
     }
 
+    /// The crop, unless the input has none.
+    pub fn crop(&self) -> Option<&str> {
+        Some(&*self.crop).filter(|&crop| crop != "none")
+    }
+
     /// The format without the size of a buffer.
     pub fn image(&self) -> &str {
         self.format.rsplit_once(' ').map_or("", |parts| parts.0)

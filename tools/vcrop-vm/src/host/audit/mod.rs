@@ -19,6 +19,8 @@ pub struct Audit {
 
 #[derive(Default)]
 struct Device {
+    /// The name that the capture node was first seen under, or nothing.
+    node: String,
     last: Option<Entry>,
     /// The processes, in the order in which they first appeared.
     processes: Vec<Process>,
@@ -59,14 +61,17 @@ impl Audit {
         for line in text.lines().filter(|line| !line.trim().is_empty()) {
             match line.strip_prefix("device ") {
                 Some(path) => device = path.rsplit('/').next().unwrap_or(path),
-                None => this.follow(device, line),
+                None => this.follow(device, "", line),
             }
         }
         this
     }
 
-    pub fn follow(&mut self, device: &str, lines: &str) {
+    pub fn follow(&mut self, device: &str, node: &str, lines: &str) {
         let device = self.devices.entry(device.into()).or_default();
+        if device.node.is_empty() {
+            device.node = node.into();
+        }
         for line in lines.lines() {
             match Entry::parse(line) {
                 Some(entry) => device.follow(entry),
@@ -81,28 +86,34 @@ impl Audit {
 
     /// The report, and whether all was seen and found good.
     pub fn finish(self) -> (String, bool) {
-        let (mut lines, mut is_good) = (Vec::new(), true);
+        let (mut report, mut is_good) = (String::new(), true);
         for (name, device) in self.devices {
+            let mut lines = Vec::new();
             if device.missed > 0 {
+                let missed = device.missed;
                 lines.push(format!(
-                    "  INCOMPLETE: {} lines of the journal of {name} were not seen.",
-                    device.missed
+                    "INCOMPLETE: {missed} lines of the journal of {name} were not seen."
                 ));
             }
             if device.is_lost {
                 lines.push(format!(
-                    "  INCOMPLETE: the journal of {name} went before all of it was seen."
+                    "INCOMPLETE: the journal of {name} went before all of it was seen."
                 ));
             }
-            is_good &= device.missed == 0 && !device.is_lost;
+            is_good &= lines.is_empty();
             for process in device.processes {
                 is_good &= process.report(&mut lines);
             }
+            let title = match &*device.node {
+                "" => name,
+                node => format!("{name} /dev/{node}"),
+            };
+            report.extend(lines.iter().map(|line| format!("  {title}: {line}\n")));
         }
-        if lines.is_empty() {
-            lines.push("  No process has set anything or streamed on the audited devices.".into());
+        if report.is_empty() {
+            report += "  No process has set anything or streamed on the audited devices.\n";
         }
-        (lines.join("\n") + "\n", is_good)
+        (report, is_good)
     }
 }
 
@@ -144,6 +155,27 @@ mod tests {
             ];
             assert_eq!(judge(&steps).1, is_good);
         }
+    }
+
+    #[test]
+    fn each_line_names_the_device_and_no_crop_that_it_lacks() {
+        let steps = [
+            (0, "open", "none"),
+            (1, "S_FMT 1x1 YUYV", "none"),
+            (2, "stream", "none"),
+        ];
+        let (text, _) = judge(&steps);
+        assert_eq!(
+            text.lines()
+                .filter(|line| line.starts_with("  cam: "))
+                .count(),
+            3,
+            "{text}"
+        );
+        assert!(
+            text.lines().count() == 3 && !text.contains("crop"),
+            "{text}"
+        );
     }
 
     #[test]

@@ -53,20 +53,18 @@ impl Process {
         match &*now.deed {
             "stream" => {
                 self.streaming.insert(now.file);
+                let crop = now.crop().map(|crop| format!(" from the crop {crop}"));
                 self.tell(format!(
-                    "streamed {} from the crop {}",
+                    "streamed {}{}",
                     now.image(),
-                    now.crop
+                    crop.unwrap_or_default()
                 ));
             }
             "stop" | "close" => drop(self.streaming.remove(&now.file)),
             deed if deed.starts_with("S_") => {
-                self.tell(format!(
-                    "{:<28} -> crop {}, image {}",
-                    now.call(),
-                    now.crop,
-                    now.image()
-                ));
+                let crop = now.crop().map(|crop| format!("crop {crop}, "));
+                let (call, crop) = (now.call(), crop.unwrap_or_default());
+                self.tell(format!("{call:<28} -> {crop}image {}", now.image()));
             }
             _ => {}
         }
@@ -137,8 +135,8 @@ impl Process {
             self.story
                 .insert(SHOWN, format!("... {} more", self.omitted));
         }
-        lines.push(format!("  {}", self.title));
-        lines.extend(self.story.iter().map(|line| format!("    {line}")));
+        lines.push(self.title);
+        lines.extend(self.story.iter().map(|line| format!("  {line}")));
 
         let mistakes = [
             (
@@ -161,16 +159,12 @@ impl Process {
             ),
         ];
         let before = lines.len();
-        lines.extend(
-            mistakes
-                .into_iter()
-                .filter_map(|(kind, cause, neglect, cure)| {
-                    Some(format!(
-                        "    MISTAKE {kind}: its {}, and {neglect}.\n      {cure}",
-                        cause?
-                    ))
-                }),
-        );
+        for (kind, cause, neglect, cure) in mistakes {
+            if let Some(cause) = cause {
+                lines.push(format!("  MISTAKE {kind}: its {cause}, and {neglect}."));
+                lines.push(format!("    {cure}"));
+            }
+        }
         lines.len() == before
     }
 }

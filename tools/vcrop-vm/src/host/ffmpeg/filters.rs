@@ -1,39 +1,55 @@
 // SPDX-License-Identifier: GPL-2.0
 
 //! The filter graph that gives frames which the guest can play: upright, progressive, opaque, in
-//! BT.601, with square pixels and at up to 30 frames a second. Where it can, a frame keeps its size
-//! and its kind of samples.
+//! BT.601, and with square pixels. Where it can, a frame keeps its size and its kind of samples.
 
 use super::probe::Facts;
 use crate::job::Pixels;
-use vcrop_core::geometry::MAX_SIZE;
+
+/// The longest side of a frame. The guest holds six copies of one.
+const MAX_SIDE: u32 = 4096;
+
+/// Which frames of a clip are played, and how large.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Rendition {
+    /// Up to 30 frames a second, which are shrunk to this many pixels.
+    Live(u32),
+    /// Every frame once, with samples that depend on neither the host's speed nor its CPU.
+    Lockstep,
+}
 
 /// Lays a picture on white. In ffmpeg 5.1, drawbox crashes if it is made to paint the ground.
 const ON_WHITE: &str = "format=rgba,split[copy][picture];\
     [copy]lutrgb=r=255:g=255:b=255:a=255[ground];[ground][picture]overlay=format=rgb";
 
-/// A clip is shrunk to `most` pixels. A still picture is only scaled when the crop moves.
-pub fn graph(facts: &Facts, most: u32) -> String {
+pub fn graph(facts: &Facts, rendition: Rendition) -> String {
     let mut filters = Vec::<String>::new();
     if matches!(facts.get("field_order"), "tt" | "bb" | "tb" | "bt") {
         filters.push("yadif".into());
     }
-    filters.push("fps='source_fps/ceil(source_fps/30.5)':eof_action=pass".into());
+    if rendition != Rendition::Lockstep {
+        filters.push("fps='source_fps/ceil(source_fps/30.5)':eof_action=pass".into());
+    }
     if facts.has_alpha() {
         filters.push(ON_WHITE.into());
     }
 
-    let most = if facts.is_still() {
-        MAX_SIZE * MAX_SIZE
-    } else {
-        most
+    let most = match rendition {
+        // A still picture is only scaled when the crop moves.
+        Rendition::Live(most) if !facts.is_still() => most,
+        _ => MAX_SIDE * MAX_SIDE,
     };
-    let factor = format!("min(min(1,sqrt({most}/(iw*sar*ih))),{MAX_SIZE}/max(iw*sar,ih))");
+    let factor = format!("min(min(1,sqrt({most}/(iw*sar*ih))),{MAX_SIDE}/max(iw*sar,ih))");
     let mut scale = format!("scale='max(2,round(iw*sar*{factor}))':'max(2,round(ih*{factor}))'");
+    let flags = match rendition {
+        Rendition::Live(_) => "",
+        Rendition::Lockstep => ":flags=bicubic+accurate_rnd+bitexact",
+    };
+    scale += flags;
     let is_hd = facts.number("width") >= 1280 || facts.number("height") > 576;
     if let transfer @ ("smpte2084" | "arib-std-b67") = facts.get("color_transfer") {
         filters.push(tone_mapping(&scale, transfer));
-        scale = "scale=iw:ih".into();
+        scale = format!("scale=iw:ih{flags}");
     } else if is_hd && matches!(facts.get("color_space"), "" | "unknown") {
         scale += ":in_color_matrix=bt709";
     }

@@ -13,6 +13,7 @@ use std::path::Path;
 
 use anyhow::{bail, Result};
 
+pub use filters::Rendition;
 pub use pass::Pass;
 pub use probe::Video;
 

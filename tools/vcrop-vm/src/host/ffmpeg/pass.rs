@@ -10,7 +10,7 @@ use anyhow::{anyhow, Context, Result};
 use nix::sys::signal::Signal;
 
 use super::log::Log;
-use super::{filters, Video};
+use super::{filters, Rendition, Video};
 use crate::host::cleanup::Child;
 use crate::job::{Pixels, Ring};
 
@@ -26,15 +26,28 @@ pub struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    /// Runs `ffmpeg`, which has no arguments of its own yet, and waits for a frame of at most `most`
-    /// pixels. Returns the layout of a ring for such frames too.
-    pub fn start(mut ffmpeg: Command, video: &'a Video, most: u32) -> Result<(Self, Ring)> {
+    /// Runs `ffmpeg`, which has no arguments of its own yet, and waits for the first frame. Returns the
+    /// layout of a ring for such frames too.
+    pub fn start(
+        mut ffmpeg: Command,
+        video: &'a Video,
+        rendition: Rendition,
+    ) -> Result<(Self, Ring)> {
         let (log, pixels) = (Log::attach(&mut ffmpeg)?, video.facts.pixels());
         // Each thread holds frames of its own.
         ffmpeg
             .args(["-nostdin", "-threads", "2", "-filter_threads", "2"])
             .args(video.input())
-            .args(["-map", "0:v:0", "-vf", &filters::graph(&video.facts, most)]);
+            .args([
+                "-map",
+                "0:v:0",
+                "-vf",
+                &filters::graph(&video.facts, rendition),
+            ]);
+        if rendition == Rendition::Lockstep {
+            // The frames of a clip with a varying rate could round to one time, which is an error.
+            ffmpeg.args(["-bsf:v", "setts=ts=N"]);
+        }
         match pixels {
             Pixels::Rgb => ffmpeg.args(["-frames:v", "1", "-c:v", "ppm", "-f", "image2pipe"]),
             _ => ffmpeg.args(["-f", "yuv4mpegpipe"]),

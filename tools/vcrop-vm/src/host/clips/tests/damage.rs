@@ -60,18 +60,21 @@ fn a_clip_that_loops_or_starts_again_says_nothing_twice() {
     let files = Files::new();
     let whole = files.make("smptebars=1280x720:30:3", "-preset ultrafast -g 1 a.mkv");
     let path = cut_short(&whole, b"looping-");
-    let played = play_up_to(&path, 1280 * 720, 200);
+    let played = play_up_to(&path, super::Rendition::Live(1280 * 720), 200);
     // A frame of the fourth loop has come, since the ring is shorter than the clip's 60 frames.
     assert_eq!((played.count, played.ring.slots), (200, 48));
     assert_eq!(played.messages.len(), 1, "{:?}", played.messages);
-    assert_eq!(play_up_to(&path, 64, u64::MAX).messages, [""; 0]);
+    assert_eq!(
+        play_up_to(&path, super::Rendition::Live(64), u64::MAX).messages,
+        [""; 0]
+    );
 }
 
 #[test]
 fn damage_all_over_a_clip_takes_a_few_lines() {
     let files = Files::new();
     let path = files.make("testsrc2=320x240:30:3", "-bsf:v noise=3000 noisy.avi");
-    let messages = play_up_to(&path, 64, u64::MAX).messages;
+    let messages = play_up_to(&path, super::Rendition::Live(64), u64::MAX).messages;
     assert_eq!(messages.len(), MAX_COMPLAINTS + 1, "{messages:?}");
     assert!(messages[MAX_COMPLAINTS].ends_with("noisy.avi are left out"));
 }

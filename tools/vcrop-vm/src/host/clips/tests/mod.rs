@@ -19,6 +19,7 @@ use std::{env, thread};
 use tempfile::TempDir;
 
 use super::{check, Decoder};
+use crate::host::ffmpeg::Rendition;
 use crate::host::tools::Tools;
 use crate::job::{ClipId, ClipReply, Pixels, Reply, Ring};
 
@@ -83,7 +84,7 @@ struct Played {
 }
 
 /// Plays a file until it is whole in its ring or has given `enough` frames.
-fn play_up_to(path: &Path, most: u32, enough: u64) -> Played {
+fn play_up_to(path: &Path, rendition: Rendition, enough: u64) -> Played {
     let directory = tempfile::tempdir().unwrap();
     let ring_path = directory.path().join("ring");
     let ((replies, all_news), (used, uses), (said, messages)) = (channel(), channel(), channel());
@@ -100,7 +101,7 @@ fn play_up_to(path: &Path, most: u32, enough: u64) -> Played {
     let name = path.file_name().unwrap().to_string_lossy();
     let (mut layout, mut first_frame, mut count) = (None, Vec::new(), 0);
     thread::scope(|scope| {
-        scope.spawn(|| decoder.serve(path, &name, most));
+        scope.spawn(|| decoder.serve(path, &name, rendition));
         for reply in all_news {
             match reply {
                 Reply::Clip(_, ClipReply::Ready(ring)) => {
@@ -132,13 +133,32 @@ fn play_up_to(path: &Path, most: u32, enough: u64) -> Played {
 
 /// Plays a short, sound file, for a guest that can show `most` pixels.
 fn play_within(path: &Path, most: u32) -> Played {
-    let played = play_up_to(path, most, u64::MAX);
+    let played = play_up_to(path, Rendition::Live(most), u64::MAX);
     assert_eq!(played.messages, [""; 0], "{path:?}");
     played
 }
 
 fn play(path: &Path) -> Played {
     play_within(path, 1280 * 720)
+}
+
+#[test]
+fn lockstep_has_each_frame_whatever_its_time() {
+    let files = Files::new();
+    // The last clip has bursts of frames that are a millisecond apart.
+    for (rate, times) in [
+        (1, "null"),
+        (120, "null"),
+        (30, "settb=1/1000,setpts=N+200*trunc(N/10)"),
+    ] {
+        let graph = format!("testsrc2=64x48:{rate},{times}");
+        let clip = files.make(
+            &graph,
+            "-frames:v 50 -fps_mode passthrough -enc_time_base 1:1000 -c:v ffv1 clip.mkv",
+        );
+        let played = play_up_to(&clip, Rendition::Lockstep, u64::MAX);
+        assert_eq!((played.count, played.messages), (50, vec![]), "{graph}");
+    }
 }
 
 fn refusal(path: &Path) -> String {

@@ -17,6 +17,7 @@ use vcrop_core::geometry::{List, Size};
 use vcrop_core::model::{FrameMode, FrameRate};
 use vcrop_core::text::Text;
 
+use crate::hardware::{Blueprint, Profile};
 use crate::say;
 use scan::Item;
 
@@ -24,8 +25,8 @@ const MAX_FILE: u64 = 1 << 20;
 /// More notes than a real listing gives. Any further ones are only counted.
 const MAX_NOTES: usize = 200;
 
-/// Returns the text for the `modes` attribute, and says what differs from the listing.
-pub fn read(path: &Path) -> Result<String> {
+/// Describes the camera of a listing, and says what differs from that.
+pub fn read(path: &Path) -> Result<Blueprint> {
     let (name, mut bytes) = (path.display(), Vec::new());
     File::open(path)
         .and_then(|file| file.take(MAX_FILE + 1).read_to_end(&mut bytes))
@@ -42,7 +43,12 @@ pub fn read(path: &Path) -> Result<String> {
     if camera.unsaid_notes > 0 {
         say!("{name}: {} more notes are left out", camera.unsaid_notes);
     }
-    modes.map_err(|error| anyhow!("{name}, line {}: {error}", camera.line))
+    let mut blueprint = Blueprint::new(Profile::parse("uvc")?);
+    blueprint.set(
+        "modes",
+        modes.map_err(|error| anyhow!("{name}, line {}: {error}", camera.line))?,
+    );
+    Ok(blueprint)
 }
 
 /// A size, whose rates may be yet to come.
