@@ -7,6 +7,7 @@
 use core::fmt;
 
 use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
+use kernel::sync::{Arc, Completion};
 use kernel::types::NotThreadSafe;
 use kernel::{error::from_err_ptr, prelude::*};
 
@@ -27,9 +28,24 @@ pub(crate) struct Thread {
 unsafe impl Send for Thread {}
 
 impl Thread {
-    /// Runs `body` in a new thread, unless the thread is stopped before it starts. `body` is
-    /// dropped by whoever stops the thread.
-    pub(crate) fn spawn<F>(name: fmt::Arguments<'_>, body: F) -> Result<Self>
+    /// Runs `body` in a new thread, and returns once that has started. `body` is dropped by whoever
+    /// stops the thread.
+    pub(crate) fn spawn(
+        name: fmt::Arguments<'_>,
+        mut body: impl FnMut(&Current) + Send + 'static,
+    ) -> Result<Self> {
+        let started = Arc::pin_init(Completion::new(), GFP_KERNEL_ACCOUNT)?;
+        let signal = started.clone();
+        let this = Self::create(name, move |current| {
+            signal.complete_all();
+            body(current)
+        })?;
+        started.wait_for_completion();
+        Ok(this)
+    }
+
+    /// Runs `body` in a new thread, unless the thread is stopped before it is first scheduled.
+    fn create<F>(name: fmt::Arguments<'_>, body: F) -> Result<Self>
     where
         F: FnMut(&Current) + Send + 'static,
     {

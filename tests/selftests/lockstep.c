@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Lockstep: each stream gets each of the player's frames once, however slow either end is. */
 
+#include <sched.h>
+
 #include "lib/harness.h"
 #include "lib/task.h"
 
@@ -180,6 +182,32 @@ TEST(a_writer_that_has_gone_leaves_its_last_frames_and_then_the_pattern)
 		EXPECT_EQ(frame < 3 ? luma_of(frame) : 106, middle_of(&stream.pix, stream.data[frame]));
 	}
 	EXPECT_TRUE(logged("writer has gone"));
+}
+
+TEST(a_frame_is_kept_if_its_writer_goes_before_the_players_thread_has_run)
+{
+	int fd = plug(PLAYER), out = open_player(0);
+	struct stream stream;
+	cpu_set_t first = {};
+
+	CPU_SET(0, &first);
+	ASSERT_EQ(0, sched_setaffinity(0, sizeof(first), &first));
+	ASSERT_EQ(0, sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ 50 }));
+	ASSERT_EQ(0, write_frame(out, 1));
+	close(out);
+	stream = start_capture(fd, 2);
+	EXPECT_EQ(luma_of(1), middle_of(&stream.pix, stream.data[dequeue(&stream).index]));
+}
+
+TEST(a_writer_of_pictures_learns_at_once_that_frames_have_become_raw)
+{
+	int out;
+
+	plug("output=player");
+	out = open_player(0);
+	ASSERT_EQ(0, write_frame(out, 1));
+	ASSERT_EQ(0, set_attribute("lockstep", "raw"));
+	EXPECT_EQ(EIO, write(out, "short", 5) < 0 ? errno : 0);
 }
 
 static bool has_frame_soon(int fd)

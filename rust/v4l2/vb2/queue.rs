@@ -308,12 +308,19 @@ impl<N: Operations> Queue<N> {
     }
 
     /// Prepares for a `write()` of `len` bytes, or with 0 for a `poll()` that may start file I/O.
-    pub(crate) fn expect_write(&self, device: &Locked<'_, N::Driver>, len: usize) {
+    ///
+    /// Gives `EIO` if the payload has become variable or fixed since file I/O started, which is when
+    /// videobuf2 decides where a buffer ends.
+    pub(crate) fn expect_write(&self, device: &Locked<'_, N::Driver>, len: usize) -> Result {
         let is_variable = N::Direction::IS_OUTPUT && N::has_variable_payload(device);
         // SAFETY: The queue is initialised. `device` proves that its lock is held, which guards the
-        // word of these flags.
+        // word of these flags and `fileio`.
         unsafe {
             let raw = self.as_raw();
+            let was_variable = bindings::vb2_queue::fileio_write_immediately_raw(raw) != 0;
+            if !(*raw).fileio.is_null() && was_variable != is_variable {
+                return Err(EIO);
+            }
             // Another `write()` has released the lock to wait for a buffer, and its length must stay.
             // videobuf2 refuses this one.
             if bindings::vb2_queue::waiting_in_dqbuf_raw(raw) == 0 {
@@ -321,6 +328,7 @@ impl<N: Operations> Queue<N> {
                 self.write_len.store(len, Relaxed);
             }
         }
+        Ok(())
     }
 
     /// The body of the stream's thread.

@@ -316,7 +316,7 @@ impl<N: Operations> Node<N> {
                     |device: &mut Locked<'_, _>, file: &mut _| N::check_write(device, file, len);
                 let device = &mut this.device().assume_locked();
                 handle.with_data(device, check)?;
-                this.queue.expect_write(device, len);
+                this.queue.expect_write(device, len)?;
             }
             let nonblocking = (Self::flags(file) & bindings::O_NONBLOCK != 0).into();
             Ok(with_file_io(queue, fh, || transfer(queue, nonblocking)))
@@ -342,7 +342,7 @@ impl<N: Operations> Node<N> {
             let queue = this.queue.as_raw();
             let poll = || bindings::vb2_poll(queue, file, table);
             let events = this.device().with_raw_lock_if_plugged(|| {
-                this.queue.expect_write(&this.device().assume_locked(), 0);
+                this.queue.expect_write(&this.device().assume_locked(), 0)?;
                 Ok(with_file_io(queue, fh, poll))
             });
             events.unwrap_or(bindings::POLLERR)
