@@ -51,6 +51,19 @@ void v4l2_rust_helper_freeze_if_possible(void)
 	(void)(preemptible() && freezing(current) && kthread_freezable_should_stop(NULL));
 }
 
+/* lockdep would need a static key, and no lock is taken to show the text. */
+void v4l2_rust_helper_init_text_attribute(struct dev_ext_attribute *attribute, char *text)
+{
+	*attribute = (struct dev_ext_attribute){
+		__ATTR_IGNORE_LOCKDEP(text, 0444, device_show_string, NULL), text };
+}
+
+int v4l2_rust_helper_add_attributes(struct device *dev, const char *directory,
+				    struct attribute **list)
+{
+	return device_add_group(dev, &(struct attribute_group){ .name = directory, .attrs = list });
+}
+
 int v4l2_rust_helper_lock_interruptibly(struct mutex *lock)
 {
 	return mutex_lock_interruptible(lock);

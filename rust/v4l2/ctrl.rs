@@ -4,12 +4,17 @@
 //!
 //! C header: `include/media/v4l2-ctrls.h`
 
+mod custom;
 mod handler;
+
+use core::ptr::NonNull;
 
 use kernel::prelude::*;
 
 use crate::bindings;
 
+pub use custom::{Custom, Kind, Range};
+pub(crate) use handler::is_in_state;
 pub use handler::Handler;
 
 /// The ID of a control: a `V4L2_CID_*` value.
@@ -54,6 +59,30 @@ impl Id {
     pub const fn user(offset: u16) -> Self {
         Self(bindings::V4L2_CID_USER_BASE + offset as u32)
     }
+
+    /// The name that the V4L2 core has for a standard control.
+    pub fn name(self) -> Option<&'static CStr> {
+        // SAFETY: The call accepts any ID. It returns null or a constant string of the V4L2 core,
+        // which stays loaded as long as this module does.
+        unsafe {
+            let name = bindings::v4l2_ctrl_get_name(self.0);
+            (!name.is_null()).then(|| CStr::from_char_ptr(name))
+        }
+    }
+
+    /// The name that the V4L2 core has for the item at `index` of a standard menu.
+    pub fn menu_item(self, index: usize) -> Option<&'static CStr> {
+        // SAFETY: The call accepts any ID. It returns null or a list of constant strings that ends
+        // with a null pointer, and nothing is read past that. The V4L2 core stays loaded as long as
+        // this module does.
+        unsafe {
+            let menu = NonNull::new(bindings::v4l2_ctrl_get_menu(self.0).cast_mut())?;
+            let mut items = (0..)
+                .map(|at| menu.add(at).read())
+                .take_while(|item| !item.is_null());
+            items.nth(index).map(|item| CStr::from_char_ptr(item))
+        }
+    }
 }
 
 /// The description of a control, from which the crate makes a `struct v4l2_ctrl_config`.
@@ -77,14 +106,14 @@ pub struct Control {
     /// The name of a driver's own control. A standard control gets its name from the V4L2 core.
     name: Option<&'static CStr>,
     ctrl_type: bindings::v4l2_ctrl_type,
-    min: i32,
-    max: i32,
+    min: i64,
+    max: i64,
     step: u32,
-    default: i32,
+    default: i64,
     /// The items of a menu. Empty for any other type.
     items: &'static [&'static CStr],
-    /// The `V4L2_CTRL_FLAG_*` to add to those that the V4L2 core sets.
-    flags: u32,
+    /// Whether [`Self::in_state`] was called.
+    is_in_state: bool,
     /// The `V4L2_CTRL_FLAG_*` to take away from those that the V4L2 core sets.
     hidden_flags: u32,
     /// For the manual control of an auto cluster, the value of the automatic control that selects
@@ -94,20 +123,8 @@ pub struct Control {
     reader: Option<fn(i32) -> i32>,
 }
 
-/// The flags that mark the controls of [`Control::in_state`]. No standard control has both by
-/// itself.
+/// The flags of a control that is [in the state](Control::in_state).
 const IN_STATE: u32 = bindings::V4L2_CTRL_FLAG_VOLATILE | bindings::V4L2_CTRL_FLAG_EXECUTE_ON_WRITE;
-
-/// Whether `ctrl` was made with [`Control::in_state`].
-///
-/// # Safety
-///
-/// `ctrl` must be a control of a live [`Handler`].
-pub(crate) unsafe fn is_in_state(ctrl: *const bindings::v4l2_ctrl) -> bool {
-    // SAFETY: The caller guarantees that `ctrl` is alive. The V4L2 core may be changing another
-    // flag, but never those of `IN_STATE`.
-    unsafe { (&raw const (*ctrl).flags).read_volatile() as u32 & IN_STATE == IN_STATE }
-}
 
 impl Control {
     /// Describes an integer control, with values from `min` to `max`.
@@ -116,12 +133,12 @@ impl Control {
             id,
             name: None,
             ctrl_type: bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER,
-            min,
-            max,
+            min: min as i64,
+            max: max as i64,
             step: 1,
-            default,
+            default: default as i64,
             items: &[],
-            flags: 0,
+            is_in_state: false,
             hidden_flags: 0,
             manual_at: None,
             reader: None,
@@ -155,7 +172,7 @@ impl Control {
 
     /// Sets the control's default value.
     pub const fn starting_at(mut self, default: i32) -> Self {
-        self.default = default;
+        self.default = default as i64;
         self
     }
 
@@ -167,8 +184,8 @@ impl Control {
         self
     }
 
-    /// Makes this the manual control of an auto cluster. The automatic control is the one just
-    /// before it in the list, and must be a boolean or a menu.
+    /// Makes this the manual control of an auto cluster. The automatic control is the last one
+    /// before it in the list that is no manual one, and must be a boolean or a menu.
     ///
     /// Unless the automatic control has `value`, or gets it in the same call, the manual control is
     /// flagged as inactive, and setting it gives `EACCES`. Neither control can be [in the
@@ -204,7 +221,7 @@ impl Control {
     /// [`set_state_control`](crate::video::Operations::set_state_control). The control sends no
     /// events for a change, and [`Handler::set`] refuses it.
     pub const fn in_state(mut self) -> Self {
-        self.flags = IN_STATE;
+        self.is_in_state = true;
         self
     }
 
@@ -233,11 +250,11 @@ impl Control {
         Ok(bindings::v4l2_ctrl_config {
             id: self.id.0,
             type_: self.ctrl_type,
-            min: self.min.into(),
-            max: self.max.into(),
+            min: self.min,
+            max: self.max,
             step: self.step.into(),
-            def: self.default.into(),
-            flags: raw.flags | self.flags,
+            def: self.default,
+            flags: raw.flags | if self.is_in_state { IN_STATE } else { 0 },
             ..raw
         })
     }

@@ -28,7 +28,7 @@ pub struct Sizes {
     pub min: Size,
     /// The largest size.
     pub max: Size,
-    /// The increments of the width and of the height.
+    /// The increments of the width and of the height. Both are zero in a continuous range.
     pub step: Size,
 }
 
@@ -90,6 +90,17 @@ impl Fraction {
             denominator: self.denominator,
         }
     }
+}
+
+/// The frame intervals from `min` to `max`, in seconds: a `struct v4l2_frmival_stepwise`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Intervals {
+    /// The shortest interval.
+    pub min: Fraction,
+    /// The longest interval.
+    pub max: Fraction,
+    /// The increment, or `None` in a continuous range.
+    pub step: Option<Fraction>,
 }
 
 /// The code of a pixel format, such as `FourCc(*b"YUYV")`.

@@ -53,6 +53,7 @@ pub mod subdev;
 mod text;
 mod thread;
 mod unions;
+mod usb;
 pub mod vb2;
 pub mod video;
 
@@ -62,3 +63,4 @@ pub use device::{Driver, Locked};
 pub use process::Process;
 pub use ratelimit::RateLimit;
 pub use registration::Registration;
+pub use usb::UsbParent;

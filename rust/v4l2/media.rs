@@ -233,6 +233,16 @@ impl Graph {
         NonNull::new(link).map(drop).ok_or(ENOMEM)
     }
 
+    /// Gives an entity `MEDIA_ENT_FL_DEFAULT`.
+    pub(crate) fn mark_default(&self, media_entity: &MediaEntity) {
+        let _guard = self.ioctl_lock.lock();
+        // SAFETY: The entity is valid by the invariants of `MediaEntity`. Only the media node's ioctls
+        // read its flags, and `ioctl_lock` keeps those out.
+        unsafe {
+            (*media_entity.entity.as_ptr()).flags |= bindings::MEDIA_ENT_FL_DEFAULT as c_ulong
+        };
+    }
+
     /// Links a source pad to a sink pad.
     pub(crate) fn link(&self, source: (&MediaEntity, u16), sink: (&MediaEntity, u16)) -> Result {
         let _guard = self.ioctl_lock.lock();
@@ -264,11 +274,12 @@ impl Graph {
     /// # Safety
     ///
     /// `self` and `identity` must be part of the live device `owner`. [`Self::close`] must be
-    /// called later, and never at the same time.
+    /// called later, and never at the same time. The name of the `driver` must not be empty.
     pub(crate) unsafe fn register(
         &self,
         owner: *mut bindings::v4l2_device,
         identity: &Identity,
+        driver: &str,
     ) -> Result {
         let raw = self.raw.get();
         let _guard = self.ioctl_lock.lock();
@@ -280,7 +291,7 @@ impl Graph {
                 return Err(EEXIST);
             }
             (*raw).dev = identity.parent();
-            (*raw).driver_name = text::to_array(format_args!("{}", identity.driver));
+            (*raw).driver_name = text::to_array(format_args!("{driver}"));
             (*raw).model = identity.card;
             (*raw).bus_info = identity.bus_info;
             to_result(bindings::__media_device_register(

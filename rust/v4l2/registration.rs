@@ -9,10 +9,11 @@ use core::marker::PhantomData;
 use kernel::sync::{aref::ARef, new_mutex, Arc, Mutex};
 use kernel::{device, prelude::*, ThisModule};
 
+use crate::ctrl::{Control, Custom};
 use crate::device::{AnyNode, Device, Driver};
 use crate::media::{Devnode, Entity, Pad};
 use crate::module::{self, Unplug};
-use crate::{ctrl::Control, subdev, video};
+use crate::{subdev, video};
 
 /// The registration of a device and its nodes, which user space can see for as long as this value
 /// lives.
@@ -87,6 +88,22 @@ impl<T: Driver> Registration<T> {
     where
         N: video::Operations<Driver = T>,
     {
+        let mut owned = KVec::with_capacity(controls.len(), GFP_KERNEL)?;
+        for &control in controls {
+            owned.push_within_capacity(control.into())?;
+        }
+        self.add_video_with::<N>(name, owned)
+    }
+
+    /// Like [`Self::add_video`], with `controls` that may have been described at run time.
+    pub fn add_video_with<N>(
+        &mut self,
+        name: fmt::Arguments<'_>,
+        controls: KVec<Custom>,
+    ) -> Result<Entity>
+    where
+        N: video::Operations<Driver = T>,
+    {
         let number = self.first_number;
         self.with_plugged_device(|plugged| {
             // SAFETY: The node does not outlive the device: `add` hands it to the device, and every
@@ -125,12 +142,32 @@ impl<T: Driver> Registration<T> {
         })
     }
 
+    /// Marks an `entity` of this device with `MEDIA_ENT_FL_DEFAULT`, as the one that programs should use.
+    pub fn mark_default(&mut self, entity: Entity) -> Result {
+        self.with_plugged_device(|PluggedDevice { nodes, device }| {
+            let node = nodes.get(entity.pad(0).node_index).ok_or(EINVAL)?;
+            device.graph.mark_default(node.media_entity());
+            Ok(())
+        })
+    }
+
     /// Adds the `/dev/mediaN` node. Do this last, so that nobody sees half a graph.
     pub fn add_media(&mut self) -> Result {
+        self.add_media_as(T::NAME)
+    }
+
+    /// Like [`Self::add_media`], for a device that stands in for one of another `driver`.
+    pub fn add_media_as(&mut self, driver: &str) -> Result {
+        // With no name, the media core would ask the parent's driver, which may be gone.
+        if driver.bytes().next().unwrap_or(0) == 0 {
+            return Err(EINVAL);
+        }
         // SAFETY: The graph belongs to the device, and the drop of `PluggedDevice` closes it. The
-        // mutable borrow rules out any other call at the same time.
+        // mutable borrow rules out any other call at the same time. The name is not empty.
         self.with_plugged_device(|PluggedDevice { device, .. }| unsafe {
-            device.graph.register(device.as_raw(), &device.identity)
+            device
+                .graph
+                .register(device.as_raw(), &device.identity, driver)
         })
     }
 

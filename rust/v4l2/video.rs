@@ -13,7 +13,7 @@ mod optional;
 use kernel::error::VTABLE_DEFAULT_ERROR;
 use kernel::prelude::*;
 
-use crate::format::{Format, FourCc, Fraction, PixFormat, Size, Sizes};
+use crate::format::{Format, FourCc, Fraction, Intervals, PixFormat, Size, Sizes};
 use crate::selection::{self, Rect, Target};
 use crate::standard::Standards;
 use crate::{ctrl, vb2, Locked};
@@ -232,10 +232,18 @@ pub trait Operations: vb2::Operations {
         (index == 0).then(|| Self::interval(device))
     }
 
-    /// The shortest and the longest interval, for a node that takes any in between. If there is a
-    /// range, it takes the place of [`Self::frame_interval`].
-    fn interval_range(_device: &Device<'_, Self>) -> Option<[Fraction; 2]> {
-        None
+    /// The range of intervals for a format that [`Self::try_full_format`] leaves as it is. If there
+    /// is one, it takes the place of [`Self::frame_interval`]. By default, there is none.
+    fn frame_intervals(
+        device: &Device<'_, Self>,
+        _fourcc: FourCc,
+        _size: Size,
+    ) -> Option<Intervals> {
+        Self::interval_range(device).map(|[min, max]| Intervals {
+            min,
+            max,
+            step: None,
+        })
     }
 
     /// `VIDIOC_S_PARM`: sets the frame interval. By default, the interval is fixed.
@@ -304,6 +312,12 @@ pub trait Operations: vb2::Operations {
     #[doc(hidden)]
     fn set_format(_: &mut Device<'_, Self>, _: &mut Self::File, _request: &PixFormat) -> Result {
         Ok(())
+    }
+
+    /// For released drivers: the older form of [`Self::frame_intervals`].
+    #[doc(hidden)]
+    fn interval_range(_device: &Device<'_, Self>) -> Option<[Fraction; 2]> {
+        None
     }
 
     /// For released drivers: the older form of [`Self::crop_aspect`].

@@ -7,7 +7,7 @@ use core::ptr::{self, NonNull};
 use kernel::types::Opaque;
 use kernel::{container_of, error::to_result, prelude::*};
 
-use super::{is_in_state, Control, Id};
+use super::{Custom, Id};
 use crate::bindings::{self, v4l2_ctrl, v4l2_ctrl_ptr};
 use crate::unions::{self, ControlValue};
 
@@ -26,8 +26,8 @@ pub struct Handler {
     /// own.
     #[pin]
     type_ops: Opaque<bindings::v4l2_ctrl_type_ops>,
-    descriptions: KVec<Control>,
-    /// A pointer to each control. An auto cluster is two neighbours in this array.
+    descriptions: KVec<Custom>,
+    /// A pointer to each control. An auto cluster is some neighbours in this array.
     ctrls: KVec<Opaque<*mut v4l2_ctrl>>,
     /// The menu items of all the controls. Each control's list ends with a null pointer, even if it
     /// is empty.
@@ -40,63 +40,63 @@ impl Handler {
     ///
     /// # Safety
     ///
-    /// The operations in `ops` must be safe to call with `context`, from [`Self::apply`] on.
-    pub(crate) unsafe fn new<'a>(
-        controls: &'a [Control],
+    /// The operations in `ops` must be safe to call with `context`, from [`Self::apply`] on, and must
+    /// include a `g_volatile_ctrl`.
+    pub(crate) unsafe fn new(
+        controls: KVec<Custom>,
         ops: &'static bindings::v4l2_ctrl_ops,
         context: *mut c_void,
-    ) -> impl PinInit<Self, Error> + 'a {
+    ) -> impl PinInit<Self, Error> {
+        let count = controls.len();
         try_pin_init!(Self {
             type_ops: Opaque::zeroed(),
-            descriptions: {
-                let mut descriptions = KVec::new();
-                descriptions.extend_from_slice(controls, GFP_KERNEL)?;
-                descriptions
-            },
             ctrls: {
                 let mut places = KVec::new();
-                for _ in controls {
+                for _ in &controls {
                     places.push(Opaque::zeroed(), GFP_KERNEL)?;
                 }
                 places
             },
             menus: {
                 let mut menus = KVec::new();
-                for control in controls {
-                    for item in control.items {
+                for control in &controls {
+                    for item in control.menu() {
                         menus.push(item.as_char_ptr(), GFP_KERNEL)?;
                     }
                     menus.push(ptr::null(), GFP_KERNEL)?;
                 }
                 menus
             },
+            // The names are on the heap, so they stay where they are.
+            descriptions: controls,
             // SAFETY: `raw` is valid for writes and pinned. A failure leaves nothing to free.
             raw <- Opaque::try_ffi_init(|raw: *mut bindings::v4l2_ctrl_handler| to_result(unsafe {
                 raw.write_bytes(0, 1);
-                bindings::v4l2_ctrl_handler_init(raw, controls.len() as u32)
+                bindings::v4l2_ctrl_handler_init(raw, count as u32)
             })),
         })
         .pin_chain(move |this| {
             let mut menus = this.menus.split_inclusive(|item| item.is_null());
-            if !are_auto_clusters_valid(controls) {
+            if !clusters(&this.descriptions).all(is_valid_cluster) {
                 return Err(EINVAL);
             }
-            for (control, place) in controls.iter().zip(&this.ctrls) {
+            for (control, place) in this.descriptions.iter().zip(&this.ctrls) {
+                let id = control.control.id;
                 // An ID must not be used twice. The V4L2 core would keep the second control out of
                 // its index, and then use it all the same.
                 // SAFETY: The handler is initialised, and the call locks it.
-                if !unsafe { bindings::v4l2_ctrl_find(this.as_raw(), control.id.0) }.is_null() {
+                if !unsafe { bindings::v4l2_ctrl_find(this.as_raw(), id.0) }.is_null() {
                     return Err(EINVAL);
                 }
-                let menu = menus.next().filter(|_| !control.items.is_empty());
+                let menu = menus.next().filter(|menu| menu.len() > 1);
                 let config = bindings::v4l2_ctrl_config {
                     ops,
                     qmenu: menu.map_or(ptr::null(), <[_]>::as_ptr),
                     ..control.to_raw()?
                 };
-                // SAFETY: The handler is initialised. The name and the operations are static, and
-                // the menu has an item for each value and lives as long as the handler. The call
-                // checks the range, so a menu with no items is refused.
+                // SAFETY: The handler is initialised. The operations are static. The name and the
+                // menu live as long as the handler, and by the invariants of `Custom` the menu has an
+                // item for each value. The call checks the range, so a menu with no items is refused.
                 let ctrl =
                     unsafe { bindings::v4l2_ctrl_new_custom(this.as_raw(), &config, context) };
                 // SAFETY: Nobody else has the handler or its controls yet. A control is missing
@@ -127,10 +127,10 @@ impl Handler {
     /// Must only be called by the V4L2 core, through `type_ops`, under the lock of the controls.
     unsafe extern "C" fn equal(ctrl: *const v4l2_ctrl, a: v4l2_ctrl_ptr, b: v4l2_ctrl_ptr) -> bool {
         // SAFETY: The V4L2 core's arguments are passed on unchanged.
-        unsafe { !is_inactive_write(ctrl) && bindings::v4l2_ctrl_type_op_equal(ctrl, a, b) }
+        unsafe { !is_refused_write(ctrl) && bindings::v4l2_ctrl_type_op_equal(ctrl, a, b) }
     }
 
-    /// Passes a requested value through the function of [`Control::read_by`], if there is one, and
+    /// Passes a requested value through the function of [`Control::read_by`](super::Control::read_by), if there is one, and
     /// then through the V4L2 core's own validation.
     ///
     /// # Safety
@@ -140,12 +140,7 @@ impl Handler {
         // SAFETY: By the type invariants the control is one of a live `Handler`. Nobody else uses
         // `value` during the call.
         unsafe {
-            let this = &*container_of!(Opaque::cast_from((*ctrl).handler), Self, raw);
-            let description = this
-                .descriptions
-                .iter()
-                .find(|control| control.id.0 == (*ctrl).id);
-            let reader = description.and_then(|control| control.reader);
+            let reader = description_of(ctrl).and_then(|custom| custom.control.reader);
             if let (Some(reader), ControlValue::Integer(place)) =
                 (reader, unions::control_value(ctrl, value))
             {
@@ -156,7 +151,7 @@ impl Handler {
     }
 
     /// Calls `set` with the new value of each control in the cluster of `ctrl`, the automatic
-    /// control first. Gives `EACCES` for a write to an inactive manual control.
+    /// control first. A write to an inactive manual control gives `EACCES`, or else is not passed on.
     ///
     /// # Safety
     ///
@@ -169,13 +164,25 @@ impl Handler {
         // null one. The lock of the controls is held in `s_ctrl`.
         unsafe {
             let cluster = core::slice::from_raw_parts((*ctrl).cluster, (*ctrl).ncontrols as usize);
-            if cluster.iter().any(|&member| is_inactive_write(member)) {
+            if cluster.iter().any(|&member| is_refused_write(member)) {
                 return Err(EACCES);
             }
-            cluster
+            for &member in cluster
                 .iter()
-                .try_for_each(|&member| set(Id((*member).id), (*member).val))
+                .filter(|&&member| bindings::ctrl_is_int(member))
+            {
+                if !is_inactive_write(member) {
+                    set(Id((*member).id), (*member).val)?;
+                }
+                // The V4L2 core stores no value of a volatile control, and this one has no hardware.
+                if (*member).flags as u32 & super::IN_STATE == super::IN_STATE
+                    && !is_in_state(member)
+                {
+                    (*member).cur.val = (*member).val;
+                }
+            }
         }
+        Ok(())
     }
 
     /// Returns a pointer to the `struct v4l2_ctrl_handler`.
@@ -188,7 +195,7 @@ impl Handler {
         self.menus.is_empty()
     }
 
-    /// Tells the driver the default of each control, and then forms the auto clusters. In the other
+    /// Tells the driver the first value of each control, and then forms the auto clusters. In the other
     /// order, an inactive manual control would refuse its default.
     ///
     /// # Safety
@@ -196,26 +203,47 @@ impl Handler {
     /// Must be called once, before anyone else can reach the handler. The device's lock must be
     /// held, with no [`Locked`](crate::Locked) in use.
     pub(crate) unsafe fn apply(&self) -> Result {
-        // SAFETY: The handler is initialised.
-        to_result(unsafe { bindings::v4l2_ctrl_handler_setup(self.as_raw()) })?;
-        for (pair, descriptions) in self.ctrls.windows(2).zip(self.descriptions.windows(2)) {
-            if let Some(value) = descriptions[1].manual_at {
-                // SAFETY: `pair` is two controls of this handler and of no other cluster, in memory
-                // that lasts as long as they do. `new` has checked that the first can have the
-                // value.
-                unsafe {
-                    bindings::v4l2_ctrl_auto_cluster(
-                        2,
-                        Opaque::cast_into(pair.as_ptr()),
-                        value,
-                        false,
-                    )
-                };
+        // SAFETY: By the type invariants, each place holds a live control.
+        let controls = || {
+            self.ctrls
+                .iter()
+                .map(|place| unsafe { *place.get() })
+                .zip(&self.descriptions)
+        };
+        for (ctrl, initial) in
+            controls().filter_map(|(ctrl, custom)| Some((ctrl, custom.initial()?)))
+        {
+            // SAFETY: Nobody else has the control yet. By the invariants of `Custom` the value is in
+            // its range, and it is either a 32-bit one or a 64-bit integer, which `p_cur` points to.
+            unsafe {
+                match bindings::ctrl_is_int(ctrl) {
+                    true => (*ctrl).cur.val = initial as i32,
+                    false => (*ctrl).p_cur.p_s64.write_unaligned(initial),
+                }
             }
         }
-        for (place, description) in self.ctrls.iter().zip(&self.descriptions) {
-            // SAFETY: The control is alive, and nobody else has it yet.
-            unsafe { (**place.get()).flags &= !(description.hidden_flags as c_ulong) };
+        // SAFETY: The handler is initialised.
+        to_result(unsafe { bindings::v4l2_ctrl_handler_setup(self.as_raw()) })?;
+
+        let mut places = &self.ctrls[..];
+        for cluster in clusters(&self.descriptions) {
+            let (own, rest) = places.split_at(cluster.len());
+            if let Some(value) = cluster.last().and_then(|last| last.control.manual_at) {
+                let is_volatile = cluster[1..].iter().any(Custom::is_volatile);
+                // SAFETY: `own` is two or more controls of this handler and of no other cluster, in
+                // memory that lasts as long as they do. `new` has checked that the first can have the
+                // value, and every control has a `g_volatile_ctrl`.
+                unsafe {
+                    let (count, first) = (own.len() as c_uint, Opaque::cast_into(own.as_ptr()));
+                    bindings::v4l2_ctrl_auto_cluster(count, first, value, is_volatile);
+                }
+            }
+            places = rest;
+        }
+        for (ctrl, custom) in controls() {
+            // SAFETY: The control is alive, and nobody else has it yet. No flag that changes here
+            // bears on the layout of its value.
+            unsafe { (*ctrl).flags = custom.flags((*ctrl).flags as u32) as c_ulong };
         }
         Ok(())
     }
@@ -225,11 +253,12 @@ impl Handler {
         // SAFETY: The handler is initialised, and the call locks it.
         let ctrl = unsafe { bindings::v4l2_ctrl_find(self.as_raw(), id.0) };
         let ctrl = NonNull::new(ctrl).ok_or(EINVAL)?.as_ptr();
-        // SAFETY: A control lives as long as its handler, and its type never changes. All but the
-        // headings that the V4L2 core adds hold a 32-bit value. Controls made with
+        // SAFETY: A control lives as long as its handler, and its type never changes. The call needs
+        // one with a 32-bit value that is not a heading of the V4L2 core's. Controls made with
         // `Control::in_state` need the device's lock, and are refused.
         to_result(unsafe {
             if (*ctrl).type_ == bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_CTRL_CLASS
+                || !bindings::ctrl_is_int(ctrl)
                 || is_in_state(ctrl)
             {
                 return Err(EINVAL);
@@ -239,24 +268,77 @@ impl Handler {
     }
 }
 
-/// Whether each manual control follows an automatic control that can take its manual value, and
-/// neither is in the state or in another cluster.
-fn are_auto_clusters_valid(controls: &[Control]) -> bool {
-    let is_valid = |[auto, manual]: [&Control; 2], value: u8| {
-        auto.manual_at.is_none()
-            && auto.flags | manual.flags == 0
-            && auto.ctrl_type != bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_INTEGER
-            && i32::from(value) <= auto.max
+/// Splits `controls` before each one that is no manual control.
+fn clusters(controls: &[Custom]) -> impl Iterator<Item = &[Custom]> {
+    controls.chunk_by(|_, next| next.control.manual_at.is_some())
+}
+
+/// Whether a `cluster` is one plain control, or an automatic one that can take the manual value which
+/// all the others name. No control of an auto cluster may be in the state, nor the automatic one volatile.
+fn is_valid_cluster(cluster: &[Custom]) -> bool {
+    let [auto, manuals @ ..] = cluster else {
+        return false;
     };
-    let mut pairs = controls.windows(2);
-    controls
-        .first()
-        .is_none_or(|first| first.manual_at.is_none())
-        && pairs.all(|pair| {
-            pair[1]
-                .manual_at
-                .is_none_or(|value| is_valid([&pair[0], &pair[1]], value))
+    let (auto, value) = (
+        &auto.control,
+        manuals.first().and_then(|manual| manual.control.manual_at),
+    );
+    let switches = [
+        bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_BOOLEAN,
+        bindings::v4l2_ctrl_type_V4L2_CTRL_TYPE_MENU,
+    ];
+    auto.manual_at.is_none()
+        && value.is_none_or(|value| {
+            switches.contains(&auto.ctrl_type)
+                && !cluster[0].is_volatile()
+                && (auto.min..=auto.max).contains(&value.into())
+                && cluster.iter().all(|member| !member.control.is_in_state)
+                && manuals
+                    .iter()
+                    .all(|manual| manual.control.manual_at == Some(value))
         })
+}
+
+/// The description of `ctrl`, unless that is a heading which the V4L2 core has added.
+///
+/// # Safety
+///
+/// `ctrl` must be a control of a [`Handler`] that lives for `'a`.
+unsafe fn description_of<'a>(ctrl: *const v4l2_ctrl) -> Option<&'a Custom> {
+    // SAFETY: The caller guarantees that the control's handler is the `raw` of a live `Handler`.
+    // Neither field of the control ever changes.
+    let (this, id) = unsafe {
+        (
+            &*container_of!(Opaque::cast_from((*ctrl).handler), Handler, raw),
+            (*ctrl).id,
+        )
+    };
+    this.descriptions
+        .iter()
+        .find(|custom| custom.control.id.0 == id)
+}
+
+/// Whether `ctrl` was made with [`Control::in_state`](super::Control::in_state).
+///
+/// # Safety
+///
+/// `ctrl` must be a control of a live [`Handler`].
+pub(crate) unsafe fn is_in_state(ctrl: *const v4l2_ctrl) -> bool {
+    // SAFETY: The caller guarantees that the handler is alive.
+    unsafe { description_of(ctrl) }.is_some_and(|custom| custom.control.is_in_state)
+}
+
+/// Whether `ctrl` is an inactive manual control that is being set, and refuses that.
+///
+/// # Safety
+///
+/// As for [`is_inactive_write`].
+unsafe fn is_refused_write(ctrl: *const v4l2_ctrl) -> bool {
+    // SAFETY: The caller guarantees what both calls require.
+    unsafe {
+        is_inactive_write(ctrl)
+            && description_of(ctrl).is_some_and(|custom| custom.refuses_inactive_writes)
+    }
 }
 
 /// Whether `ctrl` is a manual control that is being set, although its automatic control is not

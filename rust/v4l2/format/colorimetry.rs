@@ -17,6 +17,10 @@ pub enum Colorspace {
     Smpte170m,
     /// Rec. 709, for high-definition television.
     Rec709,
+    /// JPEG: sRGB as Y'CbCr in the full range.
+    Jpeg,
+    /// No colour space: the samples of a sensor, with no transfer function.
+    Raw,
 }
 
 /// The range of the samples: an `enum v4l2_quantization`.
@@ -50,6 +54,16 @@ impl Colorspace {
                 b::v4l2_colorspace_V4L2_COLORSPACE_REC709,
                 b::v4l2_xfer_func_V4L2_XFER_FUNC_709,
                 b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_709,
+            ],
+            Self::Jpeg => [
+                b::v4l2_colorspace_V4L2_COLORSPACE_JPEG,
+                b::v4l2_xfer_func_V4L2_XFER_FUNC_SRGB,
+                b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_601,
+            ],
+            Self::Raw => [
+                b::v4l2_colorspace_V4L2_COLORSPACE_RAW,
+                b::v4l2_xfer_func_V4L2_XFER_FUNC_NONE,
+                b::v4l2_ycbcr_encoding_V4L2_YCBCR_ENC_601,
             ],
         }
     }

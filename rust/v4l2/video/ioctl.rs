@@ -9,7 +9,7 @@ use super::buffers::with_dmabuf_cleanup;
 use super::file::FileHandle;
 use super::{Connector, Deed, Device, Ioctls, Node, Operations};
 use crate::bindings::{self as b, file};
-use crate::format::{Format, FourCc, Fraction, PixFormat, Size};
+use crate::format::{Format, FourCc, Fraction, Intervals, PixFormat, Size};
 use crate::selection::{Constraint, Request, Target};
 use crate::standard::Standards;
 use crate::text;
@@ -272,14 +272,17 @@ impl<N: Operations> IoctlContext<'_, N> {
                 height: sizes.min.height,
             };
         } else {
-            arg.type_ = b::v4l2_frmsizetypes_V4L2_FRMSIZE_TYPE_STEPWISE;
+            arg.type_ = match sizes.step == Size::default() {
+                true => b::v4l2_frmsizetypes_V4L2_FRMSIZE_TYPE_CONTINUOUS,
+                false => b::v4l2_frmsizetypes_V4L2_FRMSIZE_TYPE_STEPWISE,
+            };
             arg.__bindgen_anon_1.stepwise = b::v4l2_frmsize_stepwise {
                 min_width: sizes.min.width,
                 max_width: sizes.max.width,
-                step_width: sizes.step.width,
+                step_width: sizes.step.width.max(1),
                 min_height: sizes.min.height,
                 max_height: sizes.max.height,
-                step_height: sizes.step.height,
+                step_height: sizes.step.height.max(1),
             };
         }
         Ok(())
@@ -300,12 +303,15 @@ impl<N: Operations> IoctlContext<'_, N> {
         if (nearest.size, nearest.fourcc) != (size, fourcc) {
             return Err(EINVAL);
         }
-        if let Some([min, max]) = N::interval_range(&self.device) {
-            arg.type_ = b::v4l2_frmivaltypes_V4L2_FRMIVAL_TYPE_CONTINUOUS;
+        if let Some(Intervals { min, max, step }) = N::frame_intervals(&self.device, fourcc, size) {
+            arg.type_ = match step {
+                None => b::v4l2_frmivaltypes_V4L2_FRMIVAL_TYPE_CONTINUOUS,
+                Some(_) => b::v4l2_frmivaltypes_V4L2_FRMIVAL_TYPE_STEPWISE,
+            };
             arg.__bindgen_anon_1.stepwise = b::v4l2_frmival_stepwise {
                 min: min.to_raw(),
                 max: max.to_raw(),
-                step: Fraction::new(1, 1).to_raw(),
+                step: step.unwrap_or(Fraction::new(1, 1)).to_raw(),
             };
             return (arg.index == 0).then_some(()).ok_or(EINVAL);
         }

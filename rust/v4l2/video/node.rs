@@ -12,7 +12,7 @@ use kernel::types::Opaque;
 use kernel::{container_of, prelude::*};
 
 use super::{Ioctls, Operations};
-use crate::ctrl::{self, Control};
+use crate::ctrl::{self, Custom};
 use crate::device::{AnyNode, Device, NodeQueue};
 use crate::media::{Devnode, Flow, MediaEntity};
 use crate::standard::Standards;
@@ -68,7 +68,7 @@ impl<N: Operations> Node<N> {
     pub(crate) unsafe fn new(
         device: &Device<N::Driver>,
         name: fmt::Arguments<'_>,
-        controls: &[Control],
+        controls: KVec<Custom>,
     ) -> Result<Arc<Self>> {
         let (direction, flows): (_, &[_]) = if N::Direction::IS_OUTPUT {
             (bindings::vfl_devnode_direction_VFL_DIR_TX, &[Flow::Source])
@@ -265,7 +265,7 @@ impl<N: Operations> Node<N> {
         from_result(|| result.map(|()| 0))
     }
 
-    /// Asks the driver for the value of a control that is [in the state](Control::in_state).
+    /// Asks the driver for the value of a control that is [in the state](ctrl::Control::in_state).
     ///
     /// # Safety
     ///
