@@ -135,7 +135,7 @@ help:
 	@echo 'test-kernels     vcrop-vm --kernel on a tree that it builds, and --arch arm64'
 	@echo 'test-core        faults seeded in the V4L2 core, against the kselftests and against vivid'
 	@echo 'test-cards       the twins beside the real drivers, on a long history; takes SEED='
-	@echo 'test-webcam      the webcams with Chromium, PipeWire, ustreamer and udev'
+	@echo 'test-webcam      the webcams with Chromium, libcamera, PipeWire, ustreamer and udev'
 	@echo 'test-runner      the tests of vcrop-vm alone'
 	@echo 'test-debug       the guest tests on a kernel with KASAN, lockdep and kmemleak'
 	@echo 'test-install     install, modules_install, and the two packages'

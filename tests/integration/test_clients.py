@@ -20,7 +20,7 @@ def test_on_the_debug_kernel(guest_pytest):
 
 @pytest.mark.slow
 @pytest.mark.webcam
-def test_chromium_pipewire_ustreamer_and_udev(guest_pytest):
+def test_chromium_libcamera_pipewire_ustreamer_and_udev(guest_pytest):
     guest_pytest("webcam", "--memory 2048 --timeout 1800 --package @webcam --param devices=0")
 
 

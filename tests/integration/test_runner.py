@@ -24,7 +24,7 @@ REFUSALS = {
     "--standard NTSC-B -- true": "Choose among: PAL .*NTSC-M ",
     "--video build/none -- true": "cannot read",
     "--video COPYING -- true": "no picture in COPYING",
-    "--camera COPYING -- true": "COPYING, line 1: .* no usable mode",
+    "--camera COPYING -- true": "COPYING has no usable mode",
     f"--camera {LISTING} --profile bttv -- true": "of the profile uvc",
 }
 pytestmark = pytest.mark.runner

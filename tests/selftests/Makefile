@@ -10,7 +10,7 @@ LDLIBS += -lpthread
 
 TEST_GEN_PROGS := crop profiles pixels buffers streaming changes subdev output configfs
 TEST_GEN_PROGS += player tables twins webcam uvc compose planes journal combinations
-TEST_GEN_PROGS += lockstep faults
+TEST_GEN_PROGS += lockstep faults sensor listed_controls
 TEST_GEN_PROGS += core_video core_subdev
 TEST_GEN_PROGS += files dmabuf unplug races module rogue resources allocations fuzz
 TEST_PROGS := compliance.sh devices.sh formats.sh storm.sh

@@ -58,6 +58,13 @@ TEST(nodes_take_the_first_free_numbers_from_the_one_asked_for)
 	EXPECT_STREQ("video41", attribute("capture_node"));
 }
 
+static const char *profile_with(const char *name)
+{
+	if (strstr(" modes controls usb_id ", text_of(" %s ", name)))
+		return "uvc";
+	return strstr(" bounds default_crop pixel_aspect ", text_of(" %s ", name)) ? "sensor" : "halving";
+}
+
 TEST(every_setting_reads_back_and_is_busy_while_live)
 {
 	int count = 0;
@@ -75,7 +82,9 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		    !strcmp(name, "journal") || !strcmp(name, "journal_position") ||
 		    !strcmp(name, "faults") || !strcmp(name, "lockstep") || !strcmp(name, "adopt"))
 			continue;
-		MUST(!set_attribute("profile", strcmp(name, "modes") ? "halving" : "uvc"));
+		MUST(!set_attribute("profile", profile_with(name)));
+		if (!strcmp(name, "controls"))
+			MUST(!set_attribute(name, "0x980914 bool 0..1 0 0|Flip"));
 		value = strdup(attribute(name));
 		EXPECT_EQ(0, set_attribute(name, value));
 		EXPECT_STREQ(value, attribute(name));
@@ -90,7 +99,7 @@ TEST(every_setting_reads_back_and_is_busy_while_live)
 		ASSERT_EQ(0, set_attribute("live", "0"));
 		count++;
 	}
-	EXPECT_EQ(30, count);
+	EXPECT_EQ(35, count);
 }
 
 TEST(every_profile_takes_back_what_its_attributes_give)
@@ -129,7 +138,7 @@ TEST(a_name_that_is_no_label_gives_way_to_one)
 TEST(values_past_a_maximum)
 {
 	const char *cases[][2] = {
-		{ "bounds_625", "0,0 4098x576" }, { "bounds_525", "0,1 720x480" },
+		{ "bounds_625", "0,0 8194x576" }, { "bounds_525", "0,1 720x480" },
 		{ "image_max", "99999999999x16" }, { "crop_min", "14x16" },
 		{ "offset_step", "258x2" }, { "pixel_aspect_625", "5/1" },
 		{ "vertical_factors", "17:1" }, { "label", "A name of just thirty-two bytes!" },

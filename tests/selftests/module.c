@@ -90,7 +90,7 @@ TEST_F(module, bad_parameters)
 {
 	const char *cases[][2] = {
 		{ "devices=65", "0 to 64" }, { "devices=-1", "0 to 64" }, { "ntsc=2", "0 to 1" },
-		{ "profile=11", "0 to 10" }, { "output=-1", "0 to 2" }, { "multiplanar=2", "0 to 1" },
+		{ "profile=12", "0 to 11" }, { "output=-1", "0 to 2" }, { "multiplanar=2", "0 to 1" },
 		{ "profile=5 output=1", "only the player" },
 	};
 

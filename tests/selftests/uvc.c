@@ -50,6 +50,15 @@ TEST(it_offers_what_a_usb_webcam_does)
 	EXPECT_EQ(EINVAL, errno);
 }
 
+TEST(its_usb_id_is_where_udev_rules_and_libcamera_look)
+{
+	const char *usb = "/sys/class/video4linux/%s/device/../%s";
+
+	plug(UVC ";usb_id=046D:825");
+	EXPECT_STREQ("046d", read_file(text_of(usb, attribute("capture_node"), "idVendor")));
+	EXPECT_STREQ("0825", read_file(text_of(usb, attribute("metadata_node"), "idProduct")));
+}
+
 TEST(a_manual_control_waits_for_its_automatic_one)
 {
 	struct v4l2_event_subscription wanted = { V4L2_EVENT_CTRL, V4L2_CID_FOCUS_ABSOLUTE };

@@ -47,13 +47,20 @@ static void set_random_limits(void)
 
 static void set_random_modes(void)
 {
-	static const char *const codes[] = { "MJPG", "MJPG", "YUYV", "NV12", "YU12", "RGB3" };
+	static const char *const codes[] = { "MJPG", "MJPG", "YUYV", "NV12", "YU12", "RGB3", "pgAA", "Y12" };
 	char text[256], *end = text;
 
+	if (*attribute("bounds"))
+		end += sprintf(end, "NV61 %ux%u..%ux%u 20..99\n", 2 + below(30), 2 + below(30),
+			       32 + below(200), 32 + below(200));
 	for (int left = below(5); left >= 0; left--)
 		end += sprintf(end, "%s %ux%u %u.%u 30\n", PICK(codes), 32 + below(200),
 			       32 + below(200), 20 + below(100), below(1000));
 	MUST(!set_attribute("modes", text));
+	if (below(2))
+		MUST(!set_attribute("controls", "0x980900 int -2147483648..2147483647/3 0 1|A;"
+				    "0x9a0902 int 0..9 0 9 volatile|B;0x9a0901 menu 1..3 1 3|C;"
+				    "0x9a090d int 0..1 0 1|D;0x9a0908 int -9..9 0 9|E;0x98e000 int64 0..9 0 0|F"));
 }
 
 bool is_multiplanar;
@@ -80,7 +87,8 @@ int read_pix(int fd, enum node node, struct v4l2_pix_format *pix)
 
 void plug_random_device(struct device *device)
 {
-	static const char *const cards[] = { "bttv", "saa7134", "tw68", "usbtv", "webcam", "uvc", "uvc" };
+	static const char *const cards[] = { "bttv", "saa7134", "tw68", "usbtv", "webcam", "uvc", "uvc",
+					     "sensor", "sensor" };
 	int kind = below(6), error;
 
 	is_multiplanar = !below(3);
@@ -95,7 +103,7 @@ void plug_random_device(struct device *device)
 		MUST(!set_attribute("profile", kind > 2 ? "scaler" : kind > 1 ? PICK(profiles) : PICK(cards)));
 		if (kind > 2)
 			set_random_limits();
-		else if (!strcmp(attribute("profile"), "uvc"))
+		else if (*attribute("modes"))
 			set_random_modes();
 		set_attribute("can_compose", below(2) ? "1" : "0");
 		error = set_attribute("live", "1");
@@ -103,7 +111,7 @@ void plug_random_device(struct device *device)
 	} while (error);
 
 	device->is_uvc = !strcmp(attribute("profile"), "uvc");
-	device->is_twin = !device->has_table && !device->is_uvc && strcmp(attribute("profile"), "webcam");
+	device->is_twin = !device->has_table && !*attribute("modes") && strcmp(attribute("profile"), "webcam");
 	device->has_negotiated = false;
 	find_nodes();
 	find_offers();

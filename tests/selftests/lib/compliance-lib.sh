@@ -18,12 +18,13 @@ remark='Format resolution changed after changing to (min|max) crop'
 
 # comply NAME PROFILE STANDARD NODE OPTION...
 #
-# $settings has any more attributes, as NAME=VALUE, and $modes that one.
+# $settings has any more attributes, as NAME=VALUE, and $modes and $controls those.
 comply() {
 	local device=$configfs/compliance-$1 capture node
 
 	# shellcheck disable=SC2086 # the settings are to be split
-	capture=$(plug "compliance-$1" "profile=$2" "standard=$3" output=1 ${settings:-} ${modes:+"modes=$modes"})
+	capture=$(plug "compliance-$1" "profile=$2" "standard=$3" output=1 ${settings:-} \
+		${modes:+"modes=$modes"} ${controls:+"controls=$controls"})
 	if [ "$4" = media ]; then
 		node=(/sys/class/video4linux/"${capture#/dev/}"/device/media*)
 		node=(-m "/dev/${node[0]##*/}")

@@ -21,6 +21,9 @@ pub enum Kind {
 }
 
 impl Profile {
+    pub const UVC: Self = Self(10);
+    pub const SENSOR: Self = Self(11);
+
     pub fn all() -> impl Iterator<Item = Self> {
         (0..model::Profile::ALL.len()).map(Self)
     }
@@ -44,7 +47,8 @@ impl Profile {
         model::Profile::ALL[self.0].name
     }
 
-    pub fn is_uvc(self) -> bool {
+    /// Whether a listing can describe a camera of the profile.
+    pub fn has_modes(self) -> bool {
         !model::Profile::ALL[self.0].frame_modes.is_empty()
     }
 

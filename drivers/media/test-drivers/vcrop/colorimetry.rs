@@ -20,12 +20,13 @@ pub(crate) fn reported(
     settings: &Settings,
     declared: Option<Colorimetry>,
 ) -> Colorimetry {
+    let (format, full) = (settings.format, Quantization::Full);
     match features.colorimetry {
+        _ if format.colour_model() == ColourModel::Raw => Colorimetry::new(Colorspace::Raw, full),
+        _ if format.fourcc() == *b"JPEG" => Colorimetry::new(Colorspace::Jpeg, full),
         model::Colorimetry::OfSignal => {
-            let range = match settings.format.colour_model() {
-                ColourModel::Rgb => Quantization::Full,
-                ColourModel::YCbCr | ColourModel::Grey => Quantization::Limited,
-            };
+            let is_full = format.colour_model() == ColourModel::Rgb || format.is_compressed();
+            let range = if is_full { full } else { Quantization::Limited };
             Colorimetry::new(colorspace(&settings.signal), range)
         }
         model::Colorimetry::SrgbWithRec709Transfer => {
@@ -43,7 +44,7 @@ fn guess(settings: &Settings) -> Colorimetry {
     let srgb = Colorimetry::new(Colorspace::Srgb, Quantization::Default);
     let is_high_definition = settings.image.width >= 1280 || settings.image.height > 576;
     match settings.format.colour_model() {
-        ColourModel::Grey => srgb.with_quantization(Quantization::Full),
+        ColourModel::Grey | ColourModel::Raw => srgb.with_quantization(Quantization::Full),
         ColourModel::YCbCr if is_high_definition => srgb.with_encoding(format::Encoding::Bt709),
         ColourModel::YCbCr | ColourModel::Rgb => srgb,
     }
@@ -72,7 +73,7 @@ pub(crate) fn declaration(
 /// What the samples of a frame mean, given its `colorimetry`.
 pub(crate) fn colour(settings: &Settings, colorimetry: Colorimetry) -> Colour {
     let encoding = match (settings.format.colour_model(), colorimetry.encoding()) {
-        (ColourModel::Rgb, _) => return Colour::NATIVE,
+        (ColourModel::Rgb | ColourModel::Raw, _) => return Colour::NATIVE,
         (ColourModel::YCbCr, format::Encoding::Bt709) => Encoding::Bt709,
         (ColourModel::YCbCr, format::Encoding::Bt2020) => Encoding::Bt2020,
         (ColourModel::YCbCr | ColourModel::Grey, _) => Encoding::Bt601,

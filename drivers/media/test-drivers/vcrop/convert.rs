@@ -3,13 +3,15 @@
 //! From the types of the `v4l2` crate to those of `vcrop_core`, and back.
 
 use kernel::prelude::*;
-use v4l2::format::{self, Fraction, Sizes};
+use v4l2::format::{self, Fraction, Intervals, Sizes};
 use v4l2::selection::{self, Constraint};
 use v4l2::standard;
 use v4l2::video::Ioctls;
 use vcrop_core::geometry::Parity::{Bottom, Top};
 use vcrop_core::geometry::{Field, Fit, Ratio, Rect, Size, SizeRange, Standards};
-use vcrop_core::model::{Features, Interval, IntervalRequest, MissingIoctl, Refusal};
+use vcrop_core::model::{
+    Features, Interval, IntervalRange, IntervalRequest, MissingIoctl, Refusal,
+};
 
 /// Like `Into`, which cannot be implemented here: both types belong to other crates.
 pub(crate) trait Convert<T> {
@@ -46,6 +48,10 @@ conversions! {
                 Ratio::new(simplified.numerator, simplified.denominator)
             }
         }
+    }
+    range: IntervalRange => Intervals {
+        let seconds = |interval: Interval| interval.convert().convert();
+        Intervals { min: seconds(range.min), max: seconds(range.max), step: range.step.map(seconds) }
     }
     wanted: Fraction => IntervalRequest {
         let Fraction { numerator, denominator } = wanted;

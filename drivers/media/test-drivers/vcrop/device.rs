@@ -5,10 +5,10 @@
 use kernel::str::CString;
 use kernel::sync::{new_mutex, Arc, Mutex};
 use kernel::{faux, prelude::*};
-use v4l2::Registration;
+use v4l2::{Registration, UsbParent};
 use vcrop_core::geometry::{require, InvalidLimits};
 use vcrop_core::model::faults::Faults;
-use vcrop_core::model::{self, Config, FrameMode, Lockstep, NodeKind, OutputKind};
+use vcrop_core::model::{self, Config, FrameMode, Lockstep, NodeKind, OutputKind, UsbId};
 use vcrop_core::text::Label;
 
 use crate::capture::Capture;
@@ -50,6 +50,8 @@ pub(crate) struct Device {
     pub(crate) setup: KBox<Setup>,
     /// The modes that replace those of the profile, if any. They are too large to be copied with `setup`.
     pub(crate) frame_modes: KVVec<FrameMode>,
+    /// The text of the controls that replace those of the profile, if any.
+    pub(crate) listed_controls: KVec<u8>,
     pub(crate) faults: Arc<Mutex<Faults>>,
     /// The journal of the last plug, which can still be read after the unplug.
     pub(crate) journal: Option<Arc<Journal>>,
@@ -91,6 +93,7 @@ impl Device {
             id,
             setup: KBox::new(setup, GFP_KERNEL)?,
             frame_modes: KVVec::new(),
+            listed_controls: KVec::new(),
             faults: new_faults()?,
             journal: None,
             plugged: None,
@@ -101,6 +104,10 @@ impl Device {
     pub(crate) fn nodes(&self) -> Option<NodeNumbers> {
         let Plugged { numbers, hooks } = self.plugged.as_ref()?;
         hooks.registrations.lock().is_some().then_some(*numbers)
+    }
+
+    pub(crate) fn listed_controls(&self) -> &str {
+        core::str::from_utf8(&self.listed_controls).unwrap_or_default()
     }
 
     pub(crate) fn set_lockstep(&mut self, lockstep: Lockstep) {
@@ -169,10 +176,19 @@ impl Device {
         );
         let features = state.device.features(NodeKind::Capture);
         let has_output = state.device.has_output();
-        let controls = controls::describe(features, self.setup.hides_controls)?;
-        let parent = faux::Registration::new(&name, None)?;
+        let described =
+            controls::describe(features, self.setup.hides_controls, self.listed_controls())?;
+        let usb_parent = self.setup.config.usb_id.map(|UsbId { vendor, product }| {
+            UsbParent::new(
+                &CString::try_from_fmt(fmt!("vcrop-usb.{}", self.id))?,
+                vendor,
+                product,
+            )
+        });
+        let usb_parent = usb_parent.transpose()?;
+        let parent = faux::Registration::new(&name, usb_parent.as_ref().map(UsbParent::device))?;
         let inputs = features.inputs.len() as u32;
-        let driver = Vcrop::new(CString::try_from(&*name)?, inputs, hooks);
+        let driver = Vcrop::new(CString::try_from(&*name)?, inputs, described.effects, hooks);
         let mut nodes = Registration::new(module, v4l2::faux_device(&parent), card, driver, state)?;
 
         let mut subdevs = None;
@@ -181,7 +197,8 @@ impl Device {
             subdevs = Some((sensor, nodes.add_subdev::<Scaler>(fmt!("{} scaler", text))?));
         }
         nodes.number_videos_from(self.setup.first_node);
-        let capture = nodes.add_video::<Capture>(fmt!("{} capture", text), &controls)?;
+        let capture =
+            nodes.add_video_with::<Capture>(fmt!("{} capture", text), described.controls)?;
         let metadata = features
             .has_metadata_node
             .then(|| nodes.add_video::<Metadata>(fmt!("{} metadata", text), &[]))
@@ -193,8 +210,11 @@ impl Device {
             nodes.link(sensor.pad(0), scaler.pad(subdev::SINK))?;
             nodes.link(scaler.pad(subdev::SOURCE), capture.pad(0))?;
         }
-        // v4l2-compliance lets a metadata node do without inputs only if there is a graph.
-        if features.has_subdevices || features.has_metadata_node {
+        if let Some(alias) = features.driver_alias {
+            // libcamera finds a camera by the name of its graph's driver, and by this mark.
+            nodes.mark_default(capture)?;
+            nodes.add_media_as(alias)?;
+        } else if features.has_subdevices {
             nodes.add_media()?;
         }
         let numbers = NodeNumbers {
@@ -205,6 +225,7 @@ impl Device {
         let registrations = Registrations {
             _nodes: nodes,
             _parent: parent,
+            _usb_parent: usb_parent,
         };
         Ok((registrations, numbers))
     }

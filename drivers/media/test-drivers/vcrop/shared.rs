@@ -7,9 +7,10 @@ use kernel::prelude::*;
 use kernel::str::CString;
 use kernel::sync::{new_mutex, Arc, Mutex};
 use v4l2::format::{Colorimetry, PixFormat};
-use v4l2::{vb2, RateLimit, Registration};
+use v4l2::{vb2, RateLimit, Registration, UsbParent};
 use vcrop_core::model::controls::Values;
 use vcrop_core::model::faults::Faults;
+use vcrop_core::model::listed_controls::Effect;
 use vcrop_core::model::{self, Device, QueueState, Routing};
 
 use crate::convert::Convert;
@@ -46,6 +47,7 @@ pub(crate) struct Registrations {
     // Fields drop in order, so the nodes go before their parent.
     pub(crate) _nodes: Registration<Vcrop>,
     pub(crate) _parent: faux::Registration,
+    pub(crate) _usb_parent: Option<UsbParent>,
 }
 
 /// What a device shares with the directory in configfs that has made it.
@@ -70,11 +72,18 @@ pub(crate) struct Vcrop {
     messages: RateLimit,
     /// The number of inputs.
     pub(crate) inputs: u32,
+    /// The ID and the effect of each listed control.
+    pub(crate) effects: KVec<(u32, Effect)>,
     pub(crate) hooks: Hooks,
 }
 
 impl Vcrop {
-    pub(crate) fn new(name: CString, inputs: u32, hooks: Hooks) -> impl PinInit<Self, Error> {
+    pub(crate) fn new(
+        name: CString,
+        inputs: u32,
+        effects: KVec<(u32, Effect)>,
+        hooks: Hooks,
+    ) -> impl PinInit<Self, Error> {
         try_pin_init!(Self {
             published <- new_mutex!(Published {
                 routing: None,
@@ -86,6 +95,7 @@ impl Vcrop {
             name,
             messages <- RateLimit::new(RateLimit::USUAL),
             inputs,
+            effects,
             hooks,
         })
     }

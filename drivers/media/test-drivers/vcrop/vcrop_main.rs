@@ -53,7 +53,7 @@ module! {
         },
         profile: i64 {
             default: 0,
-            description: "Hardware: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam, 10=uvc",
+            description: "Hardware: 0=scaler (default), 1=overscan, 2=halving, 3=unscaled, 4=uncropped, 5=bttv, 6=saa7134, 7=tw68, 8=usbtv, 9=webcam, 10=uvc, 11=sensor",
         },
         output: i64 {
             default: 0,

@@ -70,7 +70,7 @@ impl Camera {
     /// How many video nodes the camera has, not counting the player of one that has no directory.
     pub fn node_count(&self) -> u32 {
         let has_output = |directory: &PathBuf| read(directory.join("output")) != "0";
-        1 + u32::from(self.profile.is_uvc())
+        1 + u32::from(self.profile == Profile::UVC)
             + u32::from(self.directory.as_ref().is_some_and(has_output))
     }
 

@@ -58,7 +58,7 @@ impl Cameras {
             .iter()
             .position(|&name| cell.standard.as_deref() == Some(name));
         ntsc.map(|value| set("ntsc", value));
-        let listed = if cell.profile.is_uvc() {
+        let listed = if cell.profile.has_modes() {
             &job.listed_cameras[..]
         } else {
             &[]

@@ -122,8 +122,8 @@ impl Request {
                 *blueprint = match camera {
                     Some(listing) => {
                         let cause = "--camera chooses the profile\nLeave that out.";
-                        ensure!(profile.is_none_or(Profile::is_uvc), cause);
-                        listing::read(listing)?
+                        ensure!(profile.is_none_or(Profile::has_modes), cause);
+                        listing::read(listing, profile)?
                     }
                     None => Blueprint::new(profile.unwrap_or_default()),
                 };

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! The links in `/dev/v4l`, as `debian/vcrop-dkms.udev` has udev make them.
+//! What udev would do for the nodes: the links in `/dev/v4l` of `debian/vcrop-dkms.udev`, and the
+//! entries in its database.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -15,9 +16,12 @@ use anyhow::{Context, Result};
 use nix::sys::socket::{bind, recv, socket};
 use nix::sys::socket::{AddressFamily, MsgFlags, NetlinkAddr, SockFlag, SockProtocol, SockType};
 
+use super::root;
 use super::sysfs::{entries, name_of, read, NODES};
 
 pub const DIRECTORY: &str = "/dev/v4l";
+/// The database of udev, in the root of the cell.
+pub const UDEV_DATA: &str = "/run/udev/data";
 
 /// How long to wait after a device's first event, for the rest of its events.
 const PAUSE: Duration = Duration::from_millis(50);
@@ -45,11 +49,22 @@ fn wanted() -> BTreeMap<PathBuf, PathBuf> {
     links
 }
 
+/// Marks each node as one that udev has initialised, since libcamera passes over any other.
+fn mark_initialised() {
+    for node in [NODES, "/sys/bus/media/devices"].iter().flat_map(entries) {
+        let entry = root::inside(UDEV_DATA).join(format!("c{}", read(node.join("dev"))));
+        if !entry.exists() {
+            let _ = fs::write(entry, "I:1\n");
+        }
+    }
+}
+
 /// Brings the links into line with the nodes. The command may be changing either, so errors are ignored.
 pub fn update() {
     static TURN: Mutex<()> = Mutex::new(());
 
     let (_turn, wanted) = (TURN.lock(), wanted());
+    mark_initialised();
     for link in entries(DIRECTORY).iter().flat_map(entries) {
         if name_of(&link).contains("vcrop.")
             && wanted.get(&link) != fs::read_link(&link).ok().as_ref()

@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use nix::mount::{mount, umount2, MntFlags, MsFlags};
 
+use super::links;
 use super::sysfs::{name_of, write};
 use crate::job::{self, Access, Export, Job, Root, Transport};
 
@@ -171,6 +172,9 @@ pub fn make(job: &Job) -> Result<()> {
             Path::new("/usr/lib/modules").join(name_of(modules)),
         )?;
     }
+
+    // The host's own database would describe the host's devices.
+    mount_new("tmpfs", inside(links::UDEV_DATA), "mode=755")?;
 
     let own = inside(OWN);
     mount_new("tmpfs", &own, "mode=755")?;

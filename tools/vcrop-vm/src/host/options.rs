@@ -46,7 +46,7 @@ pub struct Options {
     /// The hardware that /dev/video0 stands for
     #[arg(long, value_name = "NAME")]
     profile: Option<String>,
-    /// A uvc camera with the modes in this output of v4l2-ctl --list-formats-ext; may be repeated
+    /// The camera in this output of v4l2-ctl --all --list-formats-ext; may be repeated
     #[arg(long, value_name = "FILE")]
     camera: Vec<PathBuf>,
     /// The standard that the camera starts in, such as PAL or NTSC-M
@@ -165,13 +165,15 @@ impl Options {
         let list = self.profiles.as_deref().or(self.matrix.then_some("tables"));
         let rows = list.map(profiles_in).transpose()?;
 
-        let profile = match (&self.camera[..], &rows, profile) {
-            ([_, ..], None, None) => Profile::all().find(|profile| profile.is_uvc()),
-            _ => profile,
-        };
+        let listed = self.camera.iter().map(|path| listing::read(path, profile));
+        let listed_cameras = listed.collect::<Result<Vec<_>>>()?;
+        let profile = profile.or(listed_cameras
+            .first()
+            .filter(|_| rows.is_none())
+            .map(|first| first.profile));
         ensure!(
-            self.camera.is_empty() || rows.iter().flatten().chain(&profile).any(|profile| profile.is_uvc()),
-            "--camera makes a camera of the profile uvc\nLeave out the profile, or have uvc among --profiles."
+            self.camera.is_empty() || rows.iter().flatten().chain(&profile).any(|profile| profile.has_modes()),
+            "--camera makes a camera of the profile uvc or sensor\nLeave out the profile, or have uvc among --profiles."
         );
 
         let has_ntsc = parameters.contains_key("ntsc");
@@ -213,11 +215,7 @@ impl Options {
             cells,
             columns,
             parameters,
-            listed_cameras: self
-                .camera
-                .iter()
-                .map(|path| listing::read(path))
-                .collect::<Result<_>>()?,
+            listed_cameras,
         })
     }
 

@@ -1,7 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 
-//! From the output of `v4l2-ctl --list-formats-ext`, as people paste it, to a UVC camera's modes.
+//! From what a reporter has pasted about a camera to the attributes that make it.
+//!
+//! [`scan`] finds the items in the text. [`modes`] and [`controls`] each take theirs, and the rest of
+//! `v4l2-ctl --all` is read here. Whatever cannot be made gets a note, and never refuses the rest.
 
+mod control_names;
+mod controls;
+mod ffmpeg;
+mod modes;
 mod scan;
 #[cfg(test)]
 mod tests;
@@ -11,197 +18,173 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use anyhow::{anyhow, bail, ensure, Context, Result};
-use vcrop_core::format::{FourCc, PixelFormat};
-use vcrop_core::geometry::{List, Size};
-use vcrop_core::model::{FrameMode, FrameRate};
-use vcrop_core::text::Text;
+use anyhow::{ensure, Context, Result};
+use vcrop_core::geometry::{Ratio, Rect};
+use vcrop_core::model::{FrameMode, Window};
+use vcrop_core::text::{Label, Text};
 
-use crate::hardware::{Blueprint, Profile};
+use crate::hardware::{text_of, Blueprint, Profile};
 use crate::say;
-use scan::Item;
+use scan::{Fact, Item};
 
 const MAX_FILE: u64 = 1 << 20;
 /// More notes than a real listing gives. Any further ones are only counted.
 const MAX_NOTES: usize = 200;
 
+const ASK: &str = "Ask the reporter for the output of: v4l2-ctl --all --list-formats-ext";
+
 /// Describes the camera of a listing, and says what differs from that.
-pub fn read(path: &Path) -> Result<Blueprint> {
+///
+/// The camera is of the profile `sensor` if the listing needs that, or if it is the `wanted` one.
+pub fn read(path: &Path, wanted: Option<Profile>) -> Result<Blueprint> {
     let (name, mut bytes) = (path.display(), Vec::new());
     File::open(path)
         .and_then(|file| file.take(MAX_FILE + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {name}"))?;
     ensure!(
         bytes.len() as u64 <= MAX_FILE,
-        "{name} is over 1 MiB\nGive --camera the output of: v4l2-ctl --list-formats-ext"
+        "{name} is over 1 MiB\n{ASK}"
     );
-    let mut camera = Camera::default();
-    let modes = camera.parse(&scan::decode(&bytes));
-    for (line, note) in camera.notes {
+    let (blueprint, notes) = parse(&scan::decode(&bytes), wanted);
+    for (line, note) in notes.said {
         say!("{name}, line {line}: {note}");
     }
-    if camera.unsaid_notes > 0 {
-        say!("{name}: {} more notes are left out", camera.unsaid_notes);
+    if notes.unsaid > 0 {
+        say!("{name}: {} more notes are left out", notes.unsaid);
     }
-    let mut blueprint = Blueprint::new(Profile::parse("uvc")?);
-    blueprint.set(
-        "modes",
-        modes.map_err(|error| anyhow!("{name}, line {}: {error}", camera.line))?,
-    );
-    Ok(blueprint)
+    blueprint.with_context(|| format!("{name} has no usable mode, and no control\n{ASK}"))
 }
 
-/// A size, whose rates may be yet to come.
-struct Mode {
-    line: usize,
-    offer: FrameMode,
-}
-
+/// How the camera differs from its listing.
 #[derive(Default)]
-struct Camera {
-    /// The number of the line that is being read, or is at fault.
-    line: usize,
-    /// The format that sizes belong to: `None` before the first format, and in one that is left out.
-    format: Option<FourCc>,
-    /// Whether rates belong to the last of the modes.
-    is_in_mode: bool,
-    modes: Vec<Mode>,
-    /// The formats of `modes`, each once.
-    formats: Vec<FourCc>,
-    notes: Vec<(usize, String)>,
-    unsaid_notes: usize,
+struct Notes {
+    /// Each note, after the number of its line.
+    said: Vec<(usize, String)>,
+    unsaid: usize,
 }
 
-impl Camera {
-    fn note(&mut self, text: impl Display) {
-        if self.notes.len() < MAX_NOTES {
-            self.notes.push((self.line, text.to_string()));
+impl Notes {
+    fn add(&mut self, line: usize, text: impl Display) {
+        if self.said.len() < MAX_NOTES {
+            // A paste may hold escape sequences, which must not reach the terminal.
+            self.said
+                .push((line, text.to_string().replace(char::is_control, "?")));
         } else {
-            self.unsaid_notes += 1;
+            self.unsaid += 1;
         }
     }
+}
 
-    fn parse(&mut self, text: &str) -> Result<String> {
-        self.line = 1;
-        for (line, item) in scan::items(text) {
-            self.line = line;
-            match item {
-                Item::Start if self.modes.is_empty() => {}
-                Item::Start => {
-                    self.note("another listing starts here, and is left out");
-                    break;
-                }
-                Item::Format { code, is_emulated } => self.start_format(code, is_emulated),
-                Item::Size(text) => self.start_mode(text)?,
-                Item::Rate(text) => self.add_rate(text)?,
-                Item::Range(what) => self.skip_range(what),
+/// The items of a paste, each after the number of its line.
+struct Paste<'a>(Vec<(usize, Item<'a>)>);
+
+impl<'a> Paste<'a> {
+    /// The line and the text of a fact of `v4l2-ctl --all`, where it first comes.
+    fn fact(&self, wanted: Fact) -> Option<(usize, &'a str)> {
+        self.0.iter().find_map(|(line, item)| match *item {
+            Item::Fact(fact, text) if fact == wanted => Some((*line, text)),
+            _ => None,
+        })
+    }
+
+    /// Whether the paste has the crop bounds of a driver that may really crop.
+    fn shows_cropping(&self) -> bool {
+        let is_uvc = self
+            .fact(Fact::Driver)
+            .is_none_or(|(_, name)| name.starts_with("uvcvideo"));
+        !is_uvc && self.fact(Fact::Bounds).is_some()
+    }
+
+    /// The window of a sensor with these `modes`, as far as it is legal.
+    fn window(&self, modes: &[FrameMode], notes: &mut Notes) -> Window {
+        let mut window = Window::AUTO;
+        for fact in [Fact::Bounds, Fact::DefaultCrop, Fact::PixelAspect] {
+            let Some((line, text)) = self.fact(fact) else {
+                continue;
+            };
+            let mut new = window;
+            let is_read = match fact {
+                Fact::Bounds => rectangle(text).map(|rect| new.bounds = Some(rect)),
+                Fact::DefaultCrop => rectangle(text).map(|rect| new.default_crop = Some(rect)),
+                _ => Ratio::parse(scan::first_word(text)).map(|aspect| new.pixel_aspect = aspect),
+            };
+            match (is_read, new.signal(modes)) {
+                (Some(()), Ok(_)) => window = new,
+                (None, _) => notes.add(
+                    line,
+                    format_args!("{:?} is left out: it is empty, or cut short", text.trim()),
+                ),
+                (_, Err(invalid)) => notes.add(
+                    line,
+                    format_args!("{} is left out: {}", invalid.limit, invalid.rule),
+                ),
             }
         }
-        self.finish()
+        window
     }
+}
 
-    fn start_format(&mut self, code: &str, is_emulated: bool) {
-        let fourcc = FourCc::try_from(code.as_bytes()).ok();
-        let fourcc = fourcc.filter(|&code| PixelFormat::from_fourcc(code).is_some());
-        let is_known = fourcc.is_some_and(|fourcc| self.formats.contains(&fourcc));
-        let reason = match fourcc {
-            _ if is_emulated => Some("it is libv4l's, and not the camera's"),
-            None => Some("vcrop cannot make it"),
-            Some(_) => is_known.then_some("it is listed above, and a driver offers only the first"),
-        };
-        if let Some(reason) = reason {
-            self.note(format_args!(
-                "{} is left out: {reason}",
-                code.trim().escape_debug()
-            ));
+/// Reads `Left 0, Top 0, Width 640, Height 480`.
+fn rectangle(text: &str) -> Option<Rect> {
+    let words = Vec::from_iter(
+        text.split_whitespace()
+            .take(8)
+            .map(|word| word.trim_end_matches(',')),
+    );
+    match words[..] {
+        [_, left, _, top, _, width, _, height] => {
+            Rect::parse(&format!("{left},{top} {width}x{height}"))
         }
-        (self.format, self.is_in_mode) = (fourcc.filter(|_| reason.is_none()), false);
+        _ => None,
     }
+}
 
-    fn start_mode(&mut self, text: &str) -> Result<()> {
-        const CURE: &str = "Delete that size and its rates.";
+fn parse(text: &str, wanted: Option<Profile>) -> (Option<Blueprint>, Notes) {
+    let (paste, mut notes) = (Paste(scan::items(text)), Notes::default());
+    let offer = modes::read(&paste, &mut notes);
+    let controls = controls::read(&paste, &mut notes);
+    let is_sensor = offer.modes.iter().any(FrameMode::is_range)
+        || (!offer.modes.is_empty() && paste.shows_cropping())
+        || wanted == Some(Profile::SENSOR);
+    let mut blueprint = Blueprint::new(if is_sensor {
+        Profile::SENSOR
+    } else {
+        Profile::UVC
+    });
 
-        self.is_in_mode = false;
-        let Some(fourcc) = self.format else {
-            if self.notes.is_empty() {
-                self.note("sizes that follow no pixel format are left out");
-            }
-            return Ok(());
-        };
-        let size = Size::parse(text).with_context(|| format!("{text:?} is no size\n{CURE}"))?;
-        ensure!(
-            FrameMode::is_size(size),
-            "{size} is past the limit: each side must be from 32 to 4096\n{CURE}"
+    if !offer.modes.is_empty() {
+        blueprint.set(
+            "modes",
+            Vec::from_iter(offer.modes.iter().map(text_of)).join(";"),
         );
-        let rates = List::empty(FrameRate::USUAL);
-        let (line, offer) = (
-            self.line,
-            FrameMode {
-                fourcc,
-                size,
-                rates,
-            },
+        if offer.is_multiplanar {
+            blueprint.set("multiplanar", 1);
+        }
+        if is_sensor {
+            let window = paste.window(&offer.modes, &mut notes);
+            blueprint.set("bounds", text_of(&window.bounds));
+            blueprint.set("default_crop", text_of(&window.default_crop));
+            blueprint.set("pixel_aspect", text_of(&window.pixel_aspect));
+        }
+    } else if !controls.is_empty() {
+        notes.add(
+            1,
+            "there is no usable mode, so the controls go on a camera with vcrop's modes",
         );
-        self.modes.push(Mode { line, offer });
-        if !self.formats.contains(&fourcc) {
-            self.formats.push(fourcc);
-        }
-        self.is_in_mode = true;
-        Ok(())
     }
-
-    fn add_rate(&mut self, text: &str) -> Result<()> {
-        let Some(Mode { offer, .. }) = self.modes.last_mut().filter(|_| self.is_in_mode) else {
-            return Ok(());
-        };
-        let rate = FrameRate::parse(&text.replace(',', "."));
-        let rate = rate
-            .with_context(|| format!("the rate {text:?} {}\nDelete that line.", FrameRate::FORM))?;
-        let rates = offer.rates.with(rate);
-        offer.rates =
-            rates.context("this is past the limit of 32 rates for a size\nDelete some.")?;
-        Ok(())
+    if !controls.is_empty() {
+        blueprint.set("controls", &controls);
     }
-
-    fn skip_range(&mut self, what: &str) {
-        if self.format.is_some() {
-            self.note(format_args!(
-                "a range of {what}s is left out: only discrete ones can be offered"
-            ));
+    if let Some((line, card)) = paste.fact(Fact::Card) {
+        match Label::parse(Label::cut(card.trim()).as_str().trim()) {
+            Some(label) => blueprint.set("label", label.as_str()),
+            None => notes.add(
+                line,
+                format_args!("the card's name is left out: it {}", Label::FORM),
+            ),
         }
-        self.is_in_mode &= what != "size";
     }
-
-    fn finish(&mut self) -> Result<String> {
-        let mut text = String::new();
-        for (index, Mode { line, mut offer }) in
-            std::mem::take(&mut self.modes).into_iter().enumerate()
-        {
-            self.line = line;
-            if offer.rates.is_empty() {
-                self.note(format_args!(
-                    "{} has no rate, and gets 30 frames a second",
-                    offer.size
-                ));
-                offer.rates = List::of(&[FrameRate::USUAL]);
-            }
-            text += if index == 0 { "" } else { ";" };
-            offer.print(&mut text)?;
-            ensure!(
-                index < FrameMode::MAX_COUNT && text.len() <= FrameMode::MAX_TEXT,
-                "this is past the limit of {} sizes in all, which must take at most {} bytes in configfs\n\
-                 Delete some sizes or rates.",
-                FrameMode::MAX_COUNT,
-                FrameMode::MAX_TEXT
-            );
-        }
-        if text.is_empty() {
-            bail!(
-                "the listing ends with no usable mode\n\
-                 It takes a format such as 'YUYV' or 'MJPG', and then a line such as \"Size: Discrete 640x480\".\n\
-                 Ask for the output of: v4l2-ctl --list-formats-ext"
-            );
-        }
-        Ok(text)
-    }
+    notes.said.sort_by_key(|&(line, _)| line);
+    let is_usable = !offer.modes.is_empty() || !controls.is_empty();
+    (is_usable.then_some(blueprint), notes)
 }

@@ -7,7 +7,7 @@ mod stream;
 
 use kernel::prelude::*;
 use v4l2::ctrl;
-use v4l2::format::{Format, FourCc, Fraction, Size, Sizes};
+use v4l2::format::{Format, FourCc, Fraction, Intervals, Size, Sizes};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Events, Ioctls};
@@ -167,6 +167,16 @@ impl video::Operations for Capture {
         Some(interval.convert().convert())
     }
 
+    fn frame_intervals(state: &Locked<'_>, fourcc: FourCc, size: Size) -> Option<Intervals> {
+        Some(
+            state
+                .device
+                .model(NODE)
+                .interval_range(fourcc.0, size.convert())?
+                .convert(),
+        )
+    }
+
     fn set_interval(state: &mut Locked<'_>, wanted: Fraction) -> Result {
         shared::change(state, |device| device.set_interval(NODE, &wanted.convert()))
     }
@@ -195,6 +205,10 @@ impl video::Operations for Capture {
     }
 
     fn set_control(driver: &Vcrop, events: &Events<'_>, id: ctrl::Id, value: i32) -> Result {
+        let listed = driver.effects.iter().find(|(listed, _)| *listed == id.0);
+        let Some(value) = listed.map_or(Some(value), |(_, effect)| effect.apply(value)) else {
+            return Ok(());
+        };
         let stored = driver.published.lock().controls.set(id.0, value);
         stored.ok_or(ENOSPC)?;
         if id.0 == LOSE_SIGNAL.id {

@@ -98,15 +98,18 @@ macro_rules! setup_field {
     };
 }
 
-/// Defines an attribute for a field of the table of limits. On a profile that has no table, it is empty.
-macro_rules! limit {
-    ($id:literal $name:ident: $($place:tt)+) => {
-        attribute! { $id $name: |device, to| match &device.setup.config.spec {
-            Some(spec) => spec.$($place)+.print(to),
+/// Defines an attribute for a part of the configuration, or a field of that. On a profile that lacks the
+/// part, it is empty.
+macro_rules! optional {
+    ($id:literal $name:ident: $part:ident $($place:tt)*) => {
+        attribute! { $id $name: |device, to| match &device.setup.config.$part {
+            Some(part) => (*part)$($place)*.print(to),
             None => Ok(()),
         }, |entry, page| {
             let parse = || entry.parse(stringify!($name), page);
-            entry.change_limit(stringify!($name), |spec| parse().map(|value| spec.$($place)+ = value))
+            entry.change_part(stringify!($name), |config| config.$part.as_mut(), |part| {
+                parse().map(|value| (*part)$($place)* = value)
+            })
         } }
     };
 }
@@ -149,26 +152,26 @@ directory! {
     7 label: setup_field(label),
     8 output: setup_field(config.output),
     9 multiplanar: setup_field(config.is_multiplanar),
-    10 bounds_625: limit(limits.signals[0].bounds),
-    11 bounds_525: limit(limits.signals[1].bounds),
-    12 default_crop_625: limit(limits.signals[0].default_crop),
-    13 default_crop_525: limit(limits.signals[1].default_crop),
-    14 pixel_aspect_625: limit(limits.signals[0].pixel_aspect),
-    15 pixel_aspect_525: limit(limits.signals[1].pixel_aspect),
-    16 can_crop: limit(limits.can_crop),
-    17 can_compose: limit(limits.can_compose),
-    18 crop_min: limit(limits.crop.min),
-    19 crop_max: limit(limits.crop.max),
-    20 crop_step: limit(limits.crop.step),
-    21 offset_step: limit(limits.offset_step),
-    22 image_min: limit(limits.image.min),
-    23 image_max: limit(limits.image.max),
-    24 image_step: limit(limits.image.step),
-    25 image_sizes: limit(limits.image_sizes),
-    26 horizontal_factors: limit(limits.factors[0]),
-    27 vertical_factors: limit(limits.factors[1]),
-    28 formats: limit(formats),
-    29 fields: limit(limits.fields),
+    10 bounds_625: optional(spec.limits.signals[0].bounds),
+    11 bounds_525: optional(spec.limits.signals[1].bounds),
+    12 default_crop_625: optional(spec.limits.signals[0].default_crop),
+    13 default_crop_525: optional(spec.limits.signals[1].default_crop),
+    14 pixel_aspect_625: optional(spec.limits.signals[0].pixel_aspect),
+    15 pixel_aspect_525: optional(spec.limits.signals[1].pixel_aspect),
+    16 can_crop: optional(spec.limits.can_crop),
+    17 can_compose: optional(spec.limits.can_compose),
+    18 crop_min: optional(spec.limits.crop.min),
+    19 crop_max: optional(spec.limits.crop.max),
+    20 crop_step: optional(spec.limits.crop.step),
+    21 offset_step: optional(spec.limits.offset_step),
+    22 image_min: optional(spec.limits.image.min),
+    23 image_max: optional(spec.limits.image.max),
+    24 image_step: optional(spec.limits.image.step),
+    25 image_sizes: optional(spec.limits.image_sizes),
+    26 horizontal_factors: optional(spec.limits.factors[0]),
+    27 vertical_factors: optional(spec.limits.factors[1]),
+    28 formats: optional(spec.formats),
+    29 fields: optional(spec.limits.fields),
     30 journal_position: attribute(Device::print_journal_position, Entry::set_journal_position),
     31 journal_complete: setup_field(is_journal_complete),
     32 first_node: setup_field(first_node),
@@ -178,4 +181,9 @@ directory! {
     36 faults: attribute(Device::print_faults, Entry::set_faults),
     37 hide_controls: setup_field(hides_controls),
     38 adopt: attribute(|_, _| Ok(()), Entry::adopt),
+    39 bounds: optional(window.bounds),
+    40 default_crop: optional(window.default_crop),
+    41 pixel_aspect: optional(window.pixel_aspect),
+    42 usb_id: optional(usb_id),
+    43 controls: attribute(|device, to| to.write_str(device.listed_controls()), Entry::set_controls),
 }

@@ -6,7 +6,8 @@ use kernel::prelude::*;
 use kernel::sync::MutexGuard;
 use vcrop_core::geometry::{InvalidLimits, Standards};
 use vcrop_core::model::faults::{Effect, Fault, Faults};
-use vcrop_core::model::{FrameMode, Profile, Spec};
+use vcrop_core::model::listed_controls::ListedControl;
+use vcrop_core::model::{Config, FrameMode};
 use vcrop_core::text::{self, Text};
 
 use super::Entry;
@@ -15,6 +16,8 @@ use crate::journal::MAX_ENTRIES;
 
 /// configfs cuts a longer write to this length, whatever the size of a page, and says nothing.
 const MAX_WRITE: usize = 4095;
+
+const NOT_ON_THIS_PROFILE: &str = "cannot be set: this profile has no such limit or part";
 
 impl Entry {
     fn refuse(&self, limit: &'static str, rule: &'static str) -> Error {
@@ -53,18 +56,16 @@ impl Entry {
         Ok(())
     }
 
-    /// Changes the limit `name` in the table.
-    pub(super) fn change_limit(
+    /// Changes the attribute `name`, which is in a `part` of the configuration that some profiles lack.
+    pub(super) fn change_part<P>(
         &self,
         name: &'static str,
-        change: impl FnOnce(&mut Spec) -> Result,
+        part: fn(&mut Config) -> Option<&mut P>,
+        change: impl FnOnce(&mut P) -> Result,
     ) -> Result {
-        self.change(|setup| {
-            let rule = "cannot be set: this profile has rules of its own, and no table";
-            let spec = setup.config.spec.as_mut();
-            let spec = spec.ok_or_else(|| self.refuse(name, rule))?;
-            change(spec)?;
-            spec.limits
+        self.change(|Setup { config, .. }| {
+            change(part(config).ok_or_else(|| self.refuse(name, NOT_ON_THIS_PROFILE))?)?;
+            config
                 .check_ranges()
                 .map_err(|invalid| self.report(invalid))
         })
@@ -134,18 +135,43 @@ impl Entry {
 
     pub(super) fn set_profile(&self, page: &[u8]) -> Result {
         let device = &mut *self.unplugged()?;
-        let profile: &Profile = self.parse("profile", page)?;
-        let config = &mut device.setup.config;
-        (config.profile, config.spec) = (profile, profile.spec.copied());
+        device
+            .setup
+            .config
+            .set_profile(self.parse("profile", page)?);
         device.frame_modes.clear();
+        device.listed_controls.clear();
+        Ok(())
+    }
+
+    /// The unplugged device, for the attribute `name` of a camera that a listing can describe.
+    fn listed_camera(&self, name: &'static str) -> Result<MutexGuard<'_, Device>> {
+        let device = self.unplugged()?;
+        if device.setup.config.profile.frame_modes.is_empty() {
+            return Err(self.refuse(
+                name,
+                "cannot be set: only the profiles uvc and sensor have them",
+            ));
+        }
+        Ok(device)
+    }
+
+    pub(super) fn set_controls(&self, page: &[u8]) -> Result {
+        let mut device = self.listed_camera("controls")?;
+        let list = text::trim(page).filter(|list| list.is_empty() || ListedControl::is_list(list));
+        let list = list.filter(|_| page.len() < MAX_WRITE);
+        let mut copy = KVec::new();
+        copy.extend_from_slice(
+            list.ok_or_else(|| self.refuse("controls", ListedControl::FORM))?
+                .as_bytes(),
+            GFP_KERNEL,
+        )?;
+        device.listed_controls = copy;
         Ok(())
     }
 
     pub(super) fn set_modes(&self, page: &[u8]) -> Result {
-        let mut device = self.unplugged()?;
-        if device.setup.config.profile.frame_modes.is_empty() {
-            return Err(self.refuse("modes", "cannot be set: only the profile uvc has them"));
-        }
+        let mut device = self.listed_camera("modes")?;
         let items = text::items(text::trim(page).unwrap_or_default());
         let too_long = || self.refuse("modes", "must be at most 128, in at most 3900 bytes");
         if page.len() >= MAX_WRITE || items.clone().count() > FrameMode::MAX_COUNT {

@@ -5,7 +5,7 @@
 mod stream;
 
 use kernel::prelude::*;
-use v4l2::format::{Colorimetry, Format, FourCc, Fraction, Sizes};
+use v4l2::format::{Colorimetry, Format, FourCc, Fraction, Intervals, Size, Sizes};
 use v4l2::selection::{Rect, Request, Target};
 use v4l2::standard::Standards;
 use v4l2::video::{self, Connector, Deed, Ioctls};
@@ -163,10 +163,16 @@ impl video::Operations for Output {
     }
 
     /// GStreamer reads this longest interval as a rate of zero, which is that of a still picture.
-    fn interval_range(state: &Locked<'_>) -> Option<[Fraction; 2]> {
-        let shortest = Fraction::new(1, i32::MAX as u32);
-        let longest = Fraction::new(u32::MAX, 1);
-        (!state.device.features(NODE).is_paced).then_some([shortest, longest])
+    fn frame_intervals(state: &Locked<'_>, _: FourCc, _: Size) -> Option<Intervals> {
+        let (min, max) = (
+            Fraction::new(1, i32::MAX as u32),
+            Fraction::new(u32::MAX, 1),
+        );
+        (!state.device.features(NODE).is_paced).then_some(Intervals {
+            min,
+            max,
+            step: None,
+        })
     }
 
     fn set_interval(state: &mut Locked<'_>, wanted: Fraction) -> Result {

@@ -6,7 +6,7 @@
 //! overflow, and the wrapping operations only leave out the checks.
 
 use super::{Area, Plane};
-use crate::swar::{dot, levels, Word, BIAS, BYTE_IN_32, DOT_BITS as BITS};
+use crate::swar::{dot, levels, Word, BIAS, BYTE_IN_16, BYTE_IN_32, DOT_BITS as BITS};
 
 /// A colour as limited-range Y', Cb and Cr.
 pub(crate) type Yuv = [u8; 3];
@@ -65,4 +65,11 @@ pub(super) fn from_rgb(first: [Word; 3], second: [Word; 3]) -> Word {
     let cb = chroma([-9_714, -19_070, 28_784]);
     let cr = chroma([28_784, -24_103, -4_681]);
     luma(first) | (cb << 8) | (luma(second) << 16) | (cr << 24)
+}
+
+/// Exchanges Cb and Cr in a word of YUYV.
+#[inline]
+pub(super) fn swap_chroma(word: Word) -> Word {
+    const CB: Word = BYTE_IN_32 << 8;
+    (word & BYTE_IN_16) | ((word & CB) << 16) | ((word >> 16) & CB)
 }

@@ -8,10 +8,10 @@
 use core::ops::{Deref, Range};
 
 use super::{Area, PixelFormat, Plane};
-use crate::geometry::{Field, Parity, Ratio, Size, MAX_SIZE};
+use crate::geometry::{Field, Parity, Ratio, Size};
 
-/// The largest `bytesperline`: that of the widest image in the deepest format.
-const MAX_STRIDE: u32 = 4 * MAX_SIZE;
+/// The largest `bytesperline` that padding can give. A row that needs more is tight.
+const MAX_STRIDE: u32 = 16384;
 
 /// A pixel format at one size and field order, with the strides of its planes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,7 +26,7 @@ pub struct Layout {
 }
 
 impl Layout {
-    /// Takes the legal strides nearest to those that are `wanted`. `size` is at most [`MAX_SIZE`].
+    /// Takes the legal strides nearest to those that are `wanted`. `size` is at most 8192 a side.
     ///
     /// Unless it `rounds_up`, a plane whose rows stand for two may end in half a row.
     pub(crate) fn new(
@@ -221,6 +221,17 @@ impl Layout {
             _ => (0, stride),
         };
         Plane::new(frame, self.start(index) + offset, stride)
+    }
+
+    /// The number, in the image of its buffer, of the `row` of a `part`.
+    pub(crate) fn row_in_image(&self, part: Option<Parity>, row: usize) -> usize {
+        match (self.field, part) {
+            (Field::Interlaced | Field::InterlacedFrom(_), Some(field)) => 2 * row + field as usize,
+            (Field::SequentialFrom(first), Some(field)) if field != first => {
+                self.rows(Some(first), 0) + row
+            }
+            _ => row,
+        }
     }
 
     /// Whether both layouts have every row in the same place, with no padding. Never so for fields

@@ -2,7 +2,7 @@
 
 //! The readers: each turns one row of a pixel format into YUYV.
 
-use super::colour::from_rgb;
+use super::colour::{from_rgb, swap_chroma};
 use super::groups::{map_row, YUYV};
 use crate::swar::{load, spread, store, swap_pairs, Word, BYTE_IN_16, BYTE_IN_32, PAIR_IN_32};
 
@@ -14,10 +14,22 @@ pub(super) fn yuyv([input, ..]: [&[u8]; 3], row: &mut [u8]) {
     row.copy_from_slice(input);
 }
 
-pub(super) fn uyvy([input, ..]: [&[u8]; 3], row: &mut [u8]) {
+/// The samples of YUYV in another order.
+pub(super) fn packed_422<const CHROMA_FIRST: bool, const CR_FIRST: bool>(
+    [input, ..]: [&[u8]; 3],
+    row: &mut [u8],
+) {
+    let to_yuyv = |word| {
+        let word = if CHROMA_FIRST { swap_pairs(word) } else { word };
+        if CR_FIRST {
+            swap_chroma(word)
+        } else {
+            word
+        }
+    };
     map_row::<YUYV, YUYV, YUYV, YUYV>([input; 3], row, |[input, ..], output| {
-        store::<8>(output, 0, swap_pairs(load::<8>(input, 0)));
-        store::<8>(output, 8, swap_pairs(load::<8>(input, 8)));
+        store::<8>(output, 0, to_yuyv(load::<8>(input, 0)));
+        store::<8>(output, 8, to_yuyv(load::<8>(input, 8)));
     });
 }
 

@@ -2,39 +2,60 @@
 
 //! The writers: each turns YUYV into one row of one plane of a pixel format.
 
-use super::colour::to_rgb;
+use super::colour::{swap_chroma, to_rgb};
 use super::groups::{map_row, YUYV};
 use crate::swar::{evens, load, mean, odds, store, swap_pairs, Word, BYTE_IN_32};
 
-/// Fills a row of the plane with some index, from the upper and the lower YUYV row that it stands
-/// for. Those two differ only for the chroma of 4:2:0.
-pub(crate) type Writer = fn(usize, [&[u8]; 2], &mut [u8]);
+/// Which row of a buffer is being written.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    /// The index of the plane.
+    pub(crate) plane: usize,
+    /// The number of the row in the image of that buffer.
+    pub(crate) row: usize,
+}
 
-pub(super) fn yuyv(_: usize, [input, _]: [&[u8]; 2], row: &mut [u8]) {
+/// Fills a row of a plane from the upper and the lower YUYV row that it stands for. Those two differ
+/// only for the chroma of 4:2:0.
+pub(crate) type Writer = fn(Place, [&[u8]; 2], &mut [u8]);
+
+pub(super) fn yuyv(_: Place, [input, _]: [&[u8]; 2], row: &mut [u8]) {
     row.copy_from_slice(input);
 }
 
-pub(super) fn uyvy(_: usize, [input, _]: [&[u8]; 2], row: &mut [u8]) {
-    words::<8, 16>(input, row, swap_pairs);
+/// The samples of YUYV in another order.
+pub(super) fn packed_422<const CHROMA_FIRST: bool, const CR_FIRST: bool>(
+    _: Place,
+    [input, _]: [&[u8]; 2],
+    row: &mut [u8],
+) {
+    words::<8, 16>(input, row, |word| {
+        let word = if CR_FIRST { swap_chroma(word) } else { word };
+        if CHROMA_FIRST {
+            swap_pairs(word)
+        } else {
+            word
+        }
+    });
 }
 
-pub(super) fn grey(_: usize, [input, _]: [&[u8]; 2], row: &mut [u8]) {
+pub(super) fn grey(_: Place, [input, _]: [&[u8]; 2], row: &mut [u8]) {
     words::<4, 8>(input, row, evens);
 }
 
 /// Luma, and a plane in which Cb and Cr alternate.
-pub(super) fn semi_planar<const CR_FIRST: bool>(plane: usize, inputs: [&[u8]; 2], row: &mut [u8]) {
-    match (plane, CR_FIRST) {
-        (0, _) => grey(plane, inputs, row),
+pub(super) fn semi_planar<const CR_FIRST: bool>(place: Place, inputs: [&[u8]; 2], row: &mut [u8]) {
+    match (place.plane, CR_FIRST) {
+        (0, _) => grey(place, inputs, row),
         (_, true) => chroma::<8>(inputs, row, swap_pairs),
         (_, false) => chroma::<8>(inputs, row, |pairs| pairs),
     }
 }
 
 /// Luma, and a plane for each of Cb and Cr.
-pub(super) fn planar<const CR_FIRST: bool>(plane: usize, inputs: [&[u8]; 2], row: &mut [u8]) {
-    match (plane, CR_FIRST) {
-        (0, _) => grey(plane, inputs, row),
+pub(super) fn planar<const CR_FIRST: bool>(place: Place, inputs: [&[u8]; 2], row: &mut [u8]) {
+    match (place.plane, CR_FIRST) {
+        (0, _) => grey(place, inputs, row),
         (1, false) | (2.., true) => chroma::<4>(inputs, row, evens),
         (1, true) | (2.., false) => chroma::<4>(inputs, row, odds),
     }
@@ -42,7 +63,7 @@ pub(super) fn planar<const CR_FIRST: bool>(plane: usize, inputs: [&[u8]; 2], row
 
 /// Words of 16 bits: from the lowest, five of blue, `GREEN` of green, and five of red.
 pub(super) fn rgb16<const GREEN: u8, const BIG_ENDIAN: bool>(
-    _: usize,
+    _: Place,
     [input, _]: [&[u8]; 2],
     row: &mut [u8],
 ) {
@@ -61,7 +82,7 @@ pub(super) fn rgb16<const GREEN: u8, const BIG_ENDIAN: bool>(
 }
 
 pub(super) fn rgb24<const R: u8, const G: u8, const B: u8>(
-    _: usize,
+    _: Place,
     [input, _]: [&[u8]; 2],
     row: &mut [u8],
 ) {
@@ -72,7 +93,7 @@ pub(super) fn rgb24<const R: u8, const G: u8, const B: u8>(
 
 /// The byte that is none of red, green and blue is all ones.
 pub(super) fn rgb32<const R: u8, const G: u8, const B: u8>(
-    _: usize,
+    _: Place,
     [input, _]: [&[u8]; 2],
     row: &mut [u8],
 ) {
@@ -82,7 +103,7 @@ pub(super) fn rgb32<const R: u8, const G: u8, const B: u8>(
 }
 
 /// Makes `HALF` bytes of each word, and so `OUT` of a group.
-fn words<const HALF: usize, const OUT: usize>(
+pub(super) fn words<const HALF: usize, const OUT: usize>(
     input: &[u8],
     row: &mut [u8],
     convert: impl Fn(Word) -> Word,

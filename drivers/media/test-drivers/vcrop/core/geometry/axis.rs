@@ -120,7 +120,11 @@ impl<'a> AxisRules<'a> {
             Steps::new(range.min.along(axis), range.max.along(axis), step)
         };
         let (reach, crops) = if limits.table.can_crop {
-            (bounds, steps(limits.table.crop, 1)?.within(0, bounds.len)?)
+            let sizes = SizeRange {
+                step: limits.crop_step,
+                ..limits.table.crop
+            };
+            (bounds, steps(sizes, 1)?.within(0, bounds.len)?)
         } else {
             (default, Steps::new(default.len, default.len, 1)?)
         };

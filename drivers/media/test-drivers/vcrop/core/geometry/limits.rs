@@ -7,14 +7,15 @@ use super::ratio::lcm;
 use super::rect::Axis;
 use super::steps::Steps;
 use super::{
-    Factors, Field, Geometry, LineSystem, List, Rect, Rounding, Scan, Signal, Size, Subsampling,
+    Factors, Field, Geometry, LineSystem, List, Ratio, Rect, Rounding, Scan, Signal, Size,
+    Subsampling,
 };
 
 /// The largest width or height of anything, and the largest offset of the bounds.
-pub const MAX_SIZE: u32 = 4096;
+pub const MAX_SIZE: u32 = 8192;
 /// The least width or height of the bounds, and of a crop or an image in a table.
 pub const MIN_SIZE: u32 = 16;
-const MAX_STEP: u32 = 256;
+pub(crate) const MAX_STEP: u32 = 256;
 const MAX_FACTOR_TERM: u32 = 16;
 const MAX_ASPECT_TERM: u32 = 65535;
 const MAX_ASPECT: u32 = 4;
@@ -82,6 +83,19 @@ pub fn require(holds: bool, limit: &'static str, rule: &'static str) -> Result<(
     holds.then_some(()).ok_or(InvalidLimits { limit, rule })
 }
 
+pub(crate) fn check_pixel_aspect(aspect: Ratio, name: &'static str) -> Result<(), InvalidLimits> {
+    let (larger, smaller) = (
+        aspect.num().max(aspect.den()),
+        aspect.num().min(aspect.den()),
+    );
+    let is_legal = larger <= MAX_ASPECT_TERM && larger <= MAX_ASPECT * smaller;
+    require(
+        is_legal,
+        name,
+        "must be from 1/4 to 4/1, with terms up to 65535",
+    )
+}
+
 fn even_within(size: Size, min: u32, max: u32) -> bool {
     [size.width, size.height]
         .iter()
@@ -96,7 +110,7 @@ const FACTORS: [&str; 2] = ["horizontal_factors", "vertical_factors"];
 impl LimitTable {
     /// Checks that each limit, taken alone, is in its range.
     pub fn check_ranges(&self) -> Result<(), InvalidLimits> {
-        const SIZES: &str = "sizes must be even, from 16 to 4096";
+        const SIZES: &str = "sizes must be even, from 16 to 8192";
 
         for (index, signal) in self.signals.iter().enumerate() {
             let check = |rect: Rect, name, max_offset, rule| {
@@ -104,16 +118,11 @@ impl LimitTable {
                 require(even_within(offset, 0, max_offset), name, rule)?;
                 require(even_within(rect.size(), MIN_SIZE, MAX_SIZE), name, SIZES)
             };
-            let rule = "offsets must be even, from -4096 to 4096";
+            let rule = "offsets must be even, from -8192 to 8192";
             check(signal.bounds, BOUNDS[index], MAX_SIZE, rule)?;
             let rule = "offsets must be even, and within the bounds";
             check(signal.default_crop, DEFAULT_CROP[index], 2 * MAX_SIZE, rule)?;
-            let (num, den) = (signal.pixel_aspect.num(), signal.pixel_aspect.den());
-            require(
-                num.max(den) <= MAX_ASPECT_TERM && num.max(den) <= MAX_ASPECT * num.min(den),
-                PIXEL_ASPECT[index],
-                "must be from 1/4 to 4/1, with terms up to 65535",
-            )?;
+            check_pixel_aspect(signal.pixel_aspect, PIXEL_ASPECT[index])?;
         }
         for (size, name) in [
             (self.crop.min, "crop_min"),
@@ -135,7 +144,7 @@ impl LimitTable {
         let is_size = |len| (MIN_SIZE..=MAX_SIZE).contains(&len);
         let mut sizes = self.image_sizes.iter();
         let are_sizes = sizes.all(|size| is_size(size.width) && is_size(size.height));
-        require(are_sizes, "image_sizes", "sizes must be from 16 to 4096")?;
+        require(are_sizes, "image_sizes", "sizes must be from 16 to 8192")?;
         for (factors, name) in self.factors.iter().zip(FACTORS) {
             let is_simple = factors.largest_term() <= MAX_FACTOR_TERM;
             require(is_simple, name, "terms must be from 1 to 16")?;
@@ -174,7 +183,23 @@ impl LimitTable {
         Limits {
             table: self,
             signal,
+            crop_step: self.crop.step,
             image: around_sizes.unwrap_or(self.image),
+        }
+    }
+
+    /// The limits with another `signal`, `crop_step` and range of `image` sizes than the table's own.
+    pub(crate) fn limits_with(
+        &self,
+        signal: Signal,
+        crop_step: Size,
+        image: SizeRange,
+    ) -> Limits<'_> {
+        Limits {
+            table: self,
+            signal,
+            crop_step,
+            image,
         }
     }
 
@@ -221,6 +246,7 @@ impl LimitTable {
 pub struct Limits<'a> {
     pub table: &'a LimitTable,
     pub signal: Signal,
+    pub(super) crop_step: Size,
     /// The table's range of image sizes, or the least range that covers its list of them.
     pub(super) image: SizeRange,
 }

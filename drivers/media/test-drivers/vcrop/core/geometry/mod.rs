@@ -20,6 +20,7 @@ mod steps;
 pub use axis::Fit;
 pub use factors::Factors;
 pub use field::{Field, Parity, Scan, Subsampling};
+pub(crate) use limits::{check_pixel_aspect, MAX_STEP};
 pub use limits::{require, InvalidLimits, LimitTable, Limits, SizeRange, MAX_SIZE, MIN_SIZE};
 pub use list::List;
 pub(crate) use ratio::gcd;

@@ -2,8 +2,8 @@
 
 //! What a device is made from: the module parameters, or a directory in configfs.
 
-use super::{Model, Profile, Spec};
-use crate::geometry::Standards;
+use super::{Model, Profile, Spec, UsbId, Window};
+use crate::geometry::{InvalidLimits, Standards};
 
 /// The kind of a device's output node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +46,10 @@ pub struct Config {
     pub profile: &'static Profile,
     /// The profile's table of limits, as the user has changed it.
     pub spec: Option<Spec>,
+    /// The profile's window, as the user has changed it.
+    pub window: Option<Window>,
+    /// The profile's USB ID, as the user has changed it.
+    pub usb_id: Option<UsbId>,
     /// The TV standards at load. `None` leaves them to the profile.
     pub standards: Option<Standards>,
     pub output: OutputKind,
@@ -57,10 +61,26 @@ impl Config {
         Self {
             profile,
             spec: profile.spec.copied(),
+            window: profile.window,
+            usb_id: profile.usb_id,
             standards: None,
             output: OutputKind::None,
             is_multiplanar: false,
         }
+    }
+
+    /// Changes the profile, and undoes all changes to the old one.
+    pub fn set_profile(&mut self, profile: &'static Profile) {
+        (self.profile, self.spec) = (profile, profile.spec.copied());
+        (self.window, self.usb_id) = (profile.window, profile.usb_id);
+    }
+
+    /// Checks that each limit, taken alone, is in its range.
+    pub fn check_ranges(&self) -> Result<(), InvalidLimits> {
+        self.spec
+            .iter()
+            .try_for_each(|spec| spec.limits.check_ranges())?;
+        self.window.iter().try_for_each(Window::check_ranges)
     }
 
     pub(super) fn model(&self) -> &dyn Model {

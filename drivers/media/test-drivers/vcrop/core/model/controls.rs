@@ -11,8 +11,8 @@ use super::Lens;
 use crate::geometry::List;
 
 // `V4L2_CID_USER_BASE`, `V4L2_CID_CAMERA_CLASS_BASE` and `V4L2_CID_IMAGE_PROC_CLASS_BASE`
-const USER: u32 = 0x0098_0900;
-const CAMERA: u32 = 0x009a_0900;
+pub(super) const USER: u32 = 0x0098_0900;
+pub(super) const CAMERA: u32 = 0x009a_0900;
 const IMAGE_PROC: u32 = 0x009f_0900;
 /// The first ID of vcrop's own controls.
 const VCROP: u32 = USER + 0x1f00;
@@ -131,12 +131,12 @@ const fn menu(id: u32, items: &'static [&'static CStr], default: i32) -> Control
     control(id, Kind::Menu(items), default)
 }
 
-impl Control {
-    /// Whether this is vcrop's pattern control or one of its faults, which no real device has.
-    pub fn is_for_testing(&self) -> bool {
-        self.id == TEST_PATTERN.id || (VCROP..=STREAMON_ERROR.id).contains(&self.id)
-    }
+/// Whether an `id` is that of vcrop's pattern control or of one of its faults.
+pub fn is_for_testing(id: u32) -> bool {
+    id == TEST_PATTERN.id || (VCROP..=STREAMON_ERROR.id).contains(&id)
+}
 
+impl Control {
     const fn named(mut self, name: &'static CStr) -> Self {
         self.name = Some(name);
         self
@@ -180,9 +180,14 @@ impl Values {
         Some(())
     }
 
-    pub fn get(&self, control: &Control) -> i32 {
+    /// The value of a `control`, if the device has that.
+    pub fn find(&self, control: &Control) -> Option<i32> {
         let found = self.0.iter().find(|(id, _)| *id == control.id);
-        found.map_or(control.default, |&(_, value)| value)
+        found.map(|&(_, value)| value)
+    }
+
+    pub fn get(&self, control: &Control) -> i32 {
+        self.find(control).unwrap_or(control.default)
     }
 
     pub fn is_on(&self, control: &Control) -> bool {

@@ -7,7 +7,7 @@
 
 use super::{
     BusyRule, Config, Features, FormatRequest, FrameMode, Interval, IntervalRequest, Lens,
-    MissingIoctl, Model, OutputKind, Player, QueueState, Refusal, Result, Settings, Uvc,
+    MissingIoctl, Model, OutputKind, Player, QueueState, Refusal, Result, Sensor, Settings, Uvc,
     DEFAULT_INTERVAL,
 };
 use crate::format::{FourCc, Layout, PixelFormat, Plan};
@@ -79,11 +79,17 @@ impl Routing {
     }
 }
 
+/// A camera whose modes configfs can replace.
+enum Camera<L> {
+    Uvc(Uvc<L>),
+    Sensor(Sensor<L>),
+}
+
 /// The state of one device.
 pub struct Device<M: Memory> {
     config: Boxed<M, Config>,
-    /// A camera with the user's own modes, which takes the place of the profile's model.
-    camera: Option<Uvc<M::Array<FrameMode>>>,
+    /// A camera with its own copy of the modes, which takes the place of the profile's model.
+    camera: Option<Camera<M::Array<FrameMode>>>,
     /// The settings that the inputs name, and last those of the output if there is one.
     settings: M::Array<Settings>,
     /// The index of the selected input.
@@ -108,9 +114,19 @@ impl<M: Memory> Device<M> {
             input: 0,
             queues: Default::default(),
         };
+        let frame_modes = if frame_modes.is_empty() {
+            config.profile.frame_modes
+        } else {
+            frame_modes
+        };
         if let Some(&first) = frame_modes.first() {
-            let camera = this.camera.insert(Uvc(M::array(first, frame_modes.len())?));
-            camera.0.copy_from_slice(frame_modes);
+            let mut modes = M::array(first, frame_modes.len())?;
+            modes.copy_from_slice(frame_modes);
+            let camera = match &config.window {
+                Some(window) => Sensor::new(modes, window).map(Camera::Sensor),
+                None => Uvc::new(modes).map(Camera::Uvc),
+            };
+            this.camera = Some(camera.map_err(&refuse)?);
         }
         if let Some(spec) = &config.spec {
             spec.check().map_err(&refuse)?;
@@ -150,15 +166,29 @@ impl<M: Memory> Device<M> {
             self.store(self.index(Output), &Player::unconnected());
         }
         let is_possible =
+            self.is_multiplanar() || !self.formats(Capture).any(PixelFormat::is_split);
+        require(
+            is_possible,
+            "multiplanar",
+            "must be 1 for a format such as NM12, whose planes lie apart",
+        )?;
+        let is_possible =
             self.config.output != OutputKind::Analogue || features.has_analogue_output;
         let rule = "this profile has no analogue output, only the player (2)";
-        require(is_possible, "output", rule)
+        require(is_possible, "output", rule)?;
+        let is_possible = !self.has_output() || self.formats(Output).all(PixelFormat::is_readable);
+        require(
+            is_possible,
+            "output",
+            "the analogue output takes no raw format, so use the player (2)",
+        )
     }
 
     pub fn model(&self, node: NodeKind) -> &dyn Model {
         match (node, self.config.output, &self.camera) {
             (Output, OutputKind::Player, _) => &Player,
-            (_, _, Some(camera)) => camera,
+            (_, _, Some(Camera::Uvc(camera))) => camera,
+            (_, _, Some(Camera::Sensor(camera))) => camera,
             (_, _, None) => self.config.model(),
         }
     }
@@ -303,13 +333,17 @@ impl<M: Memory> Device<M> {
     /// `VIDIOC_ENUM_FMT`
     pub fn formats(&self, node: NodeKind) -> impl Iterator<Item = PixelFormat> {
         let codes = self.model(node).formats();
-        let has_split = self.is_multiplanar() && self.features(node).has_split_formats;
-        // The list once as it is, and then once more for the formats that have a split form.
+        let added = self.features(node).split_formats;
+        let added = if self.is_multiplanar() { added } else { &[] };
+        // The list once as it is, and then once more for the split forms that are added to it.
         (0..2 * codes.len()).filter_map(move |index| {
             let format = PixelFormat::from_fourcc(codes[index % codes.len()])?;
+            let is_added = |split: &PixelFormat| {
+                added.contains(&split.fourcc()) && !codes.contains(&split.fourcc())
+            };
             match index < codes.len() {
                 true => Some(format),
-                false => format.split().filter(|_| has_split),
+                false => format.split().filter(is_added),
             }
         })
     }

@@ -137,8 +137,8 @@ pub struct Features {
     pub default_standards: Standards,
     /// The pixel formats, in the order of `VIDIOC_ENUM_FMT`.
     pub formats: &'static [FourCc],
-    /// Whether a multi-planar node also has the formats that give each plane its own memory.
-    pub has_split_formats: bool,
+    /// The formats with memory for each plane that a multi-planar node adds, if it has them in one piece.
+    pub split_formats: &'static [FourCc],
     /// Whether an unknown pixel format gives `EINVAL`, and not the first format.
     pub refuses_unknown_formats: bool,
     pub colorimetry: Colorimetry,
@@ -146,6 +146,8 @@ pub struct Features {
     pub frame_rates: &'static [u32],
     /// The controls of the capture node, in groups.
     pub controls: &'static [&'static [Control]],
+    /// Whether a write to a listed manual control gives `EACCES` while its automatic one is on.
+    pub refuses_inactive_controls: bool,
     pub missing_ioctls: &'static [MissingIoctl],
     pub busy: BusyPolicy,
 
@@ -170,11 +172,12 @@ impl Features {
         inputs: &[Input::shared("Camera", Standards::NONE)],
         default_standards: Standards::NONE,
         formats: &[*b"YUYV"],
-        has_split_formats: true,
+        split_formats: &[*b"NM12", *b"NM16", *b"YM12"],
         refuses_unknown_formats: false,
         colorimetry: Colorimetry::OfSignal,
         frame_rates: &[],
         controls: &[controls::PICTURE, controls::TESTING],
+        refuses_inactive_controls: false,
         missing_ioctls: &[],
         busy: BusyPolicy {
             crop: BusyRule::NewLayout,

@@ -12,9 +12,12 @@ pub mod controls;
 mod device;
 pub mod faults;
 mod features;
+pub mod listed_controls;
+mod modes;
 mod player;
 mod profiles;
 mod saa7134;
+mod sensor;
 mod settings;
 mod spec;
 mod tw68;
@@ -28,14 +31,16 @@ use crate::geometry::{Field, Fit, Geometry, List, Ratio, Rect, Size, SizeRange, 
 pub use config::{Config, Lockstep, OutputKind};
 pub use device::{ChosenSizes, Device, NodeKind, Routing, Target};
 pub use features::{BusyPolicy, BusyRule, Colorimetry, Features, Input, MissingIoctl, QueueState};
+pub use modes::{FrameMode, FrameRate, Rates};
 pub use player::Player;
 pub use profiles::Profile;
-pub use settings::{Interval, Lens, Settings};
+pub use sensor::{Sensor, Window};
+pub use settings::{Interval, IntervalRange, Lens, Settings};
 pub use spec::Spec;
-pub use uvc::{FrameMode, FrameRate, Uvc};
+pub use uvc::{UsbId, Uvc};
 
-/// Pixel formats, in the order of `VIDIOC_ENUM_FMT`.
-pub type Formats = List<FourCc, 32>;
+/// Pixel formats, in the order of `VIDIOC_ENUM_FMT`. There is room for all that exist.
+pub type Formats = List<FourCc, 72>;
 
 /// The frame interval at load of an input that has no TV standard.
 const DEFAULT_INTERVAL: Ratio = Ratio::new(1, 30);
@@ -131,7 +136,7 @@ pub trait Model {
         List::of(self.features().formats)
     }
 
-    /// `VIDIOC_ENUM_FRAMESIZES`, for one of the formats.
+    /// `VIDIOC_ENUM_FRAMESIZES`, for one of the formats. A continuous range has a step of zero.
     fn frame_size(&self, _: &Settings, _: PixelFormat, _index: usize) -> Option<SizeRange> {
         None
     }
@@ -165,6 +170,11 @@ pub trait Model {
             None => Ratio::new(1, *self.features().frame_rates.get(index)?),
         };
         Some(Interval::Seconds(interval))
+    }
+
+    /// `VIDIOC_ENUM_FRAMEINTERVALS`, where a range takes the place of [`Self::frame_interval`].
+    fn interval_range(&self, _: FourCc, _: Size) -> Option<IntervalRange> {
+        None
     }
 
     /// `VIDIOC_S_PARM`. A TV standard dictates its interval. Any other input takes the nearest of its

@@ -3,7 +3,7 @@
 //! The table of built-in devices.
 
 use super::spec::SCALER;
-use super::{uvc, FrameMode, Model, Spec};
+use super::{sensor, uvc, FrameMode, Model, Spec, UsbId, Window};
 use crate::geometry::{Factors, LimitTable, List, Ratio, Rect, Signal, SizeRange};
 
 /// A built-in device: a value of the `profile` module parameter.
@@ -14,6 +14,10 @@ pub struct Profile {
     pub spec: Option<&'static Spec>,
     /// The model's frame modes, if it has some that configfs can replace.
     pub frame_modes: &'static [FrameMode],
+    /// The window of a sensor, which configfs can change.
+    pub window: Option<Window>,
+    /// The ID of a USB device, which configfs can change.
+    pub usb_id: Option<UsbId>,
 }
 
 impl Profile {
@@ -31,7 +35,13 @@ impl Profile {
         Self::new("webcam", &super::webcam::Webcam),
         Self {
             frame_modes: uvc::MODES,
+            usb_id: Some(UsbId::FOR_TESTS),
             ..Self::new("uvc", &uvc::Uvc(uvc::MODES))
+        },
+        Self {
+            frame_modes: sensor::MODES,
+            window: Some(Window::AUTO),
+            ..Self::new("sensor", &sensor::USUAL)
         },
     ];
 
@@ -41,6 +51,8 @@ impl Profile {
             model,
             spec: None,
             frame_modes: &[],
+            window: None,
+            usb_id: None,
         }
     }
 

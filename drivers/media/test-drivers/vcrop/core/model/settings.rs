@@ -4,7 +4,7 @@
 
 use super::player::Placement;
 use crate::format::{Layout, PixelFormat, Plan};
-use crate::geometry::{Field, Geometry, Ratio, Rect, Signal, Size, Solution, Standards};
+use crate::geometry::{Axis, Field, Geometry, Ratio, Rect, Signal, Size, Solution, Standards};
 
 /// The time from frame to frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,14 @@ pub enum Interval {
     Seconds(Ratio),
     /// An interval in the 100 ns of UVC. User space is told what `v4l2_simplify_fraction()` makes of it.
     Ticks(u32),
+}
+
+/// The frame intervals from `min` to `max`, which are a `step` apart unless the range is continuous.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct IntervalRange {
+    pub min: Interval,
+    pub max: Interval,
+    pub step: Option<Interval>,
 }
 
 /// The values of the zoom, pan and tilt controls.
@@ -34,6 +42,26 @@ impl Lens {
     pub const MAX_ZOOM: i32 = 400;
     /// The pan or tilt that takes the crop to an edge of the sensor.
     pub const MAX_TURN: i32 = 36000;
+
+    /// What the lens shows of a `wide` view: the middle of it, moved by the pan and the tilt as far as
+    /// the edges of the `reach` around it.
+    pub(super) fn view(self, wide: Rect, reach: Rect) -> Rect {
+        let zoom = self.zoom.clamp(Self::WIDE.zoom, Self::MAX_ZOOM) as u32;
+        let [x, y] =
+            [(Axis::X, self.pan), (Axis::Y, self.tilt.saturating_neg())].map(|(axis, turn)| {
+                let (mut span, reach) = (wide.along(axis), reach.along(axis));
+                let margin = (span.len - span.len * 100 / zoom) / 4 * 2;
+                (span.start, span.len) = (span.start + margin as i32, span.len - 2 * margin);
+                let slack = match turn {
+                    ..0 => span.start - reach.start,
+                    _ => (reach.end() - span.end()) as i32,
+                };
+                span.start +=
+                    slack * turn.clamp(-Self::MAX_TURN, Self::MAX_TURN) / Self::MAX_TURN / 2 * 2;
+                span
+            });
+        Rect::from_spans(x, y)
+    }
 }
 
 /// The state of one input, or of the output. Only a [`Model`](super::Model) changes it.

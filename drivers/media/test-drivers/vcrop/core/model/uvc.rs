@@ -8,21 +8,25 @@
 use core::ops::Deref;
 
 use super::controls::{self, Control, Kind};
+use super::modes::{self, FrameMode, FrameRate, Rates};
 use super::{
     BusyPolicy, BusyRule, Colorimetry, Features, FormatRequest, Formats, Input, Interval,
-    IntervalRequest, Lens, MissingIoctl, Model, Settings,
+    IntervalRange, IntervalRequest, Lens, MissingIoctl, Model, Settings,
 };
 use crate::format::{FourCc, PixelFormat};
-use crate::geometry::{List, Ratio, Rect, Signal, Size, SizeRange, Standards, MAX_SIZE};
+use crate::geometry::{
+    require, InvalidLimits, List, Ratio, Rect, Signal, Size, SizeRange, Standards,
+};
 
 const FEATURES: Features = Features {
     // Programs know this driver's quirks by its name. v4l2-compliance allows only it an `EACCES`.
     driver_alias: Some("uvcvideo"),
     inputs: &[Input::shared("Camera 1", Standards::NONE)],
-    has_split_formats: false,
+    split_formats: &[],
     // `uvcvideo` makes this of BT.709 primaries and transfer with the SMPTE 170M matrix.
     colorimetry: Colorimetry::SrgbWithRec709Transfer,
     controls: &[CAMERA_CONTROLS, controls::TESTING, FAULT_CONTROLS],
+    refuses_inactive_controls: true,
     missing_ioctls: &[
         MissingIoctl::Standards,
         MissingIoctl::DetectStandard,
@@ -99,99 +103,49 @@ const fn as_uvcvideo(mut control: Control) -> Control {
 /// A mode with the usual rates, from the `fastest` on.
 const fn mode(fourcc: &FourCc, width: u32, height: u32, fastest: u32) -> FrameMode {
     const RATES: &[FrameRate] = &[
-        FrameRate::USUAL,
-        FrameRate(15_000),
-        FrameRate(10_000),
-        FrameRate(5_000),
+        FrameRate::hertz(30),
+        FrameRate::hertz(15),
+        FrameRate::hertz(10),
+        FrameRate::hertz(5),
     ];
-
     let mut first = 0;
-    while RATES[first].0 > 1000 * fastest {
+    while RATES[first].millihertz() > 1000 * fastest {
         first += 1;
     }
-    FrameMode {
-        fourcc: *fourcc,
-        size: Size::new(width, height),
-        rates: List::of(RATES.split_at(first).1),
-    }
+    let rates = Rates::List(List::of(RATES.split_at(first).1));
+    FrameMode::discrete(*fourcc, Size::new(width, height), rates)
 }
 
-/// A frame rate in millihertz, which is the precision of a `v4l2-ctl` listing.
+/// The `idVendor` and `idProduct` of a USB device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct FrameRate(u32);
-
-impl FrameRate {
-    pub const USUAL: Self = Self(30_000);
-
-    /// `None` unless the rate is from 0.1 to 1000 frames a second.
-    pub fn new(millihertz: u32) -> Option<Self> {
-        (100..=1_000_000)
-            .contains(&millihertz)
-            .then_some(Self(millihertz))
-    }
-
-    pub fn millihertz(self) -> u32 {
-        self.0
-    }
-
-    /// The interval, in the 100 ns of UVC.
-    ///
-    /// Cameras round the interval of a whole rate down, as 666666 for 15, and that decides ties in
-    /// [`FrameMode::nearest_rate`]. Above 120, such an interval would be listed as another rate.
-    pub fn ticks(self) -> u32 {
-        let rounds_down = self.0 % 1000 == 0 && self.0 <= 120_000;
-        let half = if rounds_down { 0 } else { self.0 / 2 };
-        ((10_000_000_000 + u64::from(half)) / u64::from(self.0)) as u32
-    }
+pub struct UsbId {
+    pub vendor: u16,
+    pub product: u16,
 }
 
-/// A pixel format at one size, with its rates: a UVC frame descriptor. The first rate is the default.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct FrameMode {
-    pub fourcc: FourCc,
-    pub size: Size,
-    pub rates: List<FrameRate, 32>,
-}
-
-impl FrameMode {
-    /// The limits on a camera's modes, and on their shortest text with one byte between them.
-    /// Within both, they print in one page.
-    pub const MAX_COUNT: usize = 128;
-    pub const MAX_TEXT: usize = 3900;
-
-    /// In any smaller image, the header of a JPEG would leave too little room.
-    const MIN_SIZE: u32 = 32;
-
-    pub fn is_size(size: Size) -> bool {
-        [size.width, size.height]
-            .iter()
-            .all(|len| (Self::MIN_SIZE..=MAX_SIZE).contains(len))
-    }
-
-    /// The rate whose interval is nearest to `ticks`, and on a tie the later one.
-    ///
-    /// Rates that are out of order come from several frame descriptors of one size, all of which
-    /// `uvcvideo` tries.
-    pub fn nearest_rate(&self, ticks: u32) -> FrameRate {
-        let rates = self.rates.iter().copied().rev();
-        let nearest = rates.min_by_key(|rate| rate.ticks().abs_diff(ticks));
-        nearest.unwrap_or(FrameRate::USUAL)
-    }
+impl UsbId {
+    /// The ID that pid.codes keeps for tests, so that no program applies a real camera's quirks.
+    pub(super) const FOR_TESTS: Self = Self {
+        vendor: 0x1209,
+        product: 0x0001,
+    };
 }
 
 /// A camera with a list of modes. It loads in the first.
 pub struct Uvc<L>(pub L);
 
 impl<L: Deref<Target = [FrameMode]>> Uvc<L> {
-    fn modes_of(&self, fourcc: FourCc) -> impl Iterator<Item = &FrameMode> {
-        self.0.iter().filter(move |mode| mode.fourcc == fourcc)
+    /// Makes a camera, unless one of the `modes` has a range of sizes.
+    pub(super) fn new(modes: L) -> Result<Self, InvalidLimits> {
+        let rule = "has a range of sizes, which only the profile sensor can have";
+        require(!modes.iter().any(FrameMode::is_range), "modes", rule).map(|()| Self(modes))
     }
 
     /// The mode that leaves the least area which only it or only the request covers. `uvcvideo` takes
     /// 16 bits of each side, and 32 of the areas.
     fn nearest_mode(&self, fourcc: FourCc, wanted: Size) -> Option<&FrameMode> {
         let [width, height] = [wanted.width, wanted.height].map(|len| len & 0xffff);
-        self.modes_of(fourcc).min_by_key(|FrameMode { size, .. }| {
+        modes::of_format(&self.0, fourcc).min_by_key(|FrameMode { max: size, .. }| {
             let shared = size.width.min(width) * size.height.min(height);
             (size.width * size.height - shared).wrapping_add(width * height - shared)
         })
@@ -206,28 +160,23 @@ impl<L: Deref<Target = [FrameMode]>> Model for Uvc<L> {
     fn initial_settings(&self, standards: Standards) -> Option<Settings> {
         let (first, signal) = (self.0.first()?, Signal::progressive(SENSOR));
         let format = PixelFormat::from_fourcc(first.fourcc)?;
-        Some(Settings::new(standards, signal, first.size, format))
+        Some(Settings::new(standards, signal, first.max, format))
     }
 
     fn formats(&self) -> Formats {
-        self.0.iter().fold(List::empty([0; 4]), |formats, mode| {
-            match formats.contains(&mode.fourcc) {
-                true => formats,
-                false => formats.with(mode.fourcc).unwrap_or(formats),
-            }
-        })
+        modes::formats(&self.0)
     }
 
     fn frame_size(&self, _: &Settings, format: PixelFormat, index: usize) -> Option<SizeRange> {
-        let mode = self.modes_of(format.fourcc()).nth(index)?;
-        Some(SizeRange::only(mode.size))
+        let mode = modes::of_format(&self.0, format.fourcc()).nth(index)?;
+        Some(mode.listed_sizes())
     }
 
     /// A new format also resets the frame interval.
     fn set_format(&self, settings: &mut Settings, request: &FormatRequest) {
         if let Some(mode) = self.nearest_mode(request.format.fourcc(), request.size) {
-            (settings.format, settings.image) = (request.format, mode.size);
-            settings.interval = mode.rates.first().map(|rate| Interval::Ticks(rate.ticks()));
+            (settings.format, settings.image) = (request.format, mode.max);
+            settings.interval = Some(mode.rates.default_interval());
             self.set_lens(settings, Lens::WIDE);
         }
     }
@@ -239,13 +188,16 @@ impl<L: Deref<Target = [FrameMode]>> Model for Uvc<L> {
         size: Size,
         index: usize,
     ) -> Option<Interval> {
-        let rate = self.nearest_mode(fourcc, size)?.rates.get(index)?;
-        Some(Interval::Ticks(rate.ticks()))
+        self.nearest_mode(fourcc, size)?.rates.nth(index)
+    }
+
+    fn interval_range(&self, fourcc: FourCc, size: Size) -> Option<IntervalRange> {
+        self.nearest_mode(fourcc, size)?.rates.range()
     }
 
     fn set_interval(&self, settings: &mut Settings, request: &IntervalRequest) {
         if let Some(mode) = self.nearest_mode(settings.format.fourcc(), settings.image) {
-            settings.interval = Some(Interval::Ticks(mode.nearest_rate(request.ticks).ticks()));
+            settings.interval = Some(mode.rates.nearest(request.ticks));
         }
     }
 
@@ -262,12 +214,8 @@ impl<L: Deref<Target = [FrameMode]>> Model for Uvc<L> {
         self.bounds(settings)
     }
 
-    /// The camera shows the middle of its sensor, in the shape of the image. It cannot pan or tilt.
+    /// The camera shows the largest part of its sensor that has the shape of the image.
     fn set_lens(&self, settings: &mut Settings, lens: Lens) {
-        let wide = SENSOR.largest_like(settings.image, Ratio::ONE);
-        let zoom = lens.zoom.max(100) as u32;
-        let [x, y] = [wide.width, wide.height].map(|len| (len - len * 100 / zoom) / 4 * 2);
-        settings.crop =
-            Rect::new(x as i32, y as i32, wide.width - 2 * x, wide.height - 2 * y).placed_in(wide);
+        settings.crop = lens.view(SENSOR.largest_like(settings.image, Ratio::ONE), SENSOR);
     }
 }

@@ -5,7 +5,7 @@
 use core::ops::Range;
 
 use super::JpegEncoder;
-use crate::format::{Area, Layout, Plane};
+use crate::format::{Area, Layout, Place, Plane};
 use crate::geometry::Parity;
 use crate::memory::{Bytes, Memory};
 
@@ -68,7 +68,11 @@ fn pack_planes(
         for y in rows.start / shape.rows..end {
             let input = |line: usize| picture.row(line.min(all.bottom - 1), all.bytes());
             let inputs = [input(y * shape.rows), input((y + 1) * shape.rows - 1)];
-            write(index, inputs, plane.row_mut(y, 0..shape.span(all.right)));
+            let place = Place {
+                plane: index,
+                row: layout.row_in_image(part, y),
+            };
+            write(place, inputs, plane.row_mut(y, 0..shape.span(all.right)));
         }
     }
 }

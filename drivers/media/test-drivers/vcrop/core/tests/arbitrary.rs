@@ -200,7 +200,7 @@ impl Random {
             _ => Size::new(self.below(200), self.below(200)),
         };
         let stride = self.below(500);
-        let (fourcc, field) = (self.pick(&all_formats()), self.pick(&Field::ALL));
+        let (fourcc, field) = (self.pick(&readable_formats()), self.pick(&Field::ALL));
         solve(&cropped, &padded_request(size, fourcc, Some(field), stride))
     }
 

@@ -11,7 +11,7 @@ use vcrop_core::picture::*;
 fn equal_formats_arrive_unchanged() {
     cases(1, |random| {
         let start = pal("scaler").set_crop(Rect::new(30, 50, 64, 48), Rounding::Nearest);
-        for format in all_formats() {
+        for format in readable_formats() {
             for field in Field::ALL {
                 let node = unscaled_node(&start, format, field);
                 let noise = random.bytes(node.layout().frame_size());
@@ -27,7 +27,7 @@ fn any_format_and_field_order_carries_the_bars() {
     let start = pal("scaler");
     let capture = load("scaler");
     let bars = grab(capture, Pattern::ColourBars);
-    for format in all_formats() {
+    for format in readable_formats() {
         for field in Field::ALL {
             let source = node(&start, start.crop(), Size::new(320, 100), format, field);
             let sent = grab(source, Pattern::ColourBars);

@@ -47,7 +47,7 @@ fn values_may_come_as_other_tools_print_them() {
         (None, None)
     );
     assert_eq!(read::<&Profile>(b"2").unwrap().name, "halving");
-    assert!(read::<&Profile>(b"11").is_none());
+    assert!(read::<&Profile>(b"12").is_none());
     assert_eq!(read::<Factors>(b"4:1..1:1"), read(b"1:1 .. 4:1"));
 }
 
@@ -122,7 +122,7 @@ fn a_refusal_names_the_limit() {
         hardware.check().unwrap_err().limit
     };
     assert_eq!(
-        blamed(|table| table.signals[0].bounds.width = 4098),
+        blamed(|table| table.signals[0].bounds.width = 8194),
         "bounds_625"
     );
     assert_eq!(

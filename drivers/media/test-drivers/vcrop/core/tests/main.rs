@@ -18,6 +18,7 @@ mod lists;
 mod player;
 mod reference;
 mod scaling;
+mod sensor;
 mod solver;
 mod support;
 mod uvc;

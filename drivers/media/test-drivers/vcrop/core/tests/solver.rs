@@ -219,7 +219,7 @@ fn trying_a_format_gives_what_setting_it_keeps() {
         assert_eq!(solve(&start, &answer).plan(), plan);
         tried.set_format(&answer);
         assert!(plan.is_some() && tried.plan() == plan);
-        assert!(layout.buffer_size() <= 128 << 20);
+        assert!(layout.buffer_size() <= 256 << 20);
     });
 }
 

@@ -14,7 +14,17 @@ pub(crate) const RGB24: FourCc = *b"RGB3";
 
 /// Every uncompressed format that has its planes in one piece of memory.
 pub(crate) fn all_formats() -> Vec<FourCc> {
-    Vec::from_iter(PixelFormat::codes().filter(|&code| !format(code).is_compressed()))
+    let all = PixelFormat::all().filter(|format| !format.is_compressed() && !format.is_split());
+    Vec::from_iter(all.map(PixelFormat::fourcc))
+}
+
+/// Those of [`all_formats`] that an output node takes.
+pub(crate) fn readable_formats() -> Vec<FourCc> {
+    Vec::from_iter(
+        all_formats()
+            .into_iter()
+            .filter(|&code| format(code).is_readable()),
+    )
 }
 
 pub(crate) fn format(fourcc: FourCc) -> PixelFormat {
@@ -104,13 +114,9 @@ pub(crate) fn load(name: &str) -> Node {
 
 /// A UVC camera whose one mode has this size and format.
 pub(crate) fn uvc(size: Size, fourcc: FourCc) -> Node {
-    let rates = List::of(&[FrameRate::USUAL]);
+    let rates = Rates::List(List::of(&[FrameRate::USUAL]));
     let mut camera = load("uvc");
-    camera.model = leak(Uvc(vec![FrameMode {
-        fourcc,
-        size,
-        rates,
-    }]));
+    camera.model = leak(Uvc(vec![FrameMode::discrete(fourcc, size, rates)]));
     camera.set_format(&request(size, fourcc, None));
     camera
 }

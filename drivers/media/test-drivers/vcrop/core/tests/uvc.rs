@@ -15,12 +15,17 @@ fn a_mode_is_printed_in_its_shortest_form() {
     let mut text = String::new();
     mode.print(&mut text).unwrap();
     assert_eq!(text, "MJPG 4096x32 1000 29.97 7.5 0.1 120.101");
-    assert_eq!(mode.rates[1].ticks(), 333_667);
+    assert_eq!(mode.rates.nearest(333_333), Interval::Ticks(333_667));
     for wrong in [
         "H264 640x480 30",
         "YUYV 640x480",
-        "YUYV 31x480 30",
-        "YUYV 640x4097 30",
+        "MJPG 31x480 30",
+        "YUYV 640x8193 30",
+        "YUYV 64x64..32x32 30",
+        "YUYV 32x32..65x64/2x2 30",
+        "YUYV 32x32..32x32/2x2 30",
+        "YUYV 640x480 30..1",
+        "YUYV 640x480 1..30/1",
         "YUYV 640x480 0.09",
         "YUYV 640x480 1000.001",
         "YUYV 640x480 29.9700",
@@ -40,8 +45,12 @@ fn the_nearest_rate_is_the_one_that_uvcvideo_grants() {
         ("5 10 15 30", 25, 30),
     ] {
         let mode = FrameMode::parse(&format!("YUYV 64x48 {rates}")).unwrap();
-        let rate = mode.nearest_rate(10_000_000 / wanted);
-        assert_eq!(rate.millihertz(), 1000 * granted, "{wanted} of {rates}");
+        let granted = Interval::Ticks(10_000_000 / granted);
+        assert_eq!(
+            mode.rates.nearest(10_000_000 / wanted),
+            granted,
+            "{wanted} of {rates}"
+        );
     }
 }
 

@@ -2,14 +2,17 @@
 
 //! The values of configfs attributes, as text.
 
+mod controls;
 mod faults;
+mod modes;
 mod names;
 
 use core::fmt::{self, Write};
 
 use crate::geometry::{Factors, List, Ratio, Rect, Size};
-use crate::model::FrameRate;
+use crate::model::UsbId;
 
+pub use controls::number;
 pub use names::STANDARDS;
 
 /// The value in what was written, without what shells and editors put around it.
@@ -119,27 +122,37 @@ impl Text for Ratio {
     }
 }
 
-impl Text for FrameRate {
-    const FORM: &'static str = "must be from 0.1 to 1000, with up to three decimals";
+/// `None` leaves a rectangle to be worked out from other attributes.
+impl Text for Option<Rect> {
+    const FORM: &'static str = "must be \"auto\", or LEFT,TOP WIDTHxHEIGHT such as 0,0 2592x1944";
 
     fn parse(text: &str) -> Option<Self> {
-        let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
-        let mut millihertz = u32::from(whole.parse::<u16>().ok()?) * 1000;
-        let mut weights = [100, 10, 1].into_iter();
-        for digit in decimals.chars() {
-            millihertz += digit.to_digit(10)? * weights.next()?;
-        }
-        Self::new(millihertz)
+        let auto = text.eq_ignore_ascii_case("auto").then_some(None);
+        auto.or(Rect::parse(text).map(Some))
     }
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        let (whole, rest) = (self.millihertz() / 1000, self.millihertz() % 1000);
-        match rest {
-            0 => write!(to, "{whole}"),
-            _ if rest % 100 == 0 => write!(to, "{whole}.{}", rest / 100),
-            _ if rest % 10 == 0 => write!(to, "{whole}.{:02}", rest / 10),
-            _ => write!(to, "{whole}.{rest:03}"),
+        match self {
+            Some(rect) => rect.print(to),
+            None => to.write_str("auto"),
         }
+    }
+}
+
+impl Text for UsbId {
+    const FORM: &'static str = "must be VENDOR:PRODUCT in hexadecimal, such as 046d:0825";
+
+    fn parse(text: &str) -> Option<Self> {
+        let (vendor, product) = text.split_once(':')?;
+        let [vendor, product] = [vendor, product].map(|id| u16::from_str_radix(id, 16).ok());
+        Some(Self {
+            vendor: vendor?,
+            product: product?,
+        })
+    }
+
+    fn print(&self, to: &mut dyn Write) -> fmt::Result {
+        write!(to, "{:04x}:{:04x}", self.vendor, self.product)
     }
 }
 

@@ -4,10 +4,10 @@
 
 use core::fmt::{self, Write};
 
-use super::{parse_list, parse_set, print_list, Text};
+use super::{parse_set, print_list, Text};
 use crate::format::PixelFormat;
-use crate::geometry::{Field, List, Parity, Size, Standards};
-use crate::model::{Formats, FrameMode, FrameRate, Lockstep, OutputKind, Profile};
+use crate::geometry::{Field, List, Parity, Standards};
+use crate::model::{Formats, Lockstep, OutputKind, Profile};
 
 pub(super) fn value_of<T: Copy>(table: &[(&str, T)], text: &str) -> Option<T> {
     table
@@ -187,9 +187,12 @@ impl Text for List<Field, 9> {
     }
 }
 
-fn pixel_format(word: &str) -> Option<PixelFormat> {
-    let code = <[u8; 4]>::try_from(word.as_bytes()).ok()?;
-    PixelFormat::from_fourcc(code.map(|byte| byte.to_ascii_uppercase()))
+/// The format whose code is `word` without its trailing spaces. Letter case counts only where it must.
+pub(super) fn pixel_format(word: &str) -> Option<PixelFormat> {
+    let find = |is_same: fn(&[u8], &[u8]) -> bool| {
+        PixelFormat::all().find(|format| is_same(format.fourcc().trim_ascii_end(), word.as_bytes()))
+    };
+    find(<[u8]>::eq).or_else(|| find(<[u8]>::eq_ignore_ascii_case))
 }
 
 impl Text for Formats {
@@ -203,26 +206,7 @@ impl Text for Formats {
 
     fn print(&self, to: &mut dyn Write) -> fmt::Result {
         print_list(self, " ", to, |code, to| {
-            write!(to, "{}", code.escape_ascii())
+            write!(to, "{}", code.trim_ascii_end().escape_ascii())
         })
-    }
-}
-
-impl Text for FrameMode {
-    const FORM: &'static str = "must be such as \"YUYV 640x480 30; MJPG 1280x720 30 7.5\": each a pixel format, sides from 32 to 4096, and up to 32 rates from 0.1 to 1000";
-
-    fn parse(text: &str) -> Option<Self> {
-        let (code, rest) = text.split_once(char::is_whitespace)?;
-        let (size, rates) = rest.trim_start().split_once(char::is_whitespace)?;
-        Some(Self {
-            fourcc: pixel_format(code)?.fourcc(),
-            size: Size::parse(size).filter(|&size| Self::is_size(size))?,
-            rates: parse_list(rates, FrameRate::parse)?,
-        })
-    }
-
-    fn print(&self, to: &mut dyn Write) -> fmt::Result {
-        write!(to, "{} {} ", self.fourcc.escape_ascii(), self.size)?;
-        print_list(&self.rates, " ", to, FrameRate::print)
     }
 }

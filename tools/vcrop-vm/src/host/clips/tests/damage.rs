@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::{play, play_up_to, refusal, Files};
 use crate::host::clips::damage::MAX_COMPLAINTS;
+use crate::host::ffmpeg::Rendition;
 
 const SOURCE: &str = "testsrc2=320x240:10:1";
 
@@ -34,7 +35,11 @@ fn a_file_that_is_cut_short_plays_with_a_message_and_a_whole_one_with_none() {
     ] {
         let whole = files.make(SOURCE, output);
         play(&whole);
-        let played = play_up_to(&cut_short(&whole, b"cut\xff-"), 320 * 240, u64::MAX);
+        let played = play_up_to(
+            &cut_short(&whole, b"cut\xff-"),
+            Rendition::Live(320 * 240),
+            u64::MAX,
+        );
         let text = played.messages.join("\n");
         assert!(text.starts_with("cut\u{fffd}-a."), "{output}: {text}");
         assert!(text.contains(words) && !text.contains("0x5"), "{text}");

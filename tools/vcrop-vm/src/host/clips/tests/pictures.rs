@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use super::{check, flat, play, play_within, tools, Files, GREEN, RED, WHITE};
-use crate::host::ffmpeg::{Pass, Video};
+use crate::host::ffmpeg::{Pass, Rendition, Video};
 use crate::host::tools::FFMPEG;
 
 const PQ: &str = "smpte2084";
@@ -111,7 +111,7 @@ fn an_ffmpeg_without_zscale_is_named_as_the_cause() {
         let video = Video::probe(&tools(), &path, "clip").unwrap();
         let mut ffmpeg = tools().command(&FFMPEG);
         ffmpeg.env("LD_PRELOAD", &copy);
-        Pass::start(ffmpeg, &video, 64).map(drop)
+        Pass::start(ffmpeg, &video, Rendition::Live(64)).map(drop)
     };
     decode(files.make(&flat(RED, "64x48:1:1"), "sdr.avi")).unwrap();
     let error = decode(hdr(&files, (64, 48), PQ, &format!("{H264} hdr.mp4"))).unwrap_err();

@@ -185,10 +185,10 @@ impl Line<'_> {
         }
     }
 
-    /// Makes each pair of pixels spell out its own position.
+    /// Makes each pair of pixels spell out its own position, which repeats after 4096 to stay in the limited range.
     fn coordinates(&mut self, y: usize) {
         let fine = |position: usize| (64 + position % 128) as u8;
-        let coarse = |position: usize| (64 + position / 128 * 4) as u8;
+        let coarse = |position: usize| (64 + position % 4096 / 128 * 4) as u8;
         for (pair, x) in self.0.chunks_exact_mut(4).zip((0..).step_by(2)) {
             pair.copy_from_slice(&[fine(x), coarse(x), fine(y), coarse(y)]);
         }
