@@ -179,7 +179,7 @@ TEST(any_ioctl_fails_when_it_is_named)
 	for (int i = 0; i < COUNT(cases); i++) {
 		add_fault(cases[i].fault);
 		for (int count = 0; count < 3; count++)
-			EXPECT_EQ(count == 1, call(fd, cases[i].request, (char[512]){}) == EPIPE)
+			EXPECT_EQ(count == 1, call(fd, cases[i].request, calloc(1, 512)) == EPIPE)
 				TH_LOG("%s", cases[i].fault);
 	}
 	EXPECT_STREQ("none", attribute("faults"));

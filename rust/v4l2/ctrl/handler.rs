@@ -204,12 +204,8 @@ impl Handler {
     /// held, with no [`Locked`](crate::Locked) in use.
     pub(crate) unsafe fn apply(&self) -> Result {
         // SAFETY: By the type invariants, each place holds a live control.
-        let controls = || {
-            self.ctrls
-                .iter()
-                .map(|place| unsafe { *place.get() })
-                .zip(&self.descriptions)
-        };
+        let read = |place: &Opaque<_>| unsafe { *place.get() };
+        let controls = || self.ctrls.iter().map(read).zip(&self.descriptions);
         for (ctrl, initial) in
             controls().filter_map(|(ctrl, custom)| Some((ctrl, custom.initial()?)))
         {
