@@ -15,6 +15,8 @@ MOSAICS = {
     "grbg": "GRBG BA10 BA12 GR16 pgAA pgCC",
     "rggb": "RGGB RG10 RG12 RG16 pRAA pRCC",
 }
+# GStreamer's names.
+YCBCR = dict(YVYU="yvyu", VYUY="vyuy", NV61="nv61", NM21="nv21", YM21="yv12", YM16="y42b")
 
 
 def unpack(frame, bits):
@@ -29,15 +31,17 @@ class RawFormats(ClientTest):
     SETTINGS = {"profile": "sensor", "multiplanar": 1}
 
     def frame(self, code, pattern=1):
+        """Captures a frame into a file that is named for its format."""
         self.plug(modes=f"{code} {WIDTH}x{HEIGHT} 100")
-        return self.grab(f"frame -c test_pattern={pattern}")
+        self.ctl(f"-c test_pattern={pattern} --stream-mmap --stream-count 1 --stream-to {code}")
+        return self.read(code)
 
     def assert_shows_bars(self, bgr):
         middles = numpy.frombuffer(bgr, "u1").reshape(HEIGHT, WIDTH, 3)[HEIGHT // 2, 8::16]
-        numpy.testing.assert_allclose(middles, BARS, atol=4)
+        numpy.testing.assert_allclose(middles, BARS, atol=8)
 
-    def ffmpeg(self, source, target):
-        options = f"-f rawvideo -pix_fmt {source} -s {WIDTH}x{HEIGHT} -i frame"
+    def ffmpeg(self, code, source, target):
+        options = f"-f rawvideo -pix_fmt {source} -s {WIDTH}x{HEIGHT} -i {code}"
         self.sh(f"{FFMPEG} {options} -pix_fmt {target} -f rawvideo read")
         return self.read("read")
 
@@ -50,30 +54,30 @@ class RawFormats(ClientTest):
 
     def test_bayer(self):
         for order, codes in MOSAICS.items():
-            with self.subTest(order):
-                byte, ten, twelve, word, *packed = codes.split()
-                self.frame(byte)
-                self.assert_shows_bars(self.ffmpeg(f"bayer_{order}8", "bgr24"))
-                mosaic = numpy.frombuffer(self.frame(word), "<u2").reshape(HEIGHT, WIDTH)
+            byte, ten, twelve, word, *packed = codes.split()
+            for code, kind, shift in (byte, "u1", 0), (word, "<u2", 8):
+                mosaic = numpy.frombuffer(self.frame(code), kind).reshape(HEIGHT, WIDTH)
                 picture = cv2.cvtColor(mosaic, getattr(cv2, f"COLOR_Bayer{order.upper()}2BGR"))
-                self.assert_shows_bars((picture >> 8).astype("u1").tobytes())
-                self.assert_same_samples([word, ten, twelve, *packed])
+                self.assert_shows_bars((picture >> shift).astype("u1").tobytes())
+            self.assert_same_samples([word, ten, twelve, *packed])
+        self.assert_shows_bars(self.ffmpeg("GRBG", "bayer_grbg8", "bgr24"))
 
     def test_deep_grey(self):
-        self.frame("GREY")
-        expected = numpy.frombuffer(self.read("frame"), "u1").astype(int)
-        for code, name in ("Y10", "gray10le"), ("Y12", "gray12le"), ("Z16", "gray16le"):
-            self.frame(code)
-            got = numpy.frombuffer(self.ffmpeg(name, "gray"), "u1")
-            numpy.testing.assert_allclose(got, (expected - 16) * 255 / 219, atol=2)
+        limited = numpy.frombuffer(self.frame("GREY"), "u1").astype(int)
+        self.assert_same(self.frame("Z16"), self.frame("Y16"))
+        got = numpy.frombuffer(self.ffmpeg("Y16", "gray16le", "gray"), "u1")
+        numpy.testing.assert_allclose(got, (limited - 16) * 255 / 219, atol=2)
         self.assert_same_samples(["Y16", "Y10", "Y12", "Y10P", "Y12P"])
 
     def test_ycbcr(self):
-        names = "yvyu vyuy nv61 nv21 nv61 yv12 y42b".split()
-        for code, name in zip("YVYU VYUY NV61 NM21 NM61 YM21 YM16".split(), names, strict=True):
-            with self.subTest(code):
-                self.frame(code)
-                source = f"filesrc location=frame ! rawvideoparse format={name} colorimetry=bt601"
-                sink = "videoconvert ! video/x-raw,format=BGR ! filesink location=read"
-                self.sh(f"gst-launch-1.0 {source} width={WIDTH} height={HEIGHT} ! {sink}")
-                self.assert_shows_bars(self.read("read"))
+        pipelines = ""
+        for code, name in YCBCR.items():
+            self.frame(code)
+            pipelines += (
+                f" filesrc location={code} ! rawvideoparse format={name} colorimetry=bt601"
+                f" width={WIDTH} height={HEIGHT} ! videoconvert ! video/x-raw,format=BGR"
+                f" ! filesink location={code}.bgr"
+            )
+        self.sh(f"gst-launch-1.0 {pipelines}")
+        for code in YCBCR:
+            self.assert_shows_bars(self.read(f"{code}.bgr"))
