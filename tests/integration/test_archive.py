@@ -39,9 +39,9 @@ def test_as_a_user(archive, work, name):
 
 def test_the_manuals_fixture_under_xdist(archive, work):
     block = re.search(r"code-block:: python\n\n((?:   .*\n|\n)+)", read("Documentation/ci.rst"))
-    (work / "test_manual.py").write_text(textwrap.dedent(block[1]))
-    guest = f"{PYTEST} -n 2 -c /dev/null --junitxml=junit.xml test_manual.py"
-    script = f"ffmpeg -v error -f lavfi -i testsrc2=d=1 clip.mp4; vcrop-vm -- {guest}"
+    script = f"""cat >test_manual.py <<'END'\n{textwrap.dedent(block[1])}END
+        ffmpeg -v error -f lavfi -i testsrc2=d=1 clip.mp4
+        vcrop-vm -- {PYTEST} -n 2 --junitxml=junit.xml test_manual.py"""
     run_junit(work / "junit.xml", AS_USER, archive, work, script)
 
 

@@ -30,11 +30,11 @@ static void check_device(struct __test_metadata *_metadata, int fd)
 	close(fd);
 }
 
-TEST_F(faults, plug)
+static void sweep_plug(struct __test_metadata *_metadata, const char *settings)
 {
 	struct sweep sweep = sweep_each(1, 1);
 
-	configure(SMALL);
+	configure(settings);
 	while (!sweep.is_over) {
 		int live = open(CONFIGFS "/live", O_WRONLY), point = sweep.point;
 		int error = NEXT_TRY(&sweep, write(live, "1", 1) < 0 ? errno : 0);
@@ -50,7 +50,19 @@ TEST_F(faults, plug)
 	TH_LOG("%d failures", sweep.failures);
 	EXPECT_LT(50, sweep.failures);
 	ASSERT_EQ(0, set_attribute("live", "1"));
+}
+
+TEST_F(faults, plug)
+{
+	sweep_plug(_metadata, SMALL);
 	check_device(_metadata, open_node(CAPTURE_NODE));
+}
+
+TEST_F(faults, plug_a_usb_camera_with_listed_controls)
+{
+	sweep_plug(_metadata, "profile=uvc;hide_controls=1;"
+		   "controls=0x9a0901 menu 0..3 3 1|A||B||C\n0x9a0902 int 1..9 1 5|D");
+	EXPECT_EQ(5, get_control(open_node(CAPTURE_NODE), V4L2_CID_EXPOSURE_ABSOLUTE));
 }
 
 static void sweep_load(struct __test_metadata *_metadata, struct sweep *sweep,
@@ -78,7 +90,7 @@ TEST_F(faults, load)
 	sweep_load(_metadata, &sweep, "devices=0");
 	EXPECT_LT(10, sweep.failures);
 
-	/* The test above fails each allocation of a device, since a try is much cheaper there. */
+	/* The tests above fail each allocation of a device, since a try is much cheaper there. */
 	sweep = sweep_each(sweep.slabs_end, 17);
 	sweep_load(_metadata, &sweep, "devices=2");
 	EXPECT_LT(5, sweep.failures);

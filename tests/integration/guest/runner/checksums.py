@@ -14,13 +14,13 @@ def number_in(row):
     return sum((row[(2 * bit + 1) * len(row) // 16] > 128) << bit for bit in range(8))
 
 
-def report(client, frames):
+def report(client, frames, first=0):
     """Each of `frames` is one row of grey, and all its bytes."""
     digest, numbers = hashlib.sha256(), []
     for row, frame in frames:
         numbers.append(number_in(row))
         digest.update(frame)
-    assert numbers == [index % CLIP_FRAMES for index in range(FRAMES)], (client, numbers)
+    assert numbers == [(first + index) % CLIP_FRAMES for index in range(FRAMES)], (client, numbers)
     print(client, digest.hexdigest())
 
 
@@ -46,7 +46,8 @@ def from_ffmpeg():
 
 
 with from_ffmpeg() as ffmpeg:
-    report("OpenCV", from_opencv())
+    # OpenCV throws away the first frame of a stream.
+    report("OpenCV", from_opencv(), first=1)
 assert ffmpeg.returncode == 0
 with open("/tmp/frames", "rb") as file:
     frames = iter(lambda: file.read(320 * 240), b"")

@@ -31,15 +31,15 @@ pub fn read(paste: &Paste<'_>, notes: &mut Notes) -> String {
     let (mut texts, mut ids, mut len) = (Vec::new(), Vec::new(), 0);
     for (listed, spare_id) in first_list(paste, notes).iter().zip(FIRST_SPARE_ID..) {
         let mut changes = Vec::new();
-        let made = listed
-            .make(spare_id, &mut changes)
-            .and_then(|(id, text)| match () {
-                () if ids.contains(&id) => Err("another control has its ID"),
-                () if len + text.len() > ListedControl::MAX_TEXT => {
-                    Err("all controls together must fit into 4000 bytes")
-                }
-                () => Ok((id, text)),
-            });
+        let made = listed.make(spare_id, &mut changes).and_then(|(id, text)| {
+            if ids.contains(&id) {
+                Err("another control has its ID")
+            } else if len + text.len() > ListedControl::MAX_TEXT {
+                Err("all controls together must fit into 4000 bytes")
+            } else {
+                Ok((id, text))
+            }
+        });
         match made {
             Ok((id, text)) => {
                 len += text.len() + 1;
