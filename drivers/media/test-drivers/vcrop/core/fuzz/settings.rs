@@ -3,8 +3,9 @@
 //! A device's settings, by way of the text that configfs takes.
 
 use crate::input::Input;
-use vcrop_core::geometry::Standards;
+use vcrop_core::geometry::{Rect, Standards};
 use vcrop_core::model::faults::{Effect, Fault};
+use vcrop_core::model::listed_controls::ListedControl;
 use vcrop_core::model::{Config, FrameMode, OutputKind, Profile, Spec};
 use vcrop_core::text::{self, Label, Text};
 
@@ -14,12 +15,10 @@ fn printed(value: &impl Text) -> String {
     text
 }
 
-/// Writes an attribute: any bytes, or what it holds with other numbers. What it takes, it must print
-/// in a form that it takes again.
-fn write<T: Text>(input: &mut Input<'_>, place: &mut T) {
-    let bytes = match input.byte() {
+/// Any bytes, or an `old` text with other numbers.
+fn vary(input: &mut Input<'_>, old: &str) -> Vec<u8> {
+    match input.byte() {
         0..128 => {
-            let old = printed(place);
             let runs = old
                 .as_bytes()
                 .chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
@@ -30,7 +29,21 @@ fn write<T: Text>(input: &mut Input<'_>, place: &mut T) {
             .collect()
         }
         len => input.bytes(usize::from(len % 64)).to_vec(),
-    };
+    }
+}
+
+/// A listed control must print as it was read, and take any value.
+fn write_control(input: &mut Input<'_>) {
+    let text = [b"0x980913 int ", &vary(input, "0..9/1 0 0")[..], b"|Gain"].concat();
+    if let Some(control) = text::trim(&text).and_then(ListedControl::parse) {
+        assert_eq!(ListedControl::parse(&control.to_string()), Some(control));
+        control.effect().apply(input.number() as i32);
+    }
+}
+
+/// Writes an attribute. What it takes, it must print in a form that it takes again.
+fn write<T: Text>(input: &mut Input<'_>, place: &mut T) {
+    let bytes = vary(input, &printed(place));
     if let Some(value) = text::trim(&bytes).and_then(T::parse) {
         let text = printed(&value);
         assert_eq!(T::parse(&text).as_ref().map(printed), Some(text));
@@ -72,6 +85,7 @@ pub(crate) fn config(input: &mut Input<'_>) -> (Config, Vec<FrameMode>) {
         2 => write(input, &mut output),
         3 => write(input, &mut Label::cut("label")),
         4 => write(input, &mut 0usize),
+        80..96 => write_control(input),
         64..80 => write(input, &mut Fault::always(Effect::Short(1))),
         32..64 if !profile.frame_modes.is_empty() => {
             modes = profile.frame_modes[..2].to_vec();
@@ -93,6 +107,12 @@ pub(crate) fn config(input: &mut Input<'_>) -> (Config, Vec<FrameMode>) {
                 *spec = changed;
             }
         }
+    }
+    if let Some(window) = &mut config.window {
+        let mut bounds = Rect::new(0, 0, 64, 48);
+        write(input, &mut bounds);
+        write(input, &mut window.pixel_aspect);
+        window.bounds = Some(bounds);
     }
     printed(&config.initial_standards());
     (config, modes)
