@@ -42,6 +42,9 @@ static struct v4l2_format random_format(uint32_t type)
 
 	pix->width = number(200);
 	pix->height = number(200);
+	/* A stream of the player's largest frame would take all of a guest's memory. */
+	if (pix->width > 4096 && pix->height > 2048)
+		pix->height = 2048;
 	pix->pixelformat = below(20) ? random_fourcc() : number(1);
 	pix->field = number(11);
 	if (V4L2_TYPE_IS_MULTIPLANAR(type)) {
