@@ -2,9 +2,9 @@
 
 //! An embedded camera that obeys the V4L2 specification: a progressive sensor, with a crop and a scaler.
 //!
-//! Its formats, sizes and rates are a list of [`FrameMode`]s. The solver does the rest, with the sizes of
-//! one mode as the limits of the image. No pixel format raises their step, so that the camera lists just
-//! what it was given.
+//! A sensor's formats, sizes and rates are a list of [`FrameMode`]s. The solver crops and scales, with the
+//! sizes of one mode as the limits of the image. No pixel format raises the step of those sizes, so the
+//! camera lists just what it was given.
 
 use core::ops::Deref;
 

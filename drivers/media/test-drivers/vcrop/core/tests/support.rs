@@ -18,7 +18,7 @@ pub(crate) fn all_formats() -> Vec<FourCc> {
     Vec::from_iter(all.map(PixelFormat::fourcc))
 }
 
-/// Those of [`all_formats`] that an output node takes.
+/// The pixel formats of [`all_formats`] that an output node takes.
 pub(crate) fn readable_formats() -> Vec<FourCc> {
     Vec::from_iter(
         all_formats()
