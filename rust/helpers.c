@@ -16,7 +16,7 @@ struct workqueue_struct *v4l2_rust_helper_alloc_freezable_workqueue(void)
 	return alloc_workqueue("v4l2-dmabuf", WQ_UNBOUND | WQ_FREEZABLE, 0);
 }
 
-struct workqueue_struct *v4l2_rust_helper_alloc_deferred_workqueue(void)
+struct workqueue_struct *v4l2_rust_helper_alloc_unfreezable_workqueue(void)
 {
 	return alloc_workqueue("v4l2-deferred", WQ_UNBOUND, 0);
 }

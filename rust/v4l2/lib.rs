@@ -37,7 +37,6 @@ mod bindings;
 mod compat;
 mod configfs;
 pub mod ctrl;
-mod deferred;
 mod device;
 pub mod format;
 mod lock;
@@ -56,6 +55,7 @@ mod unions;
 mod usb;
 pub mod vb2;
 pub mod video;
+mod workqueues;
 
 pub use compat::{enodata, faux_device, parameter};
 pub use configfs::configfs_subsystem;

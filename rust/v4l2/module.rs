@@ -12,8 +12,7 @@ use core::any::Any;
 use kernel::sync::{global_lock, Arc};
 use kernel::{prelude::*, ThisModule};
 
-use crate::vb2::access;
-use crate::{bindings, deferred};
+use crate::{bindings, workqueues};
 
 /// A device that user space may still see.
 pub(crate) trait Unplug: Send + Sync {
@@ -133,8 +132,7 @@ fn shut_down() {
         while bindings::module_refcount(bindings::this_module()) > 1 {
             bindings::msleep(POLL_MS);
         }
-        deferred::destroy_workqueue();
-        access::destroy_workqueue();
+        workqueues::destroy();
     }
 }
 
@@ -153,15 +151,11 @@ extern "C" {
 #[no_mangle]
 #[link_section = ".init.text"]
 unsafe extern "C" fn init_module() -> c_int {
-    // SAFETY: The loader calls this once and first, as `MODULE.init()`, each `create_workqueue()`
-    // and the driver's `init` require. A workqueue is destroyed here only before any node exists.
+    // SAFETY: The loader calls this once and first, as `MODULE.init()`, `workqueues::create()` and the
+    // driver's `init` require.
     let status = unsafe {
         MODULE.init();
-        if let Err(error) = access::create_workqueue() {
-            return error.to_errno();
-        }
-        if let Err(error) = deferred::create_workqueue() {
-            access::destroy_workqueue();
+        if let Err(error) = workqueues::create() {
             return error.to_errno();
         }
         v4l2_driver_init()

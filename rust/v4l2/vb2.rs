@@ -8,7 +8,7 @@
 //!
 //! C header: `include/media/videobuf2-v4l2.h`
 
-pub(crate) mod access;
+mod access;
 mod buffer;
 mod clock;
 mod dmabuf;

@@ -8,7 +8,7 @@
 //! exporter has begun the access, and that failure looks the same as the exporter's own refusal. A
 //! worker gets no signals, and nobody has to wait for it.
 
-use core::{mem, ptr};
+use core::mem;
 
 use kernel::alloc::flags::GFP_KERNEL_ACCOUNT;
 use kernel::dma::DataDirection;
@@ -16,41 +16,11 @@ use kernel::error::to_result;
 use kernel::prelude::*;
 use kernel::sync::{new_condvar, new_mutex, Arc, CondVar, CondVarTimeoutResult, Mutex};
 use kernel::time::Jiffies;
-use kernel::workqueue::{self, impl_has_work, new_work, Work, WorkItem};
+use kernel::workqueue::{impl_has_work, new_work, Work, WorkItem};
 
 use super::dmabuf::Mapping;
-use crate::bindings as b;
 use crate::format::MAX_PLANES;
-
-/// The workqueue that all devices of the module share. Only [`create_workqueue`] writes this
-/// variable.
-static mut WORKQUEUE: *mut b::workqueue_struct = ptr::null_mut();
-
-/// Creates [`WORKQUEUE`].
-///
-/// # Safety
-///
-/// Must be called once, before the driver's `init`.
-pub(crate) unsafe fn create_workqueue() -> Result {
-    // SAFETY: The caller guarantees that the driver has not started, so nothing else uses
-    // `WORKQUEUE` yet.
-    unsafe {
-        WORKQUEUE = b::alloc_freezable_workqueue();
-        (!WORKQUEUE.is_null()).then_some(()).ok_or(ENOMEM)
-    }
-}
-
-/// Destroys [`WORKQUEUE`], which waits until no worker is left in the module's code.
-///
-/// # Safety
-///
-/// Must be called once, after [`create_workqueue`] has succeeded, when no node or open file is
-/// left.
-pub(crate) unsafe fn destroy_workqueue() {
-    // SAFETY: The caller guarantees that the workqueue exists, and that no node or file is left to
-    // add work to it.
-    unsafe { b::destroy_workqueue(WORKQUEUE) };
-}
+use crate::{bindings as b, workqueues};
 
 /// The DMABUFs of a buffer's planes, which stay mapped until their access has ended.
 ///
@@ -199,8 +169,8 @@ impl Access {
 
     /// Queues the work item, which acts on the stage that it finds.
     fn queue_work(&self) {
-        // SAFETY: Only a node's buffers have an `Access`, and the workqueue outlasts all nodes.
-        let queue = unsafe { workqueue::Queue::from_raw(WORKQUEUE) };
+        // SAFETY: Only a node's buffers have an `Access`, so the node exists.
+        let queue = unsafe { workqueues::freezable() };
         // `enqueue` fails only if the work is already queued, and then the work will run anyway.
         let _ = queue.enqueue(self.0.clone());
     }

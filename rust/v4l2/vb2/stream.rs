@@ -8,7 +8,7 @@ use kernel::time::NSEC_PER_MSEC;
 use super::{Buffer, Clock, Operations, Queue, Tick};
 use crate::thread::{self, Current};
 use crate::video::Events;
-use crate::{ctrl, deferred};
+use crate::{ctrl, workqueues};
 
 /// How often to poll a buffer that the CPU may not use yet, in nanoseconds. A thread that waited on
 /// the buffer's fence instead could not be frozen.
@@ -53,9 +53,9 @@ impl<'a, N: Operations> Stream<'a, N> {
     /// Has a worker run `work`, which may do what the stream's own thread must not: drop the
     /// device's [`Registration`](crate::Registration). The module cannot go before `work` returns.
     pub fn defer(&self, work: impl FnOnce() + Send + 'static) -> Result {
-        // SAFETY: A `Stream` borrows the `Current` of the stream's thread, so it is only used on
-        // that thread.
-        unsafe { deferred::spawn(work) }
+        // SAFETY: A `Stream` borrows the `Current` of the stream's thread, so the stream runs for all of
+        // this call.
+        Ok(unsafe { workqueues::unfreezable() }.try_spawn(GFP_KERNEL, work)?)
     }
 
     /// Takes the buffer that was queued first, if there is one and no other device is still using
