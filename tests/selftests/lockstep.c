@@ -210,6 +210,22 @@ TEST(a_writer_of_pictures_learns_at_once_that_frames_have_become_raw)
 	EXPECT_EQ(EIO, write(out, "short", 5) < 0 ? errno : 0);
 }
 
+TEST(a_change_to_raw_frames_is_no_error_for_those_who_wait_for_events)
+{
+	struct pollfd files[2] = { { .events = POLLPRI }, { .events = POLLPRI } };
+
+	plug("output=player");
+	files[0].fd = open_player(0);
+	files[1].fd = open_node(OUTPUT_NODE);
+	ASSERT_EQ(0, write_frame(files[0].fd, 1));
+	ASSERT_EQ(0, set_attribute("lockstep", "raw"));
+	EXPECT_EQ(0, poll(files, 2, 0));
+	/* A writer that polls first does not wait, and then learns of the change. */
+	files[0].events = POLLOUT;
+	EXPECT_EQ(1, poll(files, 1, 10000));
+	EXPECT_EQ(EIO, write_frame(files[0].fd, 2));
+}
+
 static bool has_frame_soon(int fd)
 {
 	return poll(&(struct pollfd){ fd, POLLIN }, 1, 200) == 1;

@@ -307,6 +307,13 @@ impl<N: Operations> Queue<N> {
         unsafe { bindings::vb2_has_done_buffers(self.as_raw()) }
     }
 
+    /// Whether each `write()` is one buffer, however short it is.
+    fn writes_immediately(&self, _: &Locked<'_, N::Driver>) -> bool {
+        // SAFETY: The queue is initialised. The `Locked` proves that its lock is held, which guards the
+        // word of this flag.
+        unsafe { bindings::vb2_queue::fileio_write_immediately_raw(self.as_raw()) != 0 }
+    }
+
     /// Prepares for a `write()` of `len` bytes, or with 0 for a `poll()` that may start file I/O.
     ///
     /// Gives `EIO` if the payload has become variable or fixed since file I/O started, which is when
@@ -317,8 +324,7 @@ impl<N: Operations> Queue<N> {
         // word of these flags and `fileio`.
         unsafe {
             let raw = self.as_raw();
-            let was_variable = bindings::vb2_queue::fileio_write_immediately_raw(raw) != 0;
-            if !(*raw).fileio.is_null() && was_variable != is_variable {
+            if !(*raw).fileio.is_null() && self.writes_immediately(device) != is_variable {
                 return Err(EIO);
             }
             // Another `write()` has released the lock to wait for a buffer, and its length must stay.
@@ -455,7 +461,11 @@ impl<N: Operations> Queue<N> {
         }
         // `VIDIOC_QBUF` on an output says what a buffer holds. `write()` fills one, unless it may not.
         let is_described = N::Direction::IS_OUTPUT && !is_file_io;
-        let is_variable = N::Direction::IS_OUTPUT && N::has_variable_payload(&device);
+        let is_variable = match is_file_io {
+            // The driver's answer may have changed while `write()` waited for this buffer.
+            true => this.writes_immediately(&device),
+            false => N::Direction::IS_OUTPUT && N::has_variable_payload(&device),
+        };
         for (plane_index, needed) in format.planes().enumerate() {
             let whole = needed.size_image as usize;
             let (least, filled) = match is_variable {

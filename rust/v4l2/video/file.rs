@@ -342,7 +342,8 @@ impl<N: Operations> Node<N> {
             let queue = this.queue.as_raw();
             let poll = || bindings::vb2_poll(queue, file, table);
             let events = this.device().with_raw_lock_if_plugged(|| {
-                this.queue.expect_write(&this.device().assume_locked(), 0)?;
+                // An error is for the next `write()` to report. This file may only be waiting for events.
+                let _ = this.queue.expect_write(&this.device().assume_locked(), 0);
                 Ok(with_file_io(queue, fh, poll))
             });
             events.unwrap_or(bindings::POLLERR)
