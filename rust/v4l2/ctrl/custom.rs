@@ -97,7 +97,8 @@ impl From<Control> for Custom {
 
 impl Custom {
     /// Describes a control that has just these `V4L2_CTRL_FLAG_*` `flags`. Gives `EINVAL` for a flag of
-    /// compound controls, or a `range` that does not suit the `kind`.
+    /// compound controls, a `range` that does not suit the `kind`, or a default or initial value that the
+    /// control cannot have.
     pub fn new(id: Id, name: CString, kind: Kind, range: Range, flags: u32) -> Result<Self> {
         let Range {
             min,
@@ -149,17 +150,11 @@ impl Custom {
                 )
             }
         };
-        let has_both = [default, initial]
-            .iter()
-            .all(|value| (min..=max).contains(value));
         // The V4L2 core lets any boolean be 0 and 1.
         let is_boolean = ctrl_type == b::v4l2_ctrl_type_V4L2_CTRL_TYPE_BOOLEAN;
         let is_in_type = least <= min && max <= most && (!is_boolean || min < max);
-        if flags & !SIMPLE_FLAGS != 0 || !is_in_type || !has_both {
-            return Err(EINVAL);
-        }
-        // INVARIANT: The maximum of a menu and both values have just been checked.
-        Ok(Self {
+        // INVARIANT: The value is only returned if the maximum of a menu and both values pass the checks.
+        let this = Self {
             control: Control {
                 ctrl_type,
                 min,
@@ -170,7 +165,24 @@ impl Custom {
             },
             own: Some(own),
             refuses_inactive_writes: true,
-        })
+        };
+        let has_both = this.allows(default) && this.allows(initial);
+        match flags & !SIMPLE_FLAGS == 0 && is_in_type && has_both {
+            true => Ok(this),
+            false => Err(EINVAL),
+        }
+    }
+
+    /// Whether `value` is in the range, and is no missing item of a menu or missing bit of a bit mask. It
+    /// may be between two steps, as real cameras report such values.
+    pub(super) fn allows(&self, value: i64) -> bool {
+        let control = &self.control;
+        let skipped = self.own.as_ref().map_or(0, |own| own.skipped);
+        let is_skipped = (0..64).contains(&value) && skipped & (1 << value) != 0;
+        let is_bitmask = control.ctrl_type == b::v4l2_ctrl_type_V4L2_CTRL_TYPE_BITMASK;
+        (control.min..=control.max).contains(&value)
+            && !is_skipped
+            && (!is_bitmask || value & !control.max == 0)
     }
 
     /// As [`Control::manual_at`]. Unless it `refuses_inactive_writes`, the control keeps the value of

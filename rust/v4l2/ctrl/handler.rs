@@ -287,7 +287,7 @@ fn is_valid_cluster(cluster: &[Custom]) -> bool {
         && value.is_none_or(|value| {
             switches.contains(&auto.ctrl_type)
                 && !cluster[0].is_volatile()
-                && (auto.min..=auto.max).contains(&value.into())
+                && cluster[0].allows(value.into())
                 && cluster.iter().all(|member| !member.control.is_in_state)
                 && manuals
                     .iter()

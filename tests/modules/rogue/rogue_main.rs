@@ -4,13 +4,13 @@
 
 #![forbid(unsafe_code)]
 
+mod controls;
 mod nodes;
 
 use core::mem;
 
 use kernel::time::{delay::fsleep, Delta};
 use kernel::{device, faux, prelude::*};
-use v4l2::ctrl::{Control, Id};
 use v4l2::Registration;
 
 use nodes::{Bridge, Camera, Rogue};
@@ -58,29 +58,6 @@ macro_rules! parameter {
     };
 }
 
-const OWN: Id = Id::user(0x1000);
-const HUE: Control = Control::integer(Id::HUE, i32::MIN, i32::MAX, 0);
-
-/// All but the first must be refused.
-const CONTROLS: &[&[Control]] = &[
-    &[HUE, Control::menu(OWN, &[c"", c"Second"]).named(c"")],
-    &[HUE, HUE],
-    &[
-        Control::boolean(OWN).named(c"One"),
-        HUE,
-        Control::menu(OWN, &[c"Only"]).named(c"Other"),
-    ],
-    &[Control::menu(Id::TEST_PATTERN, &[])],
-    &[Control::integer(Id::HUE, 1, 0, 0)],
-    &[Control::integer(Id::HUE, 0, 1, 2)],
-    &[Control::boolean(Id::HUE)],
-    &[Control::boolean(OWN)],
-    &[Control::boolean(Id::user(1)).named(c"Heading")],
-    &[Control::boolean(Id(0)).named(c"Zero")],
-    &[Control::boolean(Id(u32::MAX)).named(c"All Flags")],
-    &[Control::boolean(Id(0x00ee_0900)).named(c"No Class")],
-];
-
 struct Nameless;
 
 impl v4l2::Driver for Nameless {
@@ -94,9 +71,9 @@ struct RogueModule {
 }
 
 fn add_nodes(device: &mut Registration<Rogue>) -> Result {
-    let controls = CONTROLS.get(parameter!(controls) as usize).ok_or(ENOENT)?;
+    let controls = controls::list(parameter!(controls) as usize)?;
     let bridge = device.add_subdev::<Bridge>(fmt!("rogue bridge"))?;
-    let camera = device.add_video::<Camera>(fmt!(""), controls)?;
+    let camera = device.add_video_with::<Camera>(fmt!(""), controls)?;
     let sink = match parameter!(self_link) {
         0 => camera.pad(0),
         _ => bridge.pad(0),
