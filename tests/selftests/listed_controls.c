@@ -89,6 +89,14 @@ TEST(a_volatile_one_keeps_its_value_and_guards_nothing)
 	EXPECT_EQ(0, get_control(fd, V4L2_CID_FOCUS_AUTO));
 }
 
+TEST(a_volatile_one_ignores_a_write_unless_it_executes_on_write)
+{
+	int fd = plug(UVC "0x98e000 int 0..9 0 3 volatile|Level");
+
+	EXPECT_EQ(0, set_control(fd, PRIVATE, 5));
+	EXPECT_EQ(3, get_control(fd, PRIVATE));
+}
+
 TEST(menus_have_their_items_or_else_the_kernels)
 {
 	int fd = plug(UVC "0x980918 menu 0..2 1 1|Mains\n0x9f0901 intmenu 0..2 2 2|Link|7||4560000000");
