@@ -201,6 +201,7 @@ TEST(a_frame_is_kept_if_its_writer_goes_before_the_players_thread_has_run)
 
 TEST(a_writer_of_pictures_learns_at_once_that_frames_have_become_raw)
 {
+	static char many_frames[8 << 20];
 	int out;
 
 	plug("output=player");
@@ -208,6 +209,7 @@ TEST(a_writer_of_pictures_learns_at_once_that_frames_have_become_raw)
 	ASSERT_EQ(0, write_frame(out, 1));
 	ASSERT_EQ(0, set_attribute("lockstep", "raw"));
 	EXPECT_EQ(EIO, write(out, "short", 5) < 0 ? errno : 0);
+	EXPECT_EQ(EIO, write(out, many_frames, sizeof(many_frames)) < 0 ? errno : 0);
 }
 
 TEST(a_change_to_raw_frames_is_no_error_for_those_who_wait_for_events)

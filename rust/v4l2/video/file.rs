@@ -315,8 +315,9 @@ impl<N: Operations> Node<N> {
                 let check =
                     |device: &mut Locked<'_, _>, file: &mut _| N::check_write(device, file, len);
                 let device = &mut this.device().assume_locked();
-                handle.with_data(device, check)?;
+                // `EIO` comes first, because the driver judges a write by the kind of payload that it has now.
                 this.queue.expect_write(device, len)?;
+                handle.with_data(device, check)?;
             }
             let nonblocking = (Self::flags(file) & bindings::O_NONBLOCK != 0).into();
             Ok(with_file_io(queue, fh, || transfer(queue, nonblocking)))
