@@ -56,7 +56,7 @@ TEST_F(rogue, bad_values_fail_the_load)
 
 	for (; (error = load(text_of("controls=%d", list))) != ENOENT; list++)
 		ASSERT_TRUE(error == EINVAL || error == ERANGE) TH_LOG("controls=%d: errno %d", list, error);
-	EXPECT_EQ(15, list);
+	EXPECT_EQ(16, list);
 	EXPECT_EQ(EINVAL, load("nameless=1"));
 	EXPECT_EQ(EINVAL, load("self_link=1"));
 	EXPECT_EQ(ENOENT, load("orphan=2"));

@@ -179,9 +179,12 @@ impl Custom {
         let control = &self.control;
         let skipped = self.own.as_ref().map_or(0, |own| own.skipped);
         let is_skipped = (0..64).contains(&value) && skipped & (1 << value) != 0;
+        let item = usize::try_from(value).map(|index| self.menu().nth(index));
+        let is_nameless = matches!(item, Ok(Some(name)) if name.is_empty());
         let is_bitmask = control.ctrl_type == b::v4l2_ctrl_type_V4L2_CTRL_TYPE_BITMASK;
         (control.min..=control.max).contains(&value)
             && !is_skipped
+            && !is_nameless
             && (!is_bitmask || value & !control.max == 0)
     }
 

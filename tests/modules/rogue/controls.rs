@@ -16,6 +16,10 @@ const CONSTANT: &[&[Control]] = &[
         HUE,
         Control::menu(OWN, &[c"Only"]).named(c"Other"),
     ],
+    &[
+        Control::menu(OWN, &[c"Zero", c"", c"Two"]).named(c"Gap"),
+        HUE.manual_at(1),
+    ],
     &[Control::menu(Id::TEST_PATTERN, &[])],
     &[Control::integer(Id::HUE, 1, 0, 0)],
     &[Control::integer(Id::HUE, 0, 1, 2)],
