@@ -1,8 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0
-"""The time that a user waits for vcrop-vm --host, with the Debian root as the host."""
+"""The time that a user waits for vcrop-vm --host, with the Debian root as the host.
+
+Usage: project.py DIRECTORY [OTHER-VM]
+
+DIRECTORY has the project's tests, its .venv and bars.mp4. OTHER-VM is a vcrop-vm to compare with.
+"""
 
 import os
 import subprocess
+import sys
 import time
 from collections.abc import Sequence
 from functools import partial
@@ -10,17 +16,21 @@ from pathlib import Path
 
 from table import ROUNDS, compare, heading, summary
 
-CLIP = Path("build/bench/bars.mp4").resolve()
-VM = [Path("scripts/vm").resolve(), "--host", "--"]
-# The project lies within vcrop's own pytest suite, whose settings and fixtures are not for it.
-PYTEST = "/usr/bin/python3 -B -m pytest -p no:cacheprovider --noconftest -c /dev/null".split()
+PROJECT = Path(sys.argv[1]).resolve()
+VM = str(Path("scripts/vm").resolve())
+# The project lies within vcrop's checkout, and must not take pytest's settings from there.
+PYTEST = "-B -m pytest -p no:cacheprovider --noconftest -c /dev/null test_pictures.py".split()
+TESTS = {
+    "pytest, OpenCV in the project": [".venv/bin/python3", *PYTEST],
+    "pytest, Debian's OpenCV": ["/usr/bin/python3", *PYTEST],
+}
 
 
-def seconds(command: Sequence[str | Path], camera: str = "/dev/video0") -> float:
+def seconds(command: Sequence[str], camera: str) -> float:
     start = time.monotonic()
     subprocess.run(
         command,
-        cwd="tests/integration/archive/projects/opencv",
+        cwd=PROJECT,
         env=os.environ | {"CAMERA": camera},
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,
@@ -29,10 +39,19 @@ def seconds(command: Sequence[str | Path], camera: str = "/dev/video0") -> float
     return round(time.monotonic() - start, 2)
 
 
-in_guest = partial(seconds, [*VM, *PYTEST])
-# The first run builds what is missing, and fills the host's page cache.
-in_guest()
+def in_guest(vm: str, command: Sequence[str]) -> float:
+    return seconds([vm, "--host", "--", *command], "/dev/video0")
+
+
 heading("Seconds for a whole run", "vcrop-vm --host", "no guest")
-compare("Three tests with OpenCV", in_guest, partial(seconds, PYTEST, str(CLIP)))
-times = [seconds([*VM, "true"]) for _ in range(ROUNDS)]
-print(f"{'true':<34} {summary(times)}")
+for title, command in TESTS.items():
+    # The first run builds what is missing, and fills the host's page cache.
+    in_guest(VM, command)
+    compare(title, partial(in_guest, VM, command), partial(seconds, command, "bars.mp4"))
+print(f"{'true':<34} {summary([in_guest(VM, ['true']) for _ in range(ROUNDS)])}")
+
+for other in sys.argv[2:]:
+    heading("Seconds for a whole run", "vcrop-vm --host", "the baseline")
+    in_guest(other, ["true"])
+    for title, command in (TESTS | {"true": ["true"]}).items():
+        compare(title, partial(in_guest, VM, command), partial(in_guest, other, command))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-"""A small project for tests/bench/project. CAMERA is a node, or a clip of colour bars."""
+"""A small project for tests/bench/project.py. CAMERA is a node, or a clip of colour bars."""
 
 import os
 
