@@ -18,8 +18,7 @@ from table import ROUNDS, compare, heading, summary
 
 PROJECT = Path(sys.argv[1]).resolve()
 VM = str(Path("scripts/vm").resolve())
-# The project lies within vcrop's checkout, and must not take pytest's settings from there.
-PYTEST = "-B -m pytest -p no:cacheprovider --noconftest -c /dev/null test_pictures.py".split()
+PYTEST = "-B -m pytest -p no:cacheprovider test_pictures.py".split()
 TESTS = {
     "pytest, OpenCV in the project": [".venv/bin/python3", *PYTEST],
     "pytest, Debian's OpenCV": ["/usr/bin/python3", *PYTEST],
@@ -52,6 +51,5 @@ print(f"{'true':<34} {summary([in_guest(VM, ['true']) for _ in range(ROUNDS)])}"
 
 for other in sys.argv[2:]:
     heading("Seconds for a whole run", "vcrop-vm --host", "the baseline")
-    in_guest(other, ["true"])
     for title, command in (TESTS | {"true": ["true"]}).items():
         compare(title, partial(in_guest, VM, command), partial(in_guest, other, command))
