@@ -418,6 +418,8 @@ uint32_t random_below(uint64_t *state, uint64_t limit)
 
 long kibibytes_of(const char *label)
 {
+	/* Each CPU holds its changes back from the totals. A kernel for one CPU has no such file. */
+	write_file("/proc/sys/vm/stat_refresh", "1");
 	return atol(strstr(read_file("/proc/meminfo"), label) + strlen(label));
 }
 
